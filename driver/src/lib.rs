@@ -1,0 +1,1 @@
+//! Sinopia's OpenGL state machine.

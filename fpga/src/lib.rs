@@ -1,0 +1,1 @@
+//! Sinopia's synthesis flow.

@@ -1,0 +1,1 @@
+//! Sinopia's C ABI: OpenGL and GLX.

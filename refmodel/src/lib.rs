@@ -1,0 +1,1 @@
+//! Sinopia's bit-exact golden model.

@@ -1,0 +1,1 @@
+//! Sinopia's hardware, and the builder that it is written in.

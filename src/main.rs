@@ -1,0 +1,3 @@
+//! The `sinopia` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Sinopia's Verilator harness, unit benches and lockstep comparison.
