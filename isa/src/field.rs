@@ -149,8 +149,14 @@ pub trait Field: 'static {
     /// Packs `value` into [`Self::BYTES`] bytes.
     fn pack(value: &Self::Host) -> Vec<u8> {
         let mut bytes = vec![0; Self::BYTES];
-        Self::write(value, &mut BitWriter { bytes: &mut bytes, at: 0 });
+        Self::pack_into(value, &mut bytes);
         bytes
+    }
+
+    /// Packs `value` into the start of `bytes`, which are zero.
+    #[inline]
+    fn pack_into(value: &Self::Host, bytes: &mut [u8]) {
+        Self::write(value, &mut BitWriter { bytes, at: 0 });
     }
 
     /// Unpacks a value from the start of `bytes`.
@@ -420,7 +426,7 @@ macro_rules! records {
         }
 
         const _: () = {
-            use $crate::field::{BitReader, BitWriter, Field, Format, Member, Shape, join};
+            use $crate::field::{BitReader, BitWriter, Field, Format, Member, join};
 
             #[derive(Clone)]
             pub struct Leaves<L: Clone> {
@@ -431,7 +437,7 @@ macro_rules! records {
                 type Host = Self;
                 type Of<L: Clone> = Leaves<L>;
                 const BITS: u32 = 0 $(+ <$kind as Field>::BITS)*;
-                const SHAPE: Shape = Shape::Record(
+                const SHAPE: $crate::field::Shape = $crate::field::Shape::Record(
                     stringify!($name),
                     concat!($($doc),*),
                     &[$(Member {

@@ -4,4 +4,17 @@
 
 extern crate alloc;
 
+pub mod command;
+pub mod config;
+pub mod device;
 pub mod field;
+pub mod format;
+pub mod memory;
+pub mod shading;
+pub mod state;
+pub mod stream;
+pub mod table;
+pub mod vertex;
+
+pub use config::Config;
+pub use device::{Device, DeviceError, Fence};
