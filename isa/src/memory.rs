@@ -58,6 +58,20 @@ records! {
     }
 }
 
+impl DepthStencil {
+    /// [`Field::unpack`], quick enough for whole surfaces.
+    #[inline]
+    pub const fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {
+        Self { stencil: bytes[0], depth: u32::from_le_bytes(bytes) >> u8::BITS }
+    }
+
+    /// [`Field::pack`], likewise.
+    #[inline]
+    pub const fn to_bytes(self) -> [u8; Self::BYTES] {
+        (self.depth << u8::BITS | self.stencil as u32).to_le_bytes()
+    }
+}
+
 /// The bytes from one row of a surface to the next. Rows run from the bottom up, and a device
 /// never changes the padding at their ends.
 pub const fn row_bytes(width: u32) -> u32 {
@@ -139,6 +153,13 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_quick_depth_stencil_packing_is_the_declared_one() {
+        let pixel = DepthStencil { stencil: 0x12, depth: 0xfe_dcba };
+        assert_eq!(pixel.to_bytes()[..], DepthStencil::pack(&pixel));
+        assert_eq!(DepthStencil::from_bytes(pixel.to_bytes()), pixel);
     }
 
     #[test]

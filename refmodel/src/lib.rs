@@ -1,1 +1,36 @@
-//! Sinopia's bit-exact golden model.
+//! Sinopia's golden model: the definition of every bit that the hardware computes.
+//!
+//! There is a module for each pipeline stage, named as the hardware's unit is. In order:
+//! [`command`], [`vertex_fetch`], [`vertex_engine`], [`assemble`], [`clip`], [`project`], [`cull`],
+//! [`setup`], [`bin`], [`rasterize`], [`interpolate`], [`texture`], [`combine`], [`fog`],
+//! [`fragment`] and [`tile`]. Everything is integer arithmetic, and a fragment's value depends on
+//! its primitive, its state and its position alone, so tiles render in any order.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+
+extern crate alloc;
+
+pub mod arithmetic;
+pub mod assemble;
+pub mod bin;
+pub mod clip;
+pub mod combine;
+pub mod command;
+pub mod cull;
+pub mod fog;
+pub mod fragment;
+pub mod geometry;
+pub mod interpolate;
+pub mod memory;
+mod model;
+pub mod project;
+pub mod rasterize;
+pub mod scaled;
+pub mod setup;
+pub mod shade;
+pub mod texture;
+pub mod tile;
+pub mod vertex_engine;
+pub mod vertex_fetch;
+
+pub use model::{Counts, Model};

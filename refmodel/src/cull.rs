@@ -1,0 +1,54 @@
+//! Finds which way a triangle faces, and so its colours and what is drawn of it: nothing, its
+//! inside, its edges or its vertices (GL 1.2.1, 2.13.1, 3.5.1 and 3.5.4).
+
+use crate::project::{Attributes, Colours, Projected};
+use crate::setup::{self, Ready, Setup};
+use isa::state::{GeometryState, PolygonMode};
+
+/// The front and back colours of a primitive's provoking vertex, before clipping.
+pub type Provoking = [Colours; 2];
+
+/// What a vertex gives the fragments of a primitive's front or back.
+#[inline]
+pub fn attributes(
+    state: &GeometryState,
+    vertex: &Projected,
+    provoking: &Provoking,
+    back: bool,
+) -> Attributes {
+    let faces = if state.flat { provoking } else { &[vertex.attributes.colours, vertex.back] };
+    Attributes { colours: faces[usize::from(back && state.two_sided)], ..vertex.attributes }
+}
+
+/// Draws a triangle as its face's polygon mode asks. One without area is a back face.
+#[inline]
+pub fn triangle(
+    setup: &mut Setup,
+    corners: [&Projected; 3],
+    boundaries: [bool; 3],
+    provoking: &Provoking,
+    emit: &mut impl FnMut(Ready),
+) {
+    let state = setup.state;
+    let places = corners.map(|corner| corner.place);
+    let area = setup::area(&places);
+    let back = if state.front_is_clockwise { area >= 0 } else { area <= 0 };
+    let mode = if back { state.back_mode } else { state.front_mode };
+    let offset = || match state.offset.modes[mode as usize] {
+        true => setup::polygon_offset(&state.offset, &places),
+        false => 0,
+    };
+    let carried = |corner: usize| attributes(state, corners[corner], provoking, back);
+    let starts = (0..3).filter(|&corner| boundaries[corner]);
+    match mode {
+        PolygonMode::Cull => {}
+        PolygonMode::Fill => setup.triangle(places, offset(), carried).into_iter().for_each(emit),
+        PolygonMode::Line => starts
+            .map(|start| [start, (start + 1) % 3])
+            .filter_map(|ends| setup.line(ends.map(|end| places[end]), offset(), ends.map(carried)))
+            .for_each(emit),
+        PolygonMode::Point => {
+            starts.filter_map(|at| setup.point(places[at], offset(), carried(at))).for_each(emit);
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The stages joined into a [`Device`].
+
+use crate::assemble::{Assembled, assemble};
+use crate::bin::{Bins, Item};
+use crate::command::{Processor, Work};
+use crate::geometry::{Bound, Drawing};
+use crate::memory::{Memory, Outside};
+use crate::shade::Shader;
+use crate::tile::Tile;
+use alloc::{collections::BTreeMap, vec::Vec};
+use isa::state::{ClearState, Target};
+use isa::stream::Job;
+use isa::{Config, Device, DeviceError, Fence};
+
+/// What a device has drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Triangles assembled, before clipping and culling.
+    pub triangles: u64,
+    /// Fragments rasterized, before any test.
+    pub fragments: u64,
+}
+
+/// The golden model as a device. A submission has ended when [`Device::submit`] returns.
+pub struct Model {
+    config: Config,
+    memory: Memory,
+    submissions: u64,
+    counts: Counts,
+    rendered: Vec<Target>,
+    bins: Bins,
+    /// The shaders of what is in the bins, and their indices by address.
+    shaders: Vec<Shader>,
+    shader_indices: BTreeMap<u32, usize>,
+}
+
+impl Model {
+    /// A device whose memory is all zeros.
+    pub fn new(config: Config) -> Self {
+        Self {
+            memory: Memory::new(config.memory_bytes()),
+            config,
+            submissions: 0,
+            counts: Counts::default(),
+            rendered: Vec::new(),
+            bins: Bins::default(),
+            shaders: Vec::new(),
+            shader_indices: BTreeMap::new(),
+        }
+    }
+
+    /// Its memory.
+    pub fn memory(&self) -> &Memory {
+        &self.memory
+    }
+
+    /// What it has drawn since it was made.
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    /// The targets that the latest submission rendered to. It changed no other memory.
+    pub fn rendered_targets(&self) -> &[Target] {
+        &self.rendered
+    }
+
+    fn run(&mut self, address: u32) -> Result<(), DeviceError> {
+        self.rendered.clear();
+        self.start_pass(Target::default());
+        let mut processor = Processor::new(address);
+        while let Some(work) = processor.next(&self.memory)? {
+            match work {
+                Work::Draw(job) => self.draw(&job)?,
+                Work::Clear(clear) => {
+                    let state = self.memory.load::<ClearState>(clear.state)?;
+                    self.bins.push(Item::Clear(state, clear.area));
+                    self.render_if_full()?;
+                }
+                Work::Target(target) => {
+                    self.render()?;
+                    self.start_pass(target);
+                }
+                Work::Scratch(_) => self.render()?,
+            }
+        }
+        Ok(self.render()?)
+    }
+
+    fn draw(&mut self, job: &Job) -> Result<(), Outside> {
+        let bound = Bound::load(&self.memory, job)?;
+        let mut drawing = Drawing::new(job, &bound);
+        let mut shader = self.shader(job.fragment)?;
+        for primitive in assemble(job.draw.mode, job.draw.count) {
+            self.counts.triangles += u64::from(matches!(primitive, Assembled::Triangle { .. }));
+            let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));
+            drawing.draw(&self.memory, primitive, &mut bin)?;
+            if self.render_if_full()? {
+                shader = self.shader(job.fragment)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The index of the shader for the fragment state at an address.
+    fn shader(&mut self, address: u32) -> Result<usize, Outside> {
+        if let Some(&index) = self.shader_indices.get(&address) {
+            return Ok(index);
+        }
+        self.shaders.push(Shader::load(&self.memory, &self.config, address)?);
+        self.shader_indices.insert(address, self.shaders.len() - 1);
+        Ok(self.shaders.len() - 1)
+    }
+
+    fn start_pass(&mut self, target: Target) {
+        self.bins.reset(target);
+        self.shaders.clear();
+        self.shader_indices.clear();
+    }
+
+    fn render_if_full(&mut self) -> Result<bool, Outside> {
+        let is_full = self.bins.is_full();
+        if is_full {
+            self.render()?;
+        }
+        Ok(is_full)
+    }
+
+    /// Renders what is in the bins to memory.
+    fn render(&mut self) -> Result<(), Outside> {
+        let (target, touched) = (self.bins.target(), self.bins.touched());
+        if !touched.is_empty() && !self.rendered.contains(&target) {
+            self.rendered.push(target);
+        }
+        let tiles = each_tile(touched, |index| {
+            let mut tile = Tile::load(&self.memory, &target, self.bins.area(index))?;
+            self.bins
+                .items(index)
+                .try_for_each(|item| tile.render(&self.memory, &self.shaders, item))?;
+            Ok(tile)
+        });
+        for tile in tiles {
+            let tile = tile?;
+            tile.store(&mut self.memory, &target)?;
+            self.counts.fragments += tile.counts.fragments;
+        }
+        self.start_pass(target);
+        Ok(())
+    }
+}
+
+/// Renders tiles, on all cores where there are threads.
+fn each_tile(
+    tiles: Vec<usize>,
+    render: impl Fn(usize) -> Result<Tile, Outside> + Send + Sync,
+) -> Vec<Result<Tile, Outside>> {
+    #[cfg(feature = "std")]
+    if tiles.len() > 1 {
+        use rayon::prelude::*;
+        return tiles.into_par_iter().with_max_len(1).map(render).collect();
+    }
+    tiles.into_iter().map(render).collect()
+}
+
+impl Device for Model {
+    fn config(&self) -> &Config {
+        &self.config
+    }
+
+    fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), DeviceError> {
+        self.memory.get_mut(address, bytes.len())?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    fn read(&mut self, address: u32, bytes: &mut [u8]) -> Result<(), DeviceError> {
+        bytes.copy_from_slice(self.memory.get(address, bytes.len())?);
+        Ok(())
+    }
+
+    fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
+        self.submissions += 1;
+        self.run(address)?;
+        Ok(Fence(self.submissions))
+    }
+
+    fn wait(&mut self, _: Fence) -> Result<(), DeviceError> {
+        Ok(())
+    }
+
+    fn present(&mut self, _: &Target) -> Result<(), DeviceError> {
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! Runs a quad through the stages from interpolation to the combiners.
+
+use crate::arithmetic::round;
+use crate::combine::{Registers, combine};
+use crate::fog;
+use crate::interpolate::{Interpolator, Weights};
+use crate::memory::{Memory, Outside};
+use crate::rasterize::QUAD_PIXELS;
+use crate::texture::Texture;
+use alloc::vec::Vec;
+use core::array::from_fn;
+use isa::Config;
+use isa::field::{Field, Number};
+use isa::format::{Coordinate, Coverage};
+use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
+use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
+use isa::state::{FragmentState, Operations};
+use isa::stream::{Quad, Shaded, Shape};
+
+/// A fragment state, ready to shade with.
+#[derive(Clone, Debug)]
+pub struct Shader {
+    /// The per-fragment operations.
+    pub operations: Operations,
+    shading: Shading,
+    textures: Vec<Texture>,
+    stages: Vec<Stage>,
+}
+
+impl Shader {
+    /// Reads the [`FragmentState`] at `address`, as a device of this configuration does.
+    pub fn load(memory: &Memory, config: &Config, address: u32) -> Result<Self, Outside> {
+        let part = |offset: u32| (address - address % BLOCK_BYTES).wrapping_add(offset);
+        let shading = memory.load::<Shading>(part(FragmentState::SHADING_OFFSET))?;
+        let sampler_count = config.samplers().min(shading.sampler_count as usize);
+        let samplers =
+            memory.load_all::<Sampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
+        let stages = part(FragmentState::SAMPLERS_OFFSET + shading.sampler_count * Sampler::STRIDE);
+        Ok(Self {
+            operations: memory.load::<Operations>(part(0))?,
+            shading,
+            textures: samplers.iter().map(Texture::new).collect(),
+            stages: memory
+                .load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?,
+        })
+    }
+
+    /// Whether a sampler discards fragments, or replaces their depth or stencil reference.
+    pub fn alters_tests(&self) -> bool {
+        self.shading.roles[..self.textures.len()].iter().any(|role| *role > Role::Primary)
+    }
+
+    /// Shades a quad's fragments. Its other pixels get the default value.
+    pub fn shade(
+        &self,
+        memory: &Memory,
+        interpolator: &Interpolator,
+        shape: Shape,
+        quad: &Quad,
+    ) -> Result<[Shaded; 4], Outside> {
+        let fragments = || (0..4).filter(|&pixel| quad.coverage[pixel] != 0);
+        let weights: [Weights; 4] = from_fn(|pixel| interpolator.weights(quad, pixel));
+        let mut shaded = [Shaded::default(); 4];
+        let mut registers = [Registers::default(); 4];
+        for pixel in fragments() {
+            registers[pixel] = self.interpolated(interpolator, weights[pixel]);
+        }
+
+        for (sampler, (texture, role)) in self.textures.iter().zip(self.shading.roles).enumerate() {
+            let at: [[i64; 3]; 4] = from_fn(|pixel| match role {
+                Role::Stipple => stipple_coordinates(quad, pixel),
+                _ => interpolator.coordinates(sampler, weights[pixel]),
+            });
+            let filter = texture.filter(match texture.ignores_detail() {
+                true => 0,
+                false => texture.level_of_detail([at[0], at[1], at[2]]),
+            });
+            for pixel in fragments() {
+                let texel = texture.sample(memory, filter, at[pixel])?;
+                apply(role, texel, shape, &mut registers[pixel], &mut shaded[pixel]);
+            }
+        }
+
+        for pixel in fragments() {
+            let [red, green, blue, alpha] =
+                combine(&self.stages, &self.shading.last, &mut registers[pixel]);
+            let covered = i64::from(alpha) * i64::from(quad.coverage[pixel]);
+            shaded[pixel].colour = [red, green, blue, round(covered, Coverage::FRACTION) as u8];
+        }
+        Ok(shaded)
+    }
+
+    /// The registers that need no texture.
+    #[inline]
+    fn interpolated(&self, interpolator: &Interpolator, weights: Weights) -> Registers {
+        let with_alpha =
+            |colour: &[u8], alpha: u8| [colour[0], colour[1], colour[2], alpha].map(i32::from);
+        let factor = fog::factor(&self.shading.fog, interpolator.fog(weights));
+        let mut registers = Registers::default();
+        registers[Register::Primary] = interpolator.primary(weights).map(i32::from);
+        registers[Register::Secondary] = with_alpha(&interpolator.secondary(weights), 0);
+        registers[Register::Fog] = with_alpha(&self.shading.fog.colour, factor);
+        registers
+    }
+}
+
+/// Lets a sampler's result play its role.
+#[inline]
+fn apply(role: Role, texel: [u8; 4], shape: Shape, registers: &mut Registers, shaded: &mut Shaded) {
+    let mut fill = |register: Register| registers[register] = texel.map(i32::from);
+    let [.., alpha] = texel;
+    match role {
+        Role::Texture0 => fill(Register::Texture0),
+        Role::Texture1 => fill(Register::Texture1),
+        Role::Texture2 => fill(Register::Texture2),
+        Role::Texture3 => fill(Register::Texture3),
+        Role::Primary => fill(Register::Primary),
+        Role::Mask => shaded.discarded |= alpha == 0,
+        Role::Stipple => shaded.discarded |= alpha == 0 && shape == Shape::Triangle,
+        Role::Depth => {
+            (shaded.has_depth, shaded.depth) = (true, DepthStencil::unpack(&texel).depth)
+        }
+        Role::Stencil => {
+            (shaded.has_stencil, shaded.stencil) = (true, DepthStencil::unpack(&texel).stencil);
+        }
+    }
+}
+
+/// The centre of one of a quad's pixels, in sides of the polygon stipple.
+fn stipple_coordinates(quad: &Quad, pixel: usize) -> [i64; 3] {
+    let [x, y] = from_fn(|axis| {
+        let halves = 2 * i64::from(quad.position[axis] + QUAD_PIXELS[pixel][axis]) + 1;
+        halves << (Coordinate::FRACTION - STIPPLE_LOG2 - 1)
+    });
+    [x, y, 0]
+}

@@ -1,0 +1,179 @@
+//! Samples a texture (GL 1.2.1, 3.8.5 and 3.8.6).
+//!
+//! A quad has one level of detail. Filters are chains of linear blends, each rounded to a channel:
+//! along s, then t, then r, then between the levels.
+
+use crate::arithmetic::{magnitude, round, saturate, shift};
+use crate::memory::{Memory, Outside};
+use core::array::from_fn;
+use isa::field::{Field, Number};
+use isa::format::{Coordinate, Derivative, Lod, MAX_SIDE_LOG2, Subtexel};
+use isa::memory::{BLOCK_BYTES, LevelLayout};
+use isa::shading::{MAX_LEVELS, Mipmap, Sampler, Wrap};
+use isa::table::{HALF_LOG2, HalfLog2Index};
+
+/// Red, green, blue and alpha.
+pub type Texel = [u8; 4];
+
+const HALF_LEVEL: i32 = 1 << (Lod::FRACTION - 1);
+const HALF_TEXEL: i64 = 1 << (Subtexel::FRACTION - 1);
+
+/// How the pixels of one quad are filtered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Filter {
+    /// Whether a level's texels are blended.
+    pub linear: bool,
+    /// The first level.
+    pub level: usize,
+    /// The next level's share, as a [`Subtexel`]. With none, that level is not read.
+    pub next_level: u8,
+}
+
+/// Where a sample falls along one axis.
+#[derive(Clone, Copy, Default)]
+struct Footprint {
+    /// What the two texels add to the offset in the level. None stands for the border colour.
+    offsets: [Option<u32>; 2],
+    /// The second texel's share. With none, it does not matter.
+    share: u8,
+}
+
+/// A sampler, ready to be asked about pixels.
+#[derive(Clone, Debug)]
+pub struct Texture {
+    sampler: Sampler,
+    /// Each level's sides and layout.
+    levels: [([u32; 3], LevelLayout); MAX_LEVELS],
+}
+
+impl Texture {
+    /// Prepares a sampler.
+    pub fn new(sampler: &Sampler) -> Self {
+        let levels = from_fn(|level| {
+            let size_log2 =
+                sampler.size_log2.map(|side| side.min(MAX_SIDE_LOG2).saturating_sub(level as u32));
+            (size_log2, LevelLayout::new(size_log2, sampler.dimensions.count(), sampler.has_border))
+        });
+        Self { sampler: *sampler, levels }
+    }
+
+    /// Whether the level of detail makes no difference to it.
+    pub fn ignores_detail(&self) -> bool {
+        let sampler = &self.sampler;
+        sampler.mipmap == Mipmap::Off && sampler.minify_linear == sampler.magnify_linear
+    }
+
+    /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
+    pub fn level_of_detail(&self, [origin, right, up]: [[i64; 3]; 3]) -> i32 {
+        let steps = [right, up].map(|pixel| {
+            from_fn::<_, 3, _>(|axis| match axis < self.sampler.dimensions.count() {
+                true => (pixel[axis] - origin[axis]).abs() << self.levels[0].0[axis],
+                false => 0,
+            })
+        });
+        let largest = steps.as_flattened().iter().fold(0, |all, step| all | step);
+        if largest == 0 {
+            return Lod::FORMAT.min() as i32;
+        }
+        let power = magnitude(largest) + 1 - Derivative::BITS as i32;
+        let [x, y] = steps.map(|step| step.map(|it| shift(it, -power).pow(2)).iter().sum::<i64>());
+        let squared = x.max(y);
+        let leading = shift(squared, HalfLog2Index::FRACTION as i32 - magnitude(squared));
+        let halves = 2 * (power - Coordinate::FRACTION as i32) + magnitude(squared);
+        let fraction = i32::from(HALF_LOG2[leading as usize % HALF_LOG2.len()]);
+        saturate::<Lod>((halves * HALF_LEVEL + fraction).into()) as i32
+    }
+
+    /// The filter at a level of detail.
+    #[inline]
+    pub fn filter(&self, lod: i32) -> Filter {
+        let sampler = &self.sampler;
+        let lod = (lod + sampler.lod_bias).max(sampler.min_lod).min(sampler.max_lod);
+        // Magnifying a little further keeps a minified texture from looking the sharper (3.8.6).
+        let lingers =
+            sampler.magnify_linear && !sampler.minify_linear && sampler.mipmap != Mipmap::Off;
+        if lod <= if lingers { HALF_LEVEL } else { 0 } {
+            return Filter { linear: sampler.magnify_linear, level: 0, next_level: 0 };
+        }
+        let last = (sampler.last_level as usize).min(MAX_LEVELS - 1);
+        let (level, next_level) = match sampler.mipmap {
+            Mipmap::Off => (0, 0),
+            Mipmap::Nearest => (((lod + HALF_LEVEL - 1) >> Lod::FRACTION) as usize, 0),
+            Mipmap::Linear => (
+                (lod >> Lod::FRACTION) as usize,
+                (lod << (Subtexel::FRACTION - Lod::FRACTION)) as u8,
+            ),
+        };
+        let next_level = if level < last { next_level } else { 0 };
+        Filter { linear: sampler.minify_linear, level: level.min(last), next_level }
+    }
+
+    /// The texture's value at a pixel's coordinates.
+    #[inline]
+    pub fn sample(&self, memory: &Memory, filter: Filter, at: [i64; 3]) -> Result<Texel, Outside> {
+        let level = |next| self.sample_level(memory, filter.level + next, filter.linear, at);
+        blend(level, filter.next_level)
+    }
+
+    #[inline]
+    fn sample_level(
+        &self,
+        memory: &Memory,
+        level: usize,
+        linear: bool,
+        at: [i64; 3],
+    ) -> Result<Texel, Outside> {
+        let [s, t, r] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
+            true => self.footprint(level, axis, linear, at[axis]),
+            false => Footprint { offsets: [Some(0); 2], share: 0 },
+        });
+        let base = self.sampler.levels[level] * BLOCK_BYTES;
+        let texel = |i: usize, j: usize, k: usize| match (s.offsets[i], t.offsets[j], r.offsets[k])
+        {
+            (Some(x), Some(y), Some(z)) => memory.array(base.wrapping_add(x | y | z)),
+            _ => Ok(self.sampler.border_colour),
+        };
+        blend(|k| blend(|j| blend(|i| texel(i, j, k), s.share), t.share), r.share)
+    }
+
+    #[inline]
+    fn footprint(&self, level: usize, axis: usize, linear: bool, coordinate: i64) -> Footprint {
+        let (size_log2, layout) = &self.levels[level];
+        let (size, wrap) = (1i64 << size_log2[axis], self.sampler.wrap[axis]);
+        let coordinate = match wrap {
+            Wrap::Clamp => coordinate.clamp(0, 1 << Coordinate::FRACTION),
+            _ => coordinate,
+        };
+        // Rounding first puts a sample that was meant to lie between two texels exactly there.
+        let subtexels =
+            round(coordinate << size_log2[axis], Coordinate::FRACTION - Subtexel::FRACTION);
+        let position = if linear { subtexels - HALF_TEXEL } else { subtexels };
+        let offsets = [0, 1].map(|next| {
+            let index = (position >> Subtexel::FRACTION) + next;
+            let index = match wrap {
+                Wrap::Repeat => index & (size - 1),
+                Wrap::Mirror => (if index & size == 0 { index } else { !index }) & (size - 1),
+                Wrap::ClampToEdge => index.clamp(0, size - 1),
+                Wrap::Clamp if !linear => index.clamp(0, size - 1),
+                Wrap::Clamp | Wrap::ClampToBorder => index.clamp(-1, size),
+            };
+            let is_stored = self.sampler.has_border || (0..size).contains(&index);
+            is_stored.then(|| layout.axis_offset(axis, index as i32))
+        });
+        Footprint { offsets, share: if linear { position as u8 } else { 0 } }
+    }
+}
+
+/// Blends values 0 and 1, of which the second has this [`Subtexel`] share.
+#[inline(always)]
+fn blend(value: impl Fn(usize) -> Result<Texel, Outside>, share: u8) -> Result<Texel, Outside> {
+    let first = value(0)?;
+    if share == 0 {
+        return Ok(first);
+    }
+    let second = value(1)?;
+    Ok(from_fn(|at| {
+        let step = i64::from(second[at]) - i64::from(first[at]);
+        (i64::from(first[at]) + round(step * i64::from(share), Subtexel::FRACTION)) as u8
+    }))
+}
