@@ -1,1 +1,35 @@
-//! Sinopia's OpenGL state machine.
+//! Sinopia's OpenGL state machine: it turns GL commands into a device's commands.
+//!
+//! A [`Gpu`] owns a device. A [`Context`] draws to a [`Surface`] on it, and has a method for each
+//! GL command, named in snake case without the type suffix. A command that fails changes nothing,
+//! returns its [`Error`] and also keeps it for [`Context::get_error`].
+
+#![cfg_attr(not(feature = "std"), no_std)]
+
+extern crate alloc;
+
+#[macro_use]
+mod command;
+#[macro_use]
+mod state;
+
+mod context;
+mod device;
+mod error;
+mod list;
+mod surface;
+mod sync;
+
+/// OpenGL's enumerants, without the `GL_` prefix. Those that start with a digit gain an underscore.
+pub mod gl {
+    include!(concat!(env!("OUT_DIR"), "/enumerants.rs"));
+}
+
+pub use context::{Context, ShareGroup};
+pub use device::Gpu;
+pub use error::{Error, Result};
+pub use state::{Parameter, Values};
+pub use surface::{Buffer, Surface, Visual};
+
+/// One of the constants in [`gl`].
+pub type Enum = u32;

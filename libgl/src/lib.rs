@@ -1,1 +1,3 @@
 //! Sinopia's C ABI: OpenGL and GLX.
+
+pub mod gl;

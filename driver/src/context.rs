@@ -1,0 +1,131 @@
+//! A context: all of GL's state, and the surfaces that it is bound to.
+
+use crate::list::Lists;
+use crate::state::{Index, Stacks, Variable};
+use crate::sync::Lock;
+use crate::{Enum, Error, Gpu, Result, Surface, gl};
+use alloc::sync::Arc;
+use core::ops::DerefMut;
+
+/// The named objects of a share group.
+#[derive(Default)]
+pub(crate) struct Objects {}
+
+/// The display lists and textures that contexts on one GPU have in common. Clones are handles.
+#[derive(Clone, Default)]
+pub struct ShareGroup(Arc<Lock<Objects>>);
+
+impl ShareGroup {
+    pub(crate) fn objects(&self) -> impl DerefMut<Target = Objects> {
+        self.0.lock()
+    }
+}
+
+/// An OpenGL state machine. Until it is made current, what it draws is lost.
+pub struct Context {
+    pub(crate) gpu: Gpu,
+    pub(crate) shared: ShareGroup,
+    pub(crate) draw: Option<Surface>,
+    pub(crate) read: Option<Surface>,
+    pub(crate) error: Option<Error>,
+    pub(crate) index: Index,
+    pub(crate) stacks: Stacks,
+    pub(crate) lists: Lists,
+    pub(crate) texture_units: usize,
+    pub(crate) active_unit: usize,
+    pub(crate) client_unit: usize,
+}
+
+pub(crate) const VARIABLES: &[Variable] = &[
+    derived!(gl::MAX_TEXTURE_UNITS, |gl| gl.texture_units),
+    derived!(gl::ACTIVE_TEXTURE, |gl| gl::TEXTURE0 + gl.active_unit as Enum),
+    derived!(gl::CLIENT_ACTIVE_TEXTURE, |gl| gl::TEXTURE0 + gl.client_unit as Enum),
+    saved!(gl::TEXTURE_BIT, active_unit),
+    saved!(gl::CLIENT_VERTEX_ARRAY_BIT, client_unit).client(),
+];
+
+impl Context {
+    /// A context in GL's initial state, with objects of its own unless it is to `share` some.
+    pub fn new(gpu: &Gpu, share: Option<&ShareGroup>) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            shared: share.cloned().unwrap_or_default(),
+            draw: None,
+            read: None,
+            error: None,
+            index: Index::new(),
+            stacks: Stacks::default(),
+            lists: Lists::default(),
+            texture_units: gpu.config().texture_units as usize,
+            active_unit: 0,
+            client_unit: 0,
+        }
+    }
+
+    /// The objects that it shares.
+    pub fn share_group(&self) -> ShareGroup {
+        self.shared.clone()
+    }
+
+    /// The surface that it draws to.
+    pub fn draw_surface(&self) -> Option<&Surface> {
+        self.draw.as_ref()
+    }
+
+    /// Binds surfaces of its GPU. The first one sets the viewport and the scissor box.
+    pub fn make_current(&mut self, draw: &Surface, read: &Surface) -> Result {
+        Error::InvalidValue.unless(draw.gpu.is(&self.gpu) && read.gpu.is(&self.gpu))?;
+        self.between_primitives()?;
+        (self.draw, self.read) = (Some(draw.clone()), Some(read.clone()));
+        Ok(())
+    }
+
+    /// Starts what it has drawn, and lets go of its surfaces.
+    pub fn release(&mut self) {
+        if self.between_primitives().is_ok() {
+            let submitted = self.gpu.queue().submit();
+            self.note(submitted).ok();
+        }
+        (self.draw, self.read) = (None, None);
+    }
+
+    /// The number of the texture unit of this name.
+    pub(crate) fn unit(&self, name: Enum) -> Result<usize> {
+        let unit = name.wrapping_sub(gl::TEXTURE0) as usize;
+        Error::InvalidEnum.unless(unit < self.texture_units).map(|()| unit)
+    }
+}
+
+commands!(
+    /// Chooses the unit that texture commands and the texture matrix stack mean (F.2.4).
+    #[listed]
+    pub fn active_texture(&mut self, unit: Enum) -> Result {
+        self.active_unit = self.unit(unit)?;
+        Ok(())
+    }
+
+    /// Chooses the unit that the texture coordinate array commands mean (F.2.3).
+    #[client]
+    pub fn client_active_texture(&mut self, unit: Enum) -> Result {
+        self.client_unit = self.unit(unit)?;
+        Ok(())
+    }
+
+    /// Starts everything so far (5.5).
+    #[immediate]
+    pub fn flush(&mut self) -> Result {
+        self.gpu.queue().submit()
+    }
+
+    /// Waits until everything so far is drawn (5.5).
+    #[immediate]
+    pub fn finish(&mut self) -> Result {
+        self.gpu.queue().finish()
+    }
+
+    /// Ends a frame on the draw surface.
+    #[immediate]
+    pub fn swap_buffers(&mut self) -> Result {
+        self.draw.as_ref().ok_or(Error::InvalidOperation)?.swap()
+    }
+);

@@ -1,0 +1,202 @@
+//! Device memory and the command queue.
+//!
+//! Memory holds the scratch area, then two arenas that submissions use in turn, then the heap.
+//! Nothing that an unfinished submission uses is overwritten: the heap holds dropped blocks back,
+//! and [`Queue::write`] and [`Queue::read`] wait.
+
+mod batch;
+mod heap;
+
+pub(crate) use batch::Batch;
+pub(crate) use heap::{Block, Evictable};
+
+use crate::sync::Lock;
+use crate::{Error, Result};
+use alloc::{boxed::Box, collections::VecDeque, sync::Arc};
+use core::ops::DerefMut;
+use heap::{Heap, Serial};
+use isa::command::{Command, Scratch};
+use isa::memory::MIN_SCRATCH_BYTES;
+use isa::state::Target;
+use isa::{Config, Device, DeviceError, Fence};
+
+/// The host fills one arena while the device reads the other.
+const ARENAS: u32 = 2;
+/// Device memory over the size of an arena.
+const ARENA_SHARE: u32 = 16;
+/// Device memory over the size of the scratch area.
+const SCRATCH_SHARE: u32 = 8;
+/// More than the state blocks, the constants and the commands of any one draw.
+const STATE_BYTES: usize = 16 << 10;
+
+/// A device, shared by the contexts and the surfaces that are made on it. Clones are handles.
+#[derive(Clone)]
+pub struct Gpu(Arc<(Config, Lock<Queue>)>);
+
+impl Gpu {
+    /// Takes over a device and all its memory.
+    pub fn new(device: Box<dyn Device + Send>) -> Self {
+        Self(Arc::new((device.config().clone(), Lock::new(Queue::new(device)))))
+    }
+
+    /// How the device is built.
+    pub fn config(&self) -> &Config {
+        &self.0.0
+    }
+
+    /// The device's first failure: the cause of every [`Error::Device`].
+    pub fn fault(&self) -> Option<DeviceError> {
+        self.queue().fault.clone()
+    }
+
+    pub(crate) fn queue(&self) -> impl DerefMut<Target = Queue> {
+        self.0.1.lock()
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+/// The device, its memory, and the submission that is being gathered.
+pub(crate) struct Queue {
+    device: Box<dyn Device + Send>,
+    fault: Option<DeviceError>,
+    heap: Heap,
+    scratch: Scratch,
+    arena_bytes: u32,
+    batch: Batch,
+    /// The last submission that is known to have ended.
+    ended: Serial,
+    /// The fences of the submissions after it.
+    running: VecDeque<Fence>,
+}
+
+impl Queue {
+    fn new(device: Box<dyn Device + Send>) -> Self {
+        let memory = device.config().memory_bytes();
+        let scratch = Scratch { address: 0, bytes: MIN_SCRATCH_BYTES.max(memory / SCRATCH_SHARE) };
+        let arena_bytes = memory / ARENA_SHARE;
+        let heap = Heap::new(scratch.bytes + ARENAS * arena_bytes..memory);
+        let (batch, running) = Default::default();
+        Self { device, fault: None, heap, scratch, arena_bytes, batch, ended: 0, running }
+    }
+
+    fn check<T>(&mut self, result: core::result::Result<T, DeviceError>) -> Result<T> {
+        result.map_err(|fault| {
+            self.fault.get_or_insert(fault);
+            Error::Device
+        })
+    }
+
+    /// The serial of the submission that is being gathered.
+    pub fn serial(&self) -> Serial {
+        self.ended + self.running.len() as Serial + 1
+    }
+
+    /// The most data that [`Self::batch`] can make room for.
+    pub fn max_batch_data(&self) -> usize {
+        self.arena_bytes as usize / 2
+    }
+
+    /// The submission that is being gathered, with room for one draw's state and `bytes` of data.
+    /// It will use `blocks`. Addresses in it last only until the queue is next called.
+    pub fn batch<'a>(
+        &mut self,
+        bytes: usize,
+        blocks: impl IntoIterator<Item = &'a Block>,
+    ) -> Result<&mut Batch> {
+        Error::OutOfMemory.unless(bytes <= self.max_batch_data())?;
+        if self.batch.bytes() + bytes + STATE_BYTES > self.arena_bytes as usize {
+            self.submit()?;
+        }
+        let serial = self.serial();
+        if !self.batch.has_commands() {
+            let arena = (serial % Serial::from(ARENAS)) as u32;
+            self.batch.restart(self.scratch.bytes + arena * self.arena_bytes);
+            self.batch.push(Command::BindScratch(self.scratch));
+        }
+        blocks.into_iter().for_each(|block| block.set_last_use(serial));
+        Ok(&mut self.batch)
+    }
+
+    /// Starts what has been gathered.
+    pub fn submit(&mut self) -> Result {
+        if !self.batch.has_commands() {
+            return Ok(());
+        }
+        self.wait(self.serial().saturating_sub(ARENAS.into()))?;
+        let (address, bytes, entry) = self.batch.finish();
+        let fence = self.device.write(address, bytes).and_then(|()| self.device.submit(entry));
+        self.batch.restart(address);
+        self.running.push_back(*fence.as_ref().unwrap_or(&Fence::default()));
+        self.check(fence).map(drop)
+    }
+
+    /// Waits until a submission has ended, and starts it first if need be.
+    fn wait(&mut self, serial: Serial) -> Result {
+        if serial >= self.serial() {
+            self.submit()?;
+        }
+        let count = (serial.saturating_sub(self.ended) as usize).min(self.running.len());
+        let Some(fence) = self.running.drain(..count).max() else { return Ok(()) };
+        self.ended += count as Serial;
+        let result = self.device.wait(fence);
+        self.check(result)
+    }
+
+    /// Waits until everything so far is drawn.
+    pub fn finish(&mut self) -> Result {
+        self.wait(self.serial())
+    }
+
+    /// Ends a frame, whose picture is `target`.
+    pub fn present(&mut self, target: &Target) -> Result {
+        self.submit()?;
+        let result = self.device.present(target);
+        self.check(result)
+    }
+
+    /// Finds memory, if need be by waiting for the device and by evicting. It may submit.
+    pub fn allocate(&mut self, bytes: usize) -> Result<Block> {
+        let fits = |&bytes: &u32| bytes < self.device.config().memory_bytes();
+        let bytes = u32::try_from(bytes).ok().filter(fits).ok_or(Error::OutOfMemory)?;
+        loop {
+            self.heap.reclaim(self.ended);
+            if let Some(block) = self.heap.allocate(bytes) {
+                return Ok(block);
+            }
+            match self.heap.next_release() {
+                Some(serial) => self.wait(serial)?,
+                None => Error::OutOfMemory.unless(self.heap.evict())?,
+            }
+        }
+    }
+
+    /// Puts new memory in `place`, from where it may be evicted once the handle is dropped.
+    pub fn allocate_evictable(&mut self, place: &mut Evictable, bytes: usize) -> Result<Block> {
+        *place = Evictable::default();
+        let block = self.allocate(bytes)?;
+        self.heap.entrust(place, block.clone());
+        Ok(block)
+    }
+
+    /// Whether a write to the block would have to wait.
+    pub fn is_busy(&self, block: &Block) -> bool {
+        block.last_use() > self.ended
+    }
+
+    /// Writes into a block, once the submissions that use it have ended.
+    pub fn write(&mut self, block: &Block, offset: u32, bytes: &[u8]) -> Result {
+        self.wait(block.last_use())?;
+        let result = self.device.write(block.address() + offset, bytes);
+        self.check(result)
+    }
+
+    /// Reads from a block, once the submissions that use it have ended.
+    pub fn read(&mut self, block: &Block, offset: u32, bytes: &mut [u8]) -> Result {
+        self.wait(block.last_use())?;
+        let result = self.device.read(block.address() + offset, bytes);
+        self.check(result)
+    }
+}

@@ -1,0 +1,169 @@
+//! Framebuffers: what stands behind a window, a pixmap or a pbuffer.
+
+use crate::device::{Block, Queue};
+use crate::sync::Lock;
+use crate::{Error, Gpu, Result};
+use alloc::{sync::Arc, vec, vec::Vec};
+use core::ops::{DerefMut, Range};
+use isa::command::{Clear, Command};
+use isa::format::{DEPTH_ONE, MAX_SIDE};
+use isa::memory::{PIXEL_BYTES, row_bytes, surface_bytes};
+use isa::state::{ClearState, Rectangle, Target, WriteMask};
+
+/// The buffers that a surface has beside its front colour buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Visual {
+    /// A back colour buffer.
+    pub double_buffered: bool,
+    /// 24 bits of depth.
+    pub depth: bool,
+    /// 8 bits of stencil.
+    pub stencil: bool,
+    /// An accumulation buffer.
+    pub accumulation: bool,
+}
+
+/// One of a surface's colour buffers. On a single-buffered surface both are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Buffer {
+    /// The one that is shown.
+    Front,
+    /// The one that a swap shows.
+    Back,
+}
+
+/// A surface's memory.
+pub(crate) struct Buffers {
+    pub width: u32,
+    pub height: u32,
+    front: Block,
+    back: Block,
+    /// Every target has one, whatever the visual says.
+    pub depth_stencil: Block,
+    /// Rows from the bottom up. Empty until it is first used.
+    pub accumulation: Vec<[f32; 4]>,
+    pub front_is_damaged: bool,
+}
+
+impl Buffers {
+    fn new(queue: &mut Queue, width: u32, height: u32, visual: Visual) -> Result<Self> {
+        Error::InvalidValue.unless(width <= MAX_SIDE && height <= MAX_SIDE)?;
+        let mut allocate = || queue.allocate(surface_bytes(width, height) as usize);
+        let (front, depth_stencil) = (allocate()?, allocate()?);
+        let back = if visual.double_buffered { allocate()? } else { front.clone() };
+        let (accumulation, front_is_damaged) = Default::default();
+        let new =
+            Self { width, height, front, back, depth_stencil, accumulation, front_is_damaged };
+
+        let blank = ClearState { depth: DEPTH_ONE, mask: WriteMask::ALL, ..ClearState::default() };
+        let batch = queue.batch(0, [&new.front, &new.back, &new.depth_stencil])?;
+        let state = batch.store::<ClearState>(&blank);
+        for buffer in &[Buffer::Front, Buffer::Back][..=usize::from(visual.double_buffered)] {
+            batch.bind_target(new.target(*buffer));
+            batch.push(Command::Clear(Clear { state, area: Rectangle::of_size(width, height) }));
+        }
+        Ok(new)
+    }
+
+    pub fn colour(&self, buffer: Buffer) -> &Block {
+        match buffer {
+            Buffer::Front => &self.front,
+            Buffer::Back => &self.back,
+        }
+    }
+
+    pub fn target(&self, buffer: Buffer) -> Target {
+        let (colour, depth_stencil) = (self.colour(buffer).address(), self.depth_stencil.address());
+        Target { colour, depth_stencil, width: self.width, height: self.height }
+    }
+
+    /// Whole rows of one of the blocks, from the bottom up and [`row_bytes`] apart.
+    pub fn read_rows(&self, queue: &mut Queue, block: &Block, rows: Range<u32>) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; surface_bytes(self.width, rows.len() as u32) as usize];
+        queue.read(block, surface_bytes(self.width, rows.start), &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The bytes of a row's pixels, and the bytes from one row to the next. Neither is zero.
+    fn row_lengths(&self) -> (usize, usize) {
+        let width = self.width.max(1);
+        ((width * PIXEL_BYTES) as usize, row_bytes(width) as usize)
+    }
+}
+
+/// A framebuffer in device memory. Clones are handles, and the last one frees it.
+#[derive(Clone)]
+pub struct Surface {
+    pub(crate) gpu: Gpu,
+    visual: Visual,
+    buffers: Arc<Lock<Buffers>>,
+}
+
+impl Surface {
+    /// A transparent black surface, with sides of at most 2048.
+    pub fn new(gpu: &Gpu, width: u32, height: u32, visual: Visual) -> Result<Self> {
+        let buffers = Buffers::new(&mut gpu.queue(), width, height, visual)?;
+        Ok(Self { gpu: gpu.clone(), visual, buffers: Arc::new(Lock::new(buffers)) })
+    }
+
+    pub(crate) fn buffers(&self) -> impl DerefMut<Target = Buffers> {
+        self.buffers.lock()
+    }
+
+    /// The buffers that it has.
+    pub fn visual(&self) -> Visual {
+        self.visual
+    }
+
+    /// Its width and height.
+    pub fn size(&self) -> (u32, u32) {
+        let buffers = self.buffers();
+        (buffers.width, buffers.height)
+    }
+
+    /// Gives it another size, which blanks it. After an error it is as it was.
+    pub fn resize(&self, width: u32, height: u32) -> Result {
+        let mut buffers = self.buffers();
+        if (buffers.width, buffers.height) != (width, height) {
+            *buffers = Buffers::new(&mut self.gpu.queue(), width, height, self.visual)?;
+        }
+        Ok(())
+    }
+
+    /// Exchanges the colour buffers and ends a frame. Flush the context that drew it first, or
+    /// call [`Context::swap_buffers`](crate::Context::swap_buffers).
+    pub fn swap(&self) -> Result {
+        let buffers = &mut *self.buffers();
+        core::mem::swap(&mut buffers.front, &mut buffers.back);
+        self.gpu.queue().present(&buffers.target(Buffer::Front))
+    }
+
+    /// Waits for a colour buffer and gives its RGBA bytes, top row first.
+    pub fn read(&self, buffer: Buffer) -> Result<Vec<u8>> {
+        let buffers = self.buffers();
+        let (length, pitch) = buffers.row_lengths();
+        let block = buffers.colour(buffer);
+        let stored = buffers.read_rows(&mut self.gpu.queue(), block, 0..buffers.height)?;
+        let mut rgba = Vec::with_capacity(stored.len());
+        stored.chunks(pitch).rev().for_each(|row| rgba.extend_from_slice(&row[..length]));
+        Ok(rgba)
+    }
+
+    /// Fills a colour buffer with RGBA bytes, top row first.
+    pub fn write(&self, buffer: Buffer, rgba: &[u8]) -> Result {
+        let buffers = self.buffers();
+        let (width, height) = (buffers.width, buffers.height);
+        Error::InvalidValue.unless(rgba.len() == (width * height * PIXEL_BYTES) as usize)?;
+        let (length, pitch) = buffers.row_lengths();
+        let mut stored = vec![0; surface_bytes(width, height) as usize];
+        for (to, from) in stored.chunks_mut(pitch).rev().zip(rgba.chunks(length)) {
+            to[..length].copy_from_slice(from);
+        }
+        self.gpu.queue().write(buffers.colour(buffer), 0, &stored)
+    }
+
+    /// Whether a context drew to the front buffer since this was last asked.
+    pub fn take_front_damage(&self) -> bool {
+        core::mem::take(&mut self.buffers().front_is_damaged)
+    }
+}
