@@ -4,6 +4,8 @@
 
 extern crate alloc;
 
+#[cfg(feature = "std")]
+pub mod capture;
 pub mod command;
 pub mod config;
 pub mod device;
