@@ -87,7 +87,12 @@ pub struct BitReader<'a> {
     at: usize,
 }
 
-impl BitReader<'_> {
+impl<'a> BitReader<'a> {
+    /// Starts at the first bit of `bytes`.
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, at: 0 }
+    }
+
     /// Takes the next `bits`, at most 64.
     #[inline]
     pub fn take(&mut self, bits: u32) -> u64 {
@@ -109,7 +114,12 @@ pub struct BitWriter<'a> {
     at: usize,
 }
 
-impl BitWriter<'_> {
+impl<'a> BitWriter<'a> {
+    /// Starts at the first bit of `bytes`.
+    pub fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, at: 0 }
+    }
+
     /// Appends the low `bits` of `value`, at most 64.
     #[inline]
     pub fn put(&mut self, value: u64, bits: u32) {
@@ -428,9 +438,15 @@ macro_rules! records {
         const _: () = {
             use $crate::field::{BitReader, BitWriter, Field, Format, Member, join};
 
-            #[derive(Clone)]
+            #[derive(Clone, Copy)]
             pub struct Leaves<L: Clone> {
                 $(pub $member: <$kind as Field>::Of<L>,)*
+            }
+
+            impl<L: Clone> $crate::tree::Tree<L> for Leaves<L> {
+                fn map_leaves(&self, path: &str, leaf: &mut dyn FnMut(&str, &L) -> L) -> Self {
+                    $crate::tree::map_record::<$name, L>(self, path, leaf)
+                }
             }
 
             impl Field for $name {

@@ -20,3 +20,4 @@ pub mod vertex;
 
 pub use config::Config;
 pub use device::{Device, DeviceError, Fence};
+pub mod tree;

@@ -1,0 +1,18 @@
+//! Every unit by name, for synthesis and for the checks that apply to all.
+
+use isa::config::Config;
+
+use crate::builder::{Result, Unit};
+
+/// Elaborates a unit for a configuration.
+pub type Build = fn(&Config) -> Result<Unit>;
+
+/// Each unit's name and description.
+#[rustfmt::skip]
+pub const UNITS: &[(&str, Build)] = &[
+];
+
+/// The description of the unit with this name.
+pub fn find(name: &str) -> Option<Build> {
+    UNITS.iter().find(|(known, _)| *known == name).map(|&(_, build)| build)
+}

@@ -1,0 +1,179 @@
+//! Turns a design into a shared library, once: results are cached by a hash of all that goes in.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+use std::thread;
+
+use rtl_gen::tools::{cache_directory, first_error, write_files};
+use sha2::{Digest, Sha256};
+
+use super::{Design, Error, Options};
+
+const SHIM: &str = include_str!("shim.cpp");
+const VERILATOR_FLAGS: &str = "--cc --prefix Vdesign --Mdir . -O3 -Wno-fatal -Wno-lint -Wno-style \
+    --no-timing --x-assign fast --x-initial unique --output-split 20000 --output-split-cfuncs 2000";
+const COMPILER_FLAGS: &str =
+    "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_COVERAGE=0 -DVM_SC=0 -DVM_TRACE_VCD=0";
+/// Verilator's run-time library, and what it needs more to write waveforms.
+const RUNTIME: [&str; 2] = ["verilated.cpp", "verilated_threads.cpp"];
+const WAVEFORM_RUNTIME: &str = "verilated_fst_c.cpp";
+
+/// What depends on the installation.
+struct Toolchain {
+    versions: String,
+    include: PathBuf,
+}
+
+fn toolchain() -> Result<&'static Toolchain, Error> {
+    static FOUND: OnceLock<Toolchain> = OnceLock::new();
+    if let Some(found) = FOUND.get() {
+        return Ok(found);
+    }
+    let here = Path::new("/");
+    let root = run("verilator", here, ["--getenv", "VERILATOR_ROOT"])?;
+    let versions =
+        run("verilator", here, ["--version"])? + &root + &run("g++", here, ["--version"])?;
+    Ok(FOUND
+        .get_or_init(|| Toolchain { versions, include: Path::new(root.trim()).join("include") }))
+}
+
+/// Runs a tool and returns what it printed.
+fn run(
+    tool: &'static str,
+    directory: &Path,
+    arguments: impl IntoIterator<Item: AsRef<std::ffi::OsStr>>,
+) -> Result<String, Error> {
+    let mut command = Command::new(tool);
+    // The program under test may have been given our own libGL, which the tools must not see.
+    command.args(arguments).current_dir(directory).env_remove("LD_PRELOAD");
+    let output = command.output().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => Error::MissingTool(tool),
+        _ => Error::Tool(tool, error.to_string()),
+    })?;
+    if !output.status.success() {
+        return Err(Error::Tool(
+            tool,
+            first_error(&String::from_utf8_lossy(&output.stderr)).into(),
+        ));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into())
+}
+
+fn in_cache<T>(result: io::Result<T>) -> Result<T, Error> {
+    result.map_err(|error| Error::Cache(cache_directory(), error))
+}
+
+/// The cached file `name` that `inputs` determine. If it is missing, `make` makes it in an empty
+/// directory while others who want it wait.
+fn cached(
+    name: &str,
+    inputs: &[&str],
+    make: impl FnOnce(&Path) -> Result<(), Error>,
+) -> Result<PathBuf, Error> {
+    let mut hash = Sha256::new();
+    for input in inputs.iter().chain(&[&*toolchain()?.versions, COMPILER_FLAGS]) {
+        hash.update(input.len().to_le_bytes());
+        hash.update(input);
+    }
+    let directory = cache_directory().join("verilator");
+    let path = directory.join(format!("{:.24x}-{name}", hash.finalize()));
+    if path.exists() {
+        return Ok(path);
+    }
+    in_cache(fs::create_dir_all(&directory))?;
+    let lock_path = path.with_extension("lock");
+    let lock = in_cache(File::create(&lock_path))?;
+    in_cache(lock.lock())?;
+    if !path.exists() {
+        let workshop = in_cache(tempfile::tempdir_in(&directory))?;
+        make(workshop.path())?;
+        in_cache(fs::rename(workshop.path().join(name), &path))?;
+    }
+    // Whoever comes later finds the file and needs no lock, so a failure here harms nothing.
+    fs::remove_file(lock_path).ok();
+    Ok(path)
+}
+
+/// Compiles `sources` as one translation unit into `object`: their headers take longer to read
+/// than most of them take to compile.
+fn compile(
+    directory: &Path,
+    object: &str,
+    sources: &[impl AsRef<str>],
+    optimisation: &str,
+    trace: bool,
+) -> Result<(), Error> {
+    let joined = format!("{object}.cpp");
+    let includes = sources.iter().map(|it| format!("#include \"{}\"\n", it.as_ref()));
+    in_cache(fs::write(directory.join(&joined), includes.collect::<String>()))?;
+    let (include, trace) = (toolchain()?.include.display(), u8::from(trace));
+    let particular = [
+        format!("-I{include}"),
+        format!("-I{include}/vltstd"),
+        format!("-DVM_TRACE={trace}"),
+        format!("-DVM_TRACE_FST={trace}"),
+    ];
+    let arguments = COMPILER_FLAGS.split(' ').chain(particular.iter().map(String::as_str));
+    run("g++", directory, arguments.chain([optimisation, &joined, "-o", object])).map(drop)
+}
+
+fn runtime(trace: bool) -> Result<PathBuf, Error> {
+    let sources: Vec<_> = RUNTIME.into_iter().chain(trace.then_some(WAVEFORM_RUNTIME)).collect();
+    cached("runtime.o", &sources, |directory| {
+        compile(directory, "runtime.o", &sources, "-O1", trace)
+    })
+}
+
+/// The shared library that simulates `design`. Its ports are `reset`, then the design's.
+pub(super) fn library(design: &Design, options: &Options) -> Result<PathBuf, Error> {
+    let trace = options.waveform.is_some();
+    let optimisation = if options.optimise { "-O1" } else { "-O0" };
+    let ports = design.ports.iter().map(|port| format!(" PORT({})", port.name));
+    let ports = format!("#define PORTS PORT(reset){}\n", ports.collect::<String>());
+    let mut flags: Vec<_> = VERILATOR_FLAGS.split_whitespace().collect();
+    flags.extend(["--top-module", &design.top]);
+    flags.extend(trace.then_some("--trace-fst"));
+    flags
+        .extend(design.files.iter().map(|(name, _)| name.as_str()).filter(|it| it.ends_with(".v")));
+
+    let mut inputs = [&flags[..], &[SHIM, &ports, optimisation]].concat();
+    inputs.extend(design.files.iter().map(|(_, text)| text.as_str()));
+    let name = format!("{}.so", design.top);
+    cached(&name, &inputs, |directory| {
+        let shim = [("shim.cpp".into(), SHIM.into()), ("ports.h".into(), ports.clone())];
+        in_cache(write_files(directory, &[&design.files[..], &shim].concat()))?;
+        run("verilator", directory, &flags)?;
+        let objects = compile_model(directory, optimisation, trace)?;
+        let mut link: Vec<PathBuf> = ["-shared", "-pthread", "-o", &name].map(Into::into).into();
+        link.extend(objects.into_iter().map(Into::into).chain([runtime(trace)?]));
+        link.extend(trace.then(|| "-lz".into()));
+        run("g++", directory, link).map(drop)
+    })
+}
+
+/// Compiles the C++ in `directory`, and returns the objects. An optimised build uses every core,
+/// and leaves the code that runs only once unoptimised.
+fn compile_model(directory: &Path, optimisation: &str, trace: bool) -> Result<Vec<String>, Error> {
+    let entries = in_cache(fs::read_dir(directory))?.flatten();
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let mut sources: Vec<_> = names.filter(|name| name.ends_with(".cpp")).collect();
+    sources.sort();
+    let is_hot = |name: &String| optimisation != "-O0" && !name.contains("__Slow");
+    let (hot, cold): (Vec<_>, Vec<_>) = sources.into_iter().partition(is_hot);
+    let cores = thread::available_parallelism().map_or(1, usize::from).min(hot.len());
+    let share = |core| (hot.iter().skip(core).step_by(cores).cloned().collect(), optimisation);
+    let jobs: Vec<_> = (0..cores).map(share).chain([(cold, "-O0")]).collect();
+    thread::scope(|scope| {
+        let start = |(index, (sources, optimisation)): (usize, (Vec<String>, _))| {
+            scope.spawn(move || {
+                let object = format!("part{index}.o");
+                compile(directory, &object, &sources, optimisation, trace).map(|()| object)
+            })
+        };
+        let running: Vec<_> = jobs.into_iter().enumerate().map(start).collect();
+        running.into_iter().map(|job| job.join().expect("compiling does not panic")).collect()
+    })
+}

@@ -1,0 +1,167 @@
+//! A running simulation.
+
+#![allow(unsafe_code)] // This is the binding: it calls the shim and reads the design's ports.
+
+use std::ffi::{CString, c_char, c_int, c_void};
+use std::fs::File;
+use std::os::unix::ffi::OsStrExt;
+use std::ptr;
+
+use libloading::Library;
+
+use super::{Design, Error, Options, compile};
+
+/// The clocks for which the reset is held.
+const RESET_CLOCKS: usize = 2;
+/// The reset's place among the shim's ports.
+const RESET: Pin = Pin(0);
+
+type New = unsafe extern "C" fn(c_int, *const c_char) -> *mut c_void;
+type Delete = unsafe extern "C" fn(*mut c_void);
+type Ports = unsafe extern "C" fn(*mut c_void, *mut *mut c_void, *mut usize);
+type Evaluate = unsafe extern "C" fn(*mut c_void, bool) -> bool;
+
+/// A port of a [`Simulator`].
+#[derive(Clone, Copy, Debug)]
+pub struct Pin(usize);
+
+/// Where the design keeps a port: in an integer of 1, 2, 4 or 8 bytes.
+struct Slot {
+    name: String,
+    address: *mut c_void,
+    size: usize,
+    mask: u64,
+}
+
+/// A design in Verilator. A clock is: [`set`](Self::set) the inputs, [`settle`](Self::settle),
+/// [`get`](Self::get) the outputs, [`tick`](Self::tick).
+pub struct Simulator {
+    simulation: *mut c_void,
+    slots: Vec<Slot>,
+    evaluate: Evaluate,
+    delete: Delete,
+    stopped: bool,
+}
+
+// SAFETY: the simulation is reached only through this value, and the shim selects its context
+// anew in every call, so it is tied to no thread.
+unsafe impl Send for Simulator {}
+
+impl Simulator {
+    /// Builds `design` unless it is cached, and resets it with every input at zero.
+    pub fn new(design: &Design, options: &Options) -> Result<Self, Error> {
+        let mut waveform = CString::default();
+        if let Some(path) = &options.waveform {
+            File::create(path).map_err(|error| Error::Waveform(path.clone(), error))?;
+            waveform = CString::new(path.as_os_str().as_bytes()).unwrap_or_default();
+        }
+        let path = compile::library(design, options)?;
+        let count = design.ports.len() + 1;
+        let (mut addresses, mut sizes) = (vec![ptr::null_mut(); count], vec![0; count]);
+        // Verilator takes 0 to mean a seed from the clock.
+        let seed = (options.seed % c_int::MAX as u32) as c_int + 1;
+        // SAFETY: the library was built from the shim, whose functions have these types, and for
+        // exactly `count` ports. It is never unloaded: its thread-local destructors outlive us.
+        let (simulation, evaluate, delete) = unsafe {
+            let library = Box::leak(Box::new(Library::new(path)?));
+            let simulation = library.get::<New>(b"simulation_new")?(seed, waveform.as_ptr());
+            let ports = library.get::<Ports>(b"simulation_ports")?;
+            ports(simulation, addresses.as_mut_ptr(), sizes.as_mut_ptr());
+            (simulation, *library.get(b"simulation_evaluate")?, *library.get(b"simulation_delete")?)
+        };
+        let ports = design.ports.iter().map(|port| (port.name.as_str(), port.format.bits));
+        let slot = |(at, (name, bits)): (usize, (&str, u32))| Slot {
+            name: name.into(),
+            address: addresses[at],
+            size: sizes[at],
+            mask: u64::MAX >> (u64::BITS - bits),
+        };
+        let slots = [("reset", 1)].into_iter().chain(ports).enumerate().map(slot).collect();
+        let mut simulator = Self { simulation, slots, evaluate, delete, stopped: false };
+        (0..count).for_each(|pin| simulator.set(Pin(pin), 0));
+        simulator.reset();
+        Ok(simulator)
+    }
+
+    /// Holds the reset for a few clocks.
+    pub fn reset(&mut self) {
+        self.set(RESET, 1);
+        for _ in 0..RESET_CLOCKS {
+            self.settle();
+            self.tick();
+        }
+        self.set(RESET, 0);
+    }
+
+    /// The port of this name.
+    pub fn pin(&self, name: &str) -> Option<Pin> {
+        self.slots.iter().position(|slot| slot.name == name).map(Pin)
+    }
+
+    /// Drives an input with the low bits of `bits`.
+    #[inline]
+    pub fn set(&mut self, pin: Pin, bits: u64) {
+        let Slot { address, size, mask, .. } = self.slots[pin.0];
+        let bits = bits & mask;
+        // SAFETY: the shim gave this address of a live integer of this size.
+        unsafe {
+            match size {
+                1 => address.cast::<u8>().write(bits as u8),
+                2 => address.cast::<u16>().write(bits as u16),
+                4 => address.cast::<u32>().write(bits as u32),
+                _ => address.cast::<u64>().write_unaligned(bits),
+            }
+        }
+    }
+
+    /// The bits on a port.
+    #[inline]
+    pub fn get(&self, pin: Pin) -> u64 {
+        let Slot { address, size, .. } = self.slots[pin.0];
+        // SAFETY: as in `set`.
+        unsafe {
+            match size {
+                1 => address.cast::<u8>().read().into(),
+                2 => address.cast::<u16>().read().into(),
+                4 => address.cast::<u32>().read().into(),
+                _ => address.cast::<u64>().read_unaligned(),
+            }
+        }
+    }
+
+    /// Whether a one-bit port is high.
+    #[inline]
+    pub fn is_high(&self, pin: Pin) -> bool {
+        self.get(pin) != 0
+    }
+
+    /// Lowers the clock, and lets the inputs reach the outputs.
+    #[inline]
+    pub fn settle(&mut self) {
+        self.evaluate(false);
+    }
+
+    /// Raises the clock.
+    #[inline]
+    pub fn tick(&mut self) {
+        self.evaluate(true);
+    }
+
+    /// Whether one of the design's checks has failed. It has said which on standard output.
+    pub fn has_stopped(&self) -> bool {
+        self.stopped
+    }
+
+    #[inline]
+    fn evaluate(&mut self, clock: bool) {
+        // SAFETY: the simulation lives until `drop`.
+        self.stopped = unsafe { (self.evaluate)(self.simulation, clock) };
+    }
+}
+
+impl Drop for Simulator {
+    fn drop(&mut self) {
+        // SAFETY: it came from `simulation_new`, and nothing uses it after this.
+        unsafe { (self.delete)(self.simulation) }
+    }
+}
