@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: demo test
+.PHONY: demo test reference
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -13,3 +13,8 @@ demo:
 test:
 	@scripts/set-up test
 	$(CARGO) test --workspace --locked --no-fail-fast
+
+# Writes the command and state reference from its declarations.
+reference:
+	$(CARGO) run -q -p sinopia-isa --example reference > docs/isa.md.new
+	mv docs/isa.md.new docs/isa.md

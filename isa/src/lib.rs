@@ -4,6 +4,7 @@
 
 extern crate alloc;
 
+mod batch;
 #[cfg(feature = "std")]
 pub mod capture;
 pub mod command;
@@ -12,12 +13,14 @@ pub mod device;
 pub mod field;
 pub mod format;
 pub mod memory;
+pub mod reference;
 pub mod shading;
 pub mod state;
 pub mod stream;
 pub mod table;
 pub mod vertex;
 
+pub use batch::Batch;
 pub use config::Config;
 pub use device::{Device, DeviceError, Fence};
 pub mod tree;

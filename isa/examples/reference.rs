@@ -1,0 +1,5 @@
+//! Prints the command and state reference.
+
+fn main() {
+    print!("{}", sinopia_isa::reference::markdown());
+}

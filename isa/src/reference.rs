@@ -1,0 +1,131 @@
+//! Writes the reference page, `docs/isa.md`, from the declarations.
+
+use crate::command::{COMMAND_BYTES, Opcode};
+use crate::config::{Config, Parameter};
+use crate::field::{Field, Format, Member, Shape};
+use crate::memory::{DepthStencil, Stored};
+use crate::shading::{Sampler, Shading, Stage};
+use crate::state::{ClearState, GeometryState, Operations};
+use crate::vertex::{Array, Instruction};
+use alloc::{format, string::String, vec::Vec};
+
+/// The page, in Markdown.
+pub fn markdown() -> String {
+    let mut page = Page::default();
+    page.line(&format!(
+        "# Command and state reference\n\n\
+         Generated from `isa` by `make reference`. Members pack from bit 0 of little-endian bytes with \
+         no padding, spare bits are zero, and an unassigned code reads as code 0. \
+         [Number formats](formats.md) explains the types.\n\n\
+         ## Commands\n\n\
+         A command is {COMMAND_BYTES} bytes: the opcode, then the operands from byte 1.\n\n\
+         | Opcode | Command | Operands | Does |\n|---|---|---|---|"
+    ));
+    if let Shape::Choice(_, opcodes) = Opcode::SHAPE {
+        for ((name, code, doc), opcode) in opcodes.iter().zip(Opcode::ALL) {
+            let operands = opcode.operands().map(|shape| page.link(shape)).unwrap_or_default();
+            page.line(&format!("| {code} | {name} | {operands} | {} |", cell(doc)));
+        }
+    }
+
+    page.line(
+        "\n## Blocks in memory\n\n\
+         A fragment state is its Operations, Shading, Samplers and Stages, one slot after \
+         another.\n\n| Block | Slot in bytes |\n|---|---|",
+    );
+    for (shape, bytes) in [
+        slot::<Array>(),
+        slot::<Instruction>(),
+        slot::<GeometryState>(),
+        slot::<Operations>(),
+        slot::<Shading>(),
+        slot::<Sampler>(),
+        slot::<Stage>(),
+        slot::<ClearState>(),
+        (DepthStencil::SHAPE, DepthStencil::BYTES as u32),
+    ] {
+        let link = page.link(shape);
+        page.line(&format!("| {link} | {bytes} |"));
+    }
+
+    let presets = Config::PRESETS.map(|(name, _)| name).join(" | ");
+    let rule = "---|".repeat(3 + Config::PRESETS.len());
+    page.line(&format!("\n## Configuration\n\n| Key | Meaning | Allowed | {presets} |\n|{rule}"));
+    for Parameter { name, doc, allowed, get, .. } in Config::PARAMETERS {
+        let values = Config::PRESETS.map(|(_, preset)| format!("{}", get(&preset))).join(" | ");
+        page.line(&format!("| {name} | {} | {allowed:?} | {values} |", cell(doc)));
+    }
+
+    page.line("\n## Records and enumerations");
+    let mut described = 0;
+    while let Some(&(name, shape)) = page.linked.get(described) {
+        page.describe(name, shape);
+        described += 1;
+    }
+    page.text
+}
+
+fn slot<F: Stored>() -> (Shape, u32) {
+    (F::SHAPE, F::STRIDE)
+}
+
+#[derive(Default)]
+struct Page {
+    text: String,
+    /// The records and enumerations that have been named, each of which gets a section.
+    linked: Vec<(&'static str, Shape)>,
+}
+
+impl Page {
+    fn line(&mut self, line: &str) {
+        self.text.extend([line, "\n"]);
+    }
+
+    fn link(&mut self, shape: Shape) -> String {
+        match shape {
+            Shape::Number(name, Format { fraction: 0, .. }) => name.into(),
+            Shape::Number(name, Format { signed, bits, fraction }) => {
+                format!("{name} ({}{}.{fraction})", if signed { 'S' } else { 'U' }, bits - fraction)
+            }
+            Shape::Array(element, count) => format!("{count} x {}", self.link(*element)),
+            Shape::Choice(name, _) | Shape::Record(name, ..) => {
+                if self.linked.iter().all(|(known, _)| *known != name) {
+                    self.linked.push((name, shape));
+                }
+                format!("[{name}](#{})", name.to_lowercase())
+            }
+        }
+    }
+
+    fn describe(&mut self, name: &str, shape: Shape) {
+        self.line(&format!("\n### {name}\n"));
+        match shape {
+            Shape::Choice(_, variants) => {
+                self.line("| Code | Name | Meaning |\n|---|---|---|");
+                for (name, code, doc) in variants {
+                    self.line(&format!("| {code} | {name} | {} |", cell(doc)));
+                }
+            }
+            Shape::Record(_, doc, members) => {
+                self.line(&cell(doc));
+                self.line("\n| Bit | Width | Member | Type | Meaning |\n|---|---|---|---|---|");
+                let mut at = 0;
+                for Member { name, doc, bits, shape } in members {
+                    let kind = self.link(**shape);
+                    self.line(&format!("| {at} | {bits} | {name} | {kind} | {} |", cell(doc)));
+                    at += bits;
+                }
+            }
+            Shape::Number(..) | Shape::Array(..) => {}
+        }
+    }
+}
+
+/// Documentation as a table cell: its links to Rust items become plain code.
+fn cell(doc: &str) -> String {
+    let mut pieces = doc.trim().split("](");
+    let first = pieces.next().unwrap_or_default();
+    let rest = pieces.map(|piece| piece.split_once(')').map_or(piece, |(_, after)| after));
+    let text: String = [first].into_iter().chain(rest).collect();
+    text.replace("[`", "`").replace("`]", "`").replace('|', "\\|")
+}
