@@ -3,3 +3,4 @@
 pub mod builder;
 pub mod registry;
 pub mod tools;
+pub mod bus;

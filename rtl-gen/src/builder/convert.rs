@@ -23,6 +23,7 @@ fn limits(format: Format) -> (BigInt, BigInt) {
 impl Value {
     /// The least and the greatest digits that it can have, with `fraction` of them, no fewer than
     /// its own, right of the point.
+    #[track_caller]
     pub(super) fn bounds(self, fraction: u32) -> (BigInt, BigInt) {
         let (least, most) = self.known().map_or_else(|| limits(self.format), |it| (it.clone(), it));
         let more = fraction - self.format.fraction;
@@ -30,6 +31,7 @@ impl Value {
     }
 
     /// Floors and wraps without complaint.
+    #[track_caller]
     pub(super) fn convert(self, to: Format) -> Self {
         let from = self.format;
         self.derive(to, |graph, node| {
@@ -41,12 +43,14 @@ impl Value {
         })
     }
 
+    #[track_caller]
     fn keeps_fraction(self, to: Format) -> bool {
         let dropped = self.format.fraction.saturating_sub(to.fraction);
         dropped == 0 || self.known().is_some_and(|it| &it >> dropped << dropped == it)
     }
 
     /// Whether it can lie below, and whether above, the range of `to`.
+    #[track_caller]
     fn exceeds(self, to: Format) -> (bool, bool) {
         let fraction = self.format.fraction.max(to.fraction);
         let ((least, most), (floor, ceiling)) = (self.bounds(fraction), limits(to));

@@ -163,6 +163,11 @@ impl<T: Bundle> Memory<T> {
                 target(self.array.format, Idle::Anything),
             ];
             port.push(target(BIT, Idle::Zero));
+            let array = self.array.node();
+            let name = netlist::graph(|graph| graph[array].label.clone().map(|(name, _)| name));
+            for (wire, role) in port.iter().zip(["address", "data", "enable"]) {
+                label(wire, &format!("{}_write_{role}", name.as_deref().unwrap_or("memory")));
+            }
         }
         if let [_, _, whole] = port[..] {
             port.extend((1..lanes).map(|_| super::assign::duplicate(whole)));

@@ -112,6 +112,7 @@ impl Value {
     }
 
     /// Its digits, if it is a constant.
+    #[track_caller]
     pub(super) fn known(self) -> Option<BigInt> {
         let node = self.node();
         netlist::graph(|graph| Some(decode(graph.bits_of(node)?, self.width(), self.format.signed)))

@@ -1,15 +1,20 @@
 //! Runs one unit in Verilator, with typed streams in and out. It is for tests, so it panics when
 //! the unit does not build, breaks the stream contract, fails a check or hangs.
 
+mod end;
+mod memory;
+
 use std::collections::VecDeque;
 use std::path::Path;
 
-use isa::field::{Field, Format};
+use isa::field::Field;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rtl_gen::builder::{self, Direction, Interface, Unit};
 
-use crate::verilator::{Design, Options, Pin, Simulator};
+use crate::verilator::{Design, Options, Simulator};
+use end::{Codec, End, drive, sample};
+pub use memory::Memory;
 
 /// The clocks without any movement after which a unit has hung, unless a bench says otherwise.
 const HANG_LIMIT: u64 = 20_000;
@@ -31,35 +36,15 @@ pub enum Stalls {
     Random(u64),
 }
 
-/// The leaves of one item.
-type Item = Vec<u64>;
-
-/// The bench's end of an interface.
-struct End {
-    interface: Interface,
-    leaves: Vec<Pin>,
-    /// `valid` and `ready`, if it is a stream.
-    handshake: Option<(Pin, Pin)>,
-    /// Items to send, each with its earliest clock; or items that have come.
-    queue: VecDeque<(u64, Item)>,
-    /// The item that was on offer in the last clock, and was not taken.
-    waiting: Option<Item>,
-    stall_chance: f64,
-}
-
-/// Turns the items of one stream into those of another.
-struct Server {
-    requests: usize,
-    responses: Option<usize>,
-    answer: Box<dyn FnMut(Item) -> Vec<Item>>,
-}
+/// Something that acts after every clock.
+type Agent = Box<dyn FnMut(&mut Bench)>;
 
 /// A unit in simulation, just after its reset. Plain inputs start at zero.
 pub struct Bench {
     unit: Unit,
     simulator: Simulator,
     ends: Vec<End>,
-    servers: Vec<Server>,
+    agents: Vec<Agent>,
     stalls: Stalls,
     random: SmallRng,
     cycles: u64,
@@ -94,7 +79,7 @@ impl Bench {
             ends: unit.interfaces().iter().map(end).collect(),
             unit,
             simulator,
-            servers: Vec::new(),
+            agents: Vec::new(),
             stalls,
             random: SmallRng::seed_from_u64(seed),
             cycles: 0,
@@ -169,27 +154,18 @@ impl Bench {
         mut answer: impl FnMut(Request::Host) -> Vec<Response::Host> + 'static,
     ) {
         let (from, to) = (Codec::<Request>::new(), Codec::<Response>::new());
-        self.servers.push(Server {
-            requests: self.find::<Request>(requests, Direction::Out, true),
-            responses: Some(self.find::<Response>(responses, Direction::In, true)),
-            answer: Box::new(move |item| {
-                answer(from.join(&item)).iter().map(|response| to.split(response)).collect()
-            }),
-        });
+        let requests = self.find::<Request>(requests, Direction::Out, true);
+        let responses = self.find::<Response>(responses, Direction::In, true);
+        self.agents.push(Box::new(move |bench| {
+            while let Some((_, request)) = bench.ends[requests].queue.pop_front() {
+                let (due, answers) = (bench.cycles + bench.latency(), answer(from.join(&request)));
+                bench.ends[responses].queue.extend(answers.iter().map(|it| (due, to.split(it))));
+            }
+        }));
     }
 
-    /// Hands each item of an output stream to `sink` as it comes.
-    #[track_caller]
-    pub fn drain<F: Field>(&mut self, name: &str, mut sink: impl FnMut(F::Host) + 'static) {
-        let codec = Codec::<F>::new();
-        self.servers.push(Server {
-            requests: self.find::<F>(name, Direction::Out, true),
-            responses: None,
-            answer: Box::new(move |item| {
-                sink(codec.join(&item));
-                Vec::new()
-            }),
-        });
+    fn latency(&mut self) -> u64 {
+        if self.stalls == Stalls::None { 0 } else { self.random.gen_range(0..LONGEST_LATENCY) }
     }
 
     /// Runs until all input is taken and nothing has moved for a while.
@@ -249,17 +225,9 @@ impl Bench {
             self.fail("failed one of its checks, which it names on standard output");
         }
         self.cycles += 1;
-        for server in &mut self.servers {
-            while let Some((_, request)) = self.ends[server.requests].queue.pop_front() {
-                let latency = if stalling { self.random.gen_range(0..LONGEST_LATENCY) } else { 0 };
-                let answers = (server.answer)(request).into_iter();
-                if let Some(responses) = server.responses {
-                    self.ends[responses]
-                        .queue
-                        .extend(answers.map(|it| (self.cycles + latency, it)));
-                }
-            }
-        }
+        let mut agents = std::mem::take(&mut self.agents);
+        agents.iter_mut().for_each(|agent| agent(self));
+        self.agents = agents;
     }
 
     #[track_caller]
@@ -270,97 +238,5 @@ impl Bench {
             self.stalls,
             self.unit.name()
         )
-    }
-}
-
-impl End {
-    /// Drives the bench's side of a stream.
-    fn before_clock(&mut self, simulator: &mut Simulator, random: &mut SmallRng, now: u64) {
-        let Some((valid, ready)) = self.handshake else { return };
-        let stalls = random.gen_bool(self.stall_chance);
-        if self.interface.direction == Direction::Out {
-            // A consumer may wait for `valid`, so the slowest mood does.
-            let waits = self.stall_chance > 0.5 && self.waiting.is_none();
-            simulator.set(ready, (!stalls && !waits).into());
-        } else if self.waiting.is_none() {
-            if !stalls && self.queue.front().is_some_and(|&(due, _)| due <= now) {
-                self.waiting = self.queue.pop_front().map(|(_, item)| item);
-            }
-            match &self.waiting {
-                Some(item) => drive(simulator, &self.leaves, item),
-                None => self.leaves.iter().for_each(|&pin| simulator.set(pin, random.r#gen())),
-            }
-            simulator.set(valid, self.waiting.is_some().into());
-        }
-    }
-
-    /// Returns whether an item moves, or how the unit has broken the contract.
-    fn at_clock(&mut self, simulator: &Simulator) -> Result<bool, String> {
-        let Some((valid, ready)) = self.handshake else { return Ok(false) };
-        let (valid, ready) = (simulator.is_high(valid), simulator.is_high(ready));
-        if self.interface.direction == Direction::Out {
-            let offer = valid.then(|| sample(simulator, &self.leaves));
-            match (&self.waiting, &offer) {
-                (Some(_), None) => {
-                    return Err(format!("withdrew an item of `{}`", self.interface.name));
-                }
-                (Some(old), Some(new)) => {
-                    if let Some(leaf) = old.iter().zip(new).position(|(old, new)| old != new) {
-                        let port = &self.interface.leaves[leaf].name;
-                        return Err(format!("changed `{port}` while its item was waiting"));
-                    }
-                }
-                (None, _) => {}
-            }
-            self.waiting = offer;
-            self.queue.extend(self.waiting.take_if(|_| ready).map(|item| (0, item)));
-        } else if ready {
-            self.waiting = None;
-        }
-        Ok(valid && ready)
-    }
-
-    fn describe(&self) -> String {
-        let (name, count) = (&self.interface.name, self.queue.len());
-        match self.interface.direction {
-            Direction::In => {
-                format!("`{name}` has {} to send", count + usize::from(self.waiting.is_some()))
-            }
-            Direction::Out => format!("`{name}` gave {count}"),
-        }
-    }
-}
-
-fn drive(simulator: &mut Simulator, pins: &[Pin], item: &[u64]) {
-    pins.iter().zip(item).for_each(|(&pin, &bits)| simulator.set(pin, bits));
-}
-
-fn sample(simulator: &Simulator, pins: &[Pin]) -> Item {
-    pins.iter().map(|&pin| simulator.get(pin)).collect()
-}
-
-/// Converts between a host value and the bits of its leaves.
-struct Codec<F> {
-    formats: Vec<Format>,
-    field: std::marker::PhantomData<F>,
-}
-
-impl<F: Field> Codec<F> {
-    fn new() -> Self {
-        let formats = F::leaves().into_iter().map(|(_, format)| format).collect();
-        Self { formats, field: std::marker::PhantomData }
-    }
-
-    fn split(&self, value: &F::Host) -> Item {
-        let bytes = F::pack(value);
-        let mut reader = isa::field::BitReader::new(&bytes);
-        self.formats.iter().map(|format| reader.take(format.bits)).collect()
-    }
-
-    fn join(&self, item: &[u64]) -> F::Host {
-        let mut bytes = vec![0; F::BYTES];
-        let mut writer = isa::field::BitWriter::new(&mut bytes);
-        item.iter().zip(&self.formats).for_each(|(&bits, format)| writer.put(bits, format.bits));
-        F::unpack(&bytes)
     }
 }

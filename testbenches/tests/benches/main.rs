@@ -1,0 +1,4 @@
+//! The benches of the builder and of every unit, in one binary.
+
+mod builder;
+mod lint;
