@@ -16,6 +16,9 @@ const TABLES: &[&[Binding]] = &[geometry::BINDINGS];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build");
+    // Calls inside the library stay inside it, whatever other GL is loaded. It is never unloaded,
+    // because its threads and its exit handler outlive a program's `dlclose`.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libGL.so.1,-Bsymbolic,-z,nodelete");
     let (mut code, mut rows) = (String::new(), String::new());
     for function in registry::functions()? {
         let body = TABLES.iter().copied().flatten().find_map(|binding| binding.body(&function));

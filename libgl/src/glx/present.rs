@@ -1,0 +1,131 @@
+//! Keeps X drawables and front buffers in step (GLX 1.3, 3.3.9 and 3.3.10).
+//!
+//! A front buffer goes to X at a swap, and at a flush if it was drawn to. A window's size is
+//! looked at again at a swap, at `glViewport` and when it is made current.
+
+use driver::{Buffer, Context};
+use x11_dl::xlib::XID;
+
+use super::current::{glXGetCurrentDisplay, glXGetCurrentDrawable};
+use super::drawable::{Drawable, Kind};
+use super::{Error, Request, Result, State, enter};
+use crate::gl::current::WindowHooks;
+use crate::x11::Display;
+use crate::{gl, session};
+
+pub const HOOKS: WindowHooks = WindowHooks { flushed, viewport };
+
+impl State {
+    /// Copies the front buffer to the X drawable.
+    fn show(&mut self, display: Display, drawable: &Drawable) -> Result {
+        drawable.surface.take_front_damage();
+        if let Some(native) = drawable.native {
+            let rgba = drawable.surface.read(Buffer::Front)?;
+            let (size, top) = placement(drawable);
+            self.connect(display).presenter.put(native, drawable.config.visual, size, top, &rgba);
+        }
+        Ok(())
+    }
+
+    /// The same, only if GL has drawn to the front buffer since it was last shown.
+    pub(super) fn show_damage(&mut self, display: Display, drawable: &Drawable) -> Result {
+        // Another thread may have closed the display that this one made its context current on.
+        if self.connections.contains_key(&display) && drawable.surface.take_front_damage() {
+            session::drew_without_swap(&drawable.surface);
+            self.show(display, drawable)?;
+        }
+        Ok(())
+    }
+
+    /// Copies the X drawable to the front buffer.
+    pub(super) fn take_x_rendering(&mut self, display: Display, drawable: &Drawable) -> Result {
+        if let Some(native) = drawable.native {
+            let mut rgba = drawable.surface.read(Buffer::Front)?;
+            let (size, top) = placement(drawable);
+            let visual = drawable.config.visual;
+            self.connect(display).presenter.get(native, visual, size, top, &mut rgba);
+            drawable.surface.write(Buffer::Front, &rgba)?;
+            drawable.surface.take_front_damage();
+        }
+        Ok(())
+    }
+}
+
+/// The surface's size, and the row of the X drawable where it starts.
+fn placement(drawable: &Drawable) -> ((u32, u32), i32) {
+    let (width, height) = drawable.surface.size();
+    ((width, height), drawable.details().size.1.saturating_sub(height) as i32)
+}
+
+/// Runs `body` on the drawable that this thread draws to, if there is one.
+pub(super) fn with_current(
+    request: Request,
+    body: impl FnOnce(&mut State, Display, &Drawable) -> Result,
+) {
+    enter(glXGetCurrentDisplay(), request, |state, display| {
+        state.current_drawable().map_or(Ok(()), |drawable| body(state, display, &drawable))
+    });
+}
+
+fn flushed(_: &mut Context) {
+    with_current(Request::WaitGl, State::show_damage);
+}
+
+/// A program sets the viewport when it hears that its window's size has changed.
+fn viewport(_: &mut Context) {
+    with_current(Request::WaitX, |_, display, drawable| drawable.follow_window(display));
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn glXSwapBuffers(display: Option<Display>, id: XID) {
+    let swapped = enter(display, Request::SwapBuffers, |state, display| {
+        let drawable = match state.current_drawable() {
+            // It may have lost its XID since it was made current.
+            Some(current) if id == glXGetCurrentDrawable() => current,
+            _ => state.drawable(display, id, None)?,
+        };
+        gl::current::with(|context| context.flush());
+        if drawable.kind != Kind::Pixmap {
+            drawable.surface.swap()?;
+        }
+        state.show(display, &drawable)?;
+        drawable.follow_window(display)?;
+        Ok(true)
+    });
+    if swapped {
+        session::exit_at_frame_limit();
+    }
+}
+
+/// Fails if this thread draws to a window that has been destroyed.
+pub(super) fn check_window(display: Display, drawable: &Drawable) -> Result {
+    match drawable.is_lost(display) {
+        true => Err(Error::GlxCurrentWindow(glXGetCurrentDrawable())),
+        false => Ok(()),
+    }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn glXWaitGL() {
+    with_current(Request::WaitGl, |state, display, drawable| {
+        gl::current::with(|context| context.finish());
+        check_window(display, drawable)?;
+        state.show_damage(display, drawable)
+    });
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn glXWaitX() {
+    with_current(Request::WaitX, |state, display, drawable| {
+        display.sync();
+        check_window(display, drawable)?;
+        drawable.follow_window(display)?;
+        // Double-buffered programs call this every frame, and their next swap covers what X drew.
+        if drawable.window().is_some() && drawable.config.buffers.double_buffered {
+            return Ok(());
+        }
+        gl::current::with(|context| context.flush());
+        state.show_damage(display, drawable)?;
+        state.take_x_rendering(display, drawable)
+    });
+}

@@ -1,0 +1,168 @@
+//! This process's one device: opened at first use as `sinopia run` asked, and closed at exit.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::{panic, process, ptr};
+
+use driver::{Gpu, Surface};
+use isa::capture::Recorder;
+use isa::state::Target;
+use isa::{Config, Device, DeviceError, Fence};
+
+use crate::launch::{Backend, Mailbox, News, Settings};
+
+static SETTINGS: LazyLock<Settings> =
+    LazyLock::new(|| Settings::from_environment().unwrap_or_else(|error| quit(error)));
+
+/// `None` before the device is opened, and again once the process is exiting.
+static LINK: Mutex<Option<Link>> = Mutex::new(None);
+
+/// The process that opened the device. A fork of it must not close the parent's files.
+static OWNER: OnceLock<u32> = OnceLock::new();
+
+static FRAMES: AtomicU64 = AtomicU64::new(0);
+
+/// While a recording has no frame yet: what to make one of, should the program never swap.
+static UNSWAPPED: Mutex<Option<Surface>> = Mutex::new(None);
+
+enum Link {
+    Plain(Backend),
+    Recorded(Recorder<Backend, File>),
+}
+
+/// The driver's view of [`LINK`].
+struct Proxy;
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn post(news: News) {
+    SETTINGS.mailbox.iter().for_each(|mailbox| mailbox.post(news));
+}
+
+fn recording() -> Option<(&'static Mailbox, &'static std::path::Path)> {
+    SETTINGS.mailbox.as_ref().zip(SETTINGS.record.as_deref())
+}
+
+/// Has `sinopia run` wait for this process, even if its parent ends first.
+pub fn join() {
+    static MEMBERSHIP: OnceLock<Option<File>> = OnceLock::new();
+    MEMBERSHIP.get_or_init(|| SETTINGS.mailbox.as_ref()?.join().ok());
+}
+
+pub fn gpu() -> &'static Gpu {
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+        let backend = SETTINGS.device.open().unwrap_or_else(|error| fail(error));
+        *lock(&LINK) = Some(match recording() {
+            None => Link::Plain(backend),
+            Some((mailbox, _)) => {
+                let started = File::create(mailbox.draft()).and_then(|f| Recorder::new(backend, f));
+                Link::Recorded(started.unwrap_or_else(|error| cannot_record(&error)))
+            }
+        });
+        OWNER.get_or_init(process::id);
+        post(News::Opened);
+        // SAFETY: the library is never unloaded, so the handler is still there at exit.
+        unsafe { libc::atexit(close) };
+        Gpu::new(Box::new(Proxy))
+    });
+    &GPU
+}
+
+/// Notes that the program has drawn to a front buffer.
+pub fn drew_without_swap(surface: &Surface) {
+    if recording().is_some() && FRAMES.load(Ordering::Relaxed) == 0 {
+        *lock(&UNSWAPPED) = Some(surface.clone());
+    }
+}
+
+/// Ends the program as its own call to `exit(0)` would, if it has had its frames.
+pub fn exit_at_frame_limit() {
+    drop(lock(&UNSWAPPED).take());
+    if SETTINGS.frames.is_some_and(|limit| FRAMES.load(Ordering::Relaxed) >= limit) {
+        process::exit(0);
+    }
+}
+
+extern "C" fn close() {
+    let close = || {
+        if let Some(surface) = lock(&UNSWAPPED).take() {
+            surface.swap().ok();
+        }
+        let link = lock(&LINK).take();
+        if let Some(Link::Recorded(recorder)) = link {
+            recorder.finish().unwrap_or_else(|error| cannot_record(&error));
+        }
+    };
+    if OWNER.get() == Some(&process::id()) && panic::catch_unwind(close).is_err() {
+        fail("the device could not be closed");
+    }
+}
+
+fn cannot_record(error: &std::io::Error) -> ! {
+    fail(format_args!("cannot write the capture: {error}; record elsewhere"))
+}
+
+/// GL has no way to say that its device is gone, so the program ends here.
+fn fail(message: impl Display) -> ! {
+    post(News::Failure);
+    quit(message)
+}
+
+fn quit(message: impl Display) -> ! {
+    eprintln!("sinopia: {message}");
+    // SAFETY: null flushes every stream. Exit handlers are skipped: they might call GL, and this
+    // thread holds its locks.
+    unsafe {
+        libc::fflush(ptr::null_mut());
+        libc::_exit(2)
+    }
+}
+
+impl Proxy {
+    /// Exit handlers that run after ours may still call GL, and nothing comes of it.
+    fn call<T: Default>(call: impl FnOnce(&mut dyn Device) -> Result<T, DeviceError>) -> T {
+        let result = match &mut *lock(&LINK) {
+            Some(Link::Plain(backend)) => call(backend),
+            Some(Link::Recorded(recorder)) => call(recorder),
+            None => Ok(T::default()),
+        };
+        result.unwrap_or_else(|error| fail(error))
+    }
+}
+
+impl Device for Proxy {
+    fn config(&self) -> &Config {
+        &SETTINGS.device.config
+    }
+
+    fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), DeviceError> {
+        Self::call(|device| device.write(address, bytes));
+        Ok(())
+    }
+
+    fn read(&mut self, address: u32, bytes: &mut [u8]) -> Result<(), DeviceError> {
+        Self::call(|device| device.read(address, bytes));
+        Ok(())
+    }
+
+    fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
+        Ok(Self::call(|device| device.submit(address)))
+    }
+
+    fn wait(&mut self, fence: Fence) -> Result<(), DeviceError> {
+        Self::call(|device| device.wait(fence));
+        Ok(())
+    }
+
+    fn present(&mut self, target: &Target) -> Result<(), DeviceError> {
+        Self::call(|device| device.present(target));
+        if let (0, Some((mailbox, path))) = (FRAMES.fetch_add(1, Ordering::Relaxed), recording()) {
+            mailbox.publish_draft(path).unwrap_or_else(|error| cannot_record(&error));
+        }
+        Ok(())
+    }
+}
