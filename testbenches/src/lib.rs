@@ -1,4 +1,5 @@
 //! Sinopia's Verilator harness, unit benches and lockstep comparison.
 
 pub mod bench;
+pub mod random;
 pub mod verilator;

@@ -1,0 +1,327 @@
+//! Random command streams over all state, for the whole pipeline.
+//!
+//! Any bits may stand in any field, except that addresses name what was placed. The choices lean
+//! towards fragments that reach the target, since only those can show a difference.
+
+use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
+use isa::field::{Field, Number};
+use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Lod, Scaled, Vector, Width};
+use isa::memory::{BLOCK_BYTES, LevelLayout, MIN_SCRATCH_BYTES, Stored, surface_bytes};
+use isa::shading::{
+    FinalCombiner, FinalInput, MAX_LEVELS, MAX_STAGES, Mapping, Register, Role, Sampler, Scale,
+    Shading, Stage,
+};
+use isa::state::{
+    ClearState, Comparison, Coordinates, Equation, FragmentState, GeometryState, Operations,
+    PolygonMode, Rectangle, Target, Viewport, WriteMask,
+};
+use isa::stream::Job;
+use isa::vertex::{Array, Bank, Component, Destination, Instruction, Operation, Output, Source};
+use isa::{Batch, Config};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use std::array::from_fn;
+use std::ops::Range;
+
+/// The inputs that arrays feed: a position, two colours and three more vectors.
+const FED_INPUTS: u32 = 6;
+const VERTICES: u32 = 12;
+const EXTREMES: [f32; 8] = [0.0, -0.0, 1e-38, -1e-20, 4e9, -3e38, f32::INFINITY, f32::NAN];
+
+/// A submission that clears a target and makes `draws` draws to it, and that target.
+pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
+    let mut rng = SmallRng::seed_from_u64(seed);
+    let (width, height) = (rng.gen_range(20..100), rng.gen_range(20..80));
+    let bytes = surface_bytes(width, height);
+    let target = Target {
+        colour: MIN_SCRATCH_BYTES,
+        depth_stencil: MIN_SCRATCH_BYTES + bytes,
+        width,
+        height,
+    };
+    let mut maker = Maker { rng, config, target, batch: Batch::new(target.depth_stencil + bytes) };
+    maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
+    maker.batch.push(Command::BindTarget(target));
+    maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
+    let mut job = maker.job();
+    for _ in 0..draws {
+        job = maker.step(job);
+    }
+    (maker.batch, target)
+}
+
+struct Maker<'a> {
+    rng: SmallRng,
+    config: &'a Config,
+    target: Target,
+    batch: Batch,
+}
+
+impl Maker<'_> {
+    fn chance(&mut self, probability: f64) -> bool {
+        self.rng.gen_bool(probability)
+    }
+
+    fn bytes(&mut self, count: usize) -> Vec<u8> {
+        (0..count).map(|_| self.rng.r#gen()).collect()
+    }
+
+    fn noise<F: Field>(&mut self) -> F::Host {
+        F::unpack(&self.bytes(F::BYTES))
+    }
+
+    /// `usual`, or now and then anything.
+    fn mostly<F: Field>(&mut self, usual: F::Host) -> F::Host {
+        if self.chance(0.2) { self.noise::<F>() } else { usual }
+    }
+
+    fn number(&mut self, range: Range<f32>) -> Scaled {
+        Scaled::from_f32(match self.chance(0.01) {
+            true => EXTREMES[self.rng.gen_range(0..EXTREMES.len())],
+            false => self.rng.gen_range(range),
+        })
+    }
+
+    /// One draw, perhaps after a clear or a new pass, and perhaps with the last draw's state.
+    fn step(&mut self, last: Job) -> Job {
+        if self.chance(0.1) {
+            let (area, mask) = (self.area(), self.noise::<WriteMask>());
+            self.clear(area, mask);
+        }
+        if self.chance(0.1) {
+            self.batch.push(Command::BindTarget(self.target));
+        }
+        let mut job = self.job();
+        if self.chance(0.2) {
+            (job.program, job.geometry) = (last.program, last.geometry);
+        }
+        if self.chance(0.2) {
+            job.fragment = last.fragment;
+        }
+        self.batch.bind(&job);
+        let mut command = Command::Draw(job.draw);
+        while self.chance(0.3) {
+            let list = [command, Command::Return].map(|command| command.encode());
+            command =
+                Command::Call(Pointer { address: self.batch.place_bytes(list.as_flattened()) });
+        }
+        self.batch.push(command);
+        job
+    }
+
+    fn area(&mut self) -> Rectangle {
+        let sides = [self.target.width, self.target.height];
+        let start = sides.map(|side| self.rng.gen_range(0..side / 2));
+        Rectangle { start, end: sides.map(|side| self.rng.gen_range(side / 2..side + 4)) }
+    }
+
+    fn clear(&mut self, area: Rectangle, mask: WriteMask) {
+        let state = ClearState { mask, ..self.noise::<ClearState>() };
+        let state = self.batch.place::<ClearState>(&[state]).address;
+        self.batch.push(Command::Clear(Clear { state, area }));
+    }
+
+    fn job(&mut self) -> Job {
+        let (program, arrays) = (self.program(), self.arrays());
+        let constants: Vec<Vector> = (0..8).map(|_| from_fn(|_| self.number(-2.0..2.0))).collect();
+        let (geometry, fragment) = (self.geometry(), self.fragment());
+        Job {
+            draw: self.draw(),
+            program: self.batch.place::<Instruction>(&program),
+            constants: self.batch.place::<Vector>(&constants),
+            arrays: self.batch.place::<Array>(&arrays),
+            geometry: self.batch.place::<GeometryState>(&[geometry]).address,
+            fragment: self.batch.place_bytes(&fragment.store()),
+            fresh: false,
+        }
+    }
+
+    fn draw(&mut self) -> Draw {
+        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(0..VERTICES - 2));
+        let size = if indices == Indices::Short { size_of::<u16>() } else { size_of::<u32>() };
+        let numbers = (0..count).map(|_| self.rng.gen_range(0..VERTICES - 2));
+        let bytes: Vec<u8> =
+            numbers.flat_map(|it| it.to_le_bytes().into_iter().take(size)).collect();
+        Draw {
+            mode: Mode::ALL[self.rng.gen_range(0..Mode::ALL.len())],
+            indices,
+            index_address: self.batch.place_bytes(&bytes),
+            base: self.rng.gen_range(0..=2),
+            count,
+        }
+    }
+
+    fn arrays(&mut self) -> Vec<Array> {
+        // Some draws are specks, most are within the window, and some leave even the guard band.
+        let reach = [0.05, 0.7, 1.5, 1.5, 4.0][self.rng.gen_range(0..5)];
+        let nearest = if self.chance(0.2) { -0.5 } else { 0.6 };
+        let repeats = 2f32.powi(self.rng.gen_range(-2..6));
+        let array = |input: u32| {
+            let vectors: Vec<Vector> = (0..VERTICES)
+                .map(|_| {
+                    match input {
+                        0 => [-reach..reach, -reach..reach, -1.0..1.0, nearest..2.0],
+                        1 | 2 => from_fn(|_| -0.2..1.2),
+                        _ => [-repeats..repeats, -repeats..repeats, -1.0..2.0, -0.2..2.0],
+                    }
+                    .map(|range| self.number(range))
+                })
+                .collect();
+            let is_bytes = input == 2;
+            Array {
+                address: self.batch.place::<Vector>(&vectors).address,
+                stride: if input > 0 && self.chance(0.1) { 0 } else { Vector::STRIDE as u16 },
+                input,
+                component: if is_bytes { Component::UnitByte } else { Component::Float },
+                last_lane: if self.chance(0.7) { 3 } else { self.rng.gen_range(1..3) },
+            }
+        };
+        (0..FED_INPUTS).map(array).collect()
+    }
+
+    /// Some instructions of any kind, then a move to most outputs.
+    fn program(&mut self) -> Vec<Instruction> {
+        const TEMPORARIES: u32 = 3;
+        let mut program = Vec::new();
+        for _ in 0..self.rng.gen_range(0..10) {
+            let mut any = self.noise::<Instruction>();
+            any.operation = Operation::ALL[self.rng.gen_range(0..Operation::ALL.len())];
+            any.destination.is_output = false;
+            any.destination.register %= TEMPORARIES;
+            any.sources.iter_mut().for_each(|source| source.temporary %= TEMPORARIES);
+            program.push(Instruction {
+                input: any.input % (FED_INPUTS + 1),
+                constant: any.constant % 9,
+                ..any
+            });
+        }
+        for &output in Output::ALL {
+            let is_position = output == Output::Position;
+            let input = match output {
+                Output::Position => 0,
+                _ if Output::COLOURS.contains(&output) => self.rng.gen_range(1..3),
+                _ => self.rng.gen_range(3..FED_INPUTS),
+            };
+            let bank = if !is_position && self.chance(0.2) { Bank::Temporary } else { Bank::Input };
+            let temporary = self.rng.gen_range(0..TEMPORARIES);
+            let source = Source { bank, temporary, swizzle: [0, 1, 2, 3], negate: false };
+            let destination =
+                Destination { is_output: true, register: output as u32, mask: [true; 4] };
+            if is_position || self.chance(if output == Output::HiddenEdge { 0.2 } else { 0.9 }) {
+                program.push(Instruction {
+                    destination,
+                    sources: [source; 3],
+                    input,
+                    ..Instruction::ZERO
+                });
+            }
+        }
+        program
+    }
+
+    fn geometry(&mut self) -> GeometryState {
+        let Target { width, height, .. } = self.target;
+        let half = [width, height, DEPTH_ONE].map(|side| Scaled::from_f32(side as f32 / 2.0));
+        let whole = Rectangle::of_size(width, height);
+        let mut state = self.noise::<GeometryState>();
+        state.viewport = Viewport { scale: half, offset: half };
+        [state.viewport_area, state.scissor] =
+            from_fn(|_| if self.chance(0.2) { self.area() } else { whole });
+        state.varyings.secondary_and_fog = self.mostly::<bool>(true);
+        for used in &mut state.varyings.coordinates {
+            if *used == Coordinates::Unused {
+                *used = self.mostly::<Coordinates>(Coordinates::Planar);
+            }
+        }
+        state.flat = self.mostly::<bool>(false);
+        state.clip_planes = from_fn(|_| self.chance(0.05));
+        [state.front_mode, state.back_mode] = from_fn(|_| match self.chance(0.6) {
+            true => PolygonMode::Fill,
+            false => self.noise::<PolygonMode>(),
+        });
+        [state.smooth_points, state.smooth_lines, state.smooth_polygons] =
+            from_fn(|_| self.chance(0.25));
+        state.line_width %= 5 << Width::FRACTION;
+        state.point_size %= 12 << Width::FRACTION;
+        state.offset.factor = self.number(-2.0..2.0);
+        state.offset.units = self.number(-1e5..1e5);
+        state.stipple.step = (1u32 << DashPhase::FRACTION).div_ceil(self.rng.gen_range(1..6));
+        if self.chance(0.5) {
+            state.stipple.gaps = 0;
+        }
+        state
+    }
+
+    fn fragment(&mut self) -> FragmentState {
+        let mut operations = self.noise::<Operations>();
+        operations.alpha_test = self.mostly::<Comparison>(Comparison::Always);
+        operations.stencil.test = self.mostly::<Comparison>(Comparison::Always);
+        if self.chance(0.5) {
+            operations.depth_test = Comparison::Always;
+        }
+        if self.chance(0.5) {
+            operations.blend.equation = Equation::Replace;
+        }
+        operations.mask = self.mostly::<WriteMask>(WriteMask::ALL);
+
+        let sampler_count = self.rng.gen_range(0..=self.config.samplers());
+        let most_stages = if self.chance(0.2) { MAX_STAGES } else { 2 };
+        let stage_count = self.rng.gen_range(0..=most_stages);
+        let mut shading = self.noise::<Shading>();
+        shading.roles = from_fn(|index| self.mostly::<Role>(Role::ALL[index]));
+        shading.fog.end = shading.fog.end.rem_euclid(3 << Coordinate::FRACTION);
+        let textures = &Register::ALL[Register::Texture0 as usize..];
+        let mut filled = vec![Register::Primary, Register::Secondary];
+        filled.extend(&textures[..sampler_count.min(self.config.texture_units as usize)]);
+        if self.chance(0.8) {
+            // What the stages or a texture made, perhaps under fog.
+            let shown = if stage_count > 0 { Register::Spare0 } else { filled[filled.len() - 1] };
+            let [fog, zero] = [Register::Fog, Register::Zero].map(FinalInput::colour);
+            let inputs = [FinalInput::alpha(Register::Fog), FinalInput::colour(shown), fog, zero];
+            let plain = FinalCombiner::pass(shown);
+            shading.last = if self.chance(0.3) { FinalCombiner { inputs, ..plain } } else { plain };
+        }
+        FragmentState {
+            operations,
+            shading,
+            samplers: (0..sampler_count).map(|_| self.sampler()).collect(),
+            stages: (0..stage_count).map(|_| self.stage(&filled)).collect(),
+        }
+    }
+
+    /// A stage that mostly reads the `filled` registers, and mostly stays short of saturating.
+    fn stage(&mut self, filled: &[Register]) -> Stage {
+        let mut stage = self.noise::<Stage>();
+        for portion in [&mut stage.colour, &mut stage.alpha] {
+            for input in &mut portion.inputs {
+                let register = filled[self.rng.gen_range(0..filled.len())];
+                input.register = self.mostly::<Register>(register);
+                input.mapping = self.mostly::<Mapping>(Mapping::Unsigned);
+            }
+            portion.sum = self.mostly::<Register>(Register::Spare0);
+            portion.scale = self.mostly::<Scale>(Scale::One);
+            portion.bias = self.mostly::<bool>(false);
+        }
+        stage
+    }
+
+    fn sampler(&mut self) -> Sampler {
+        const LEVEL: i32 = 1 << Lod::FRACTION;
+        let mut sampler = self.noise::<Sampler>();
+        let dimensions = sampler.dimensions.count();
+        sampler.size_log2 = from_fn(|_| self.rng.gen_range(0..=[8, 6, 3][dimensions - 1]));
+        sampler.has_border = self.chance(0.2);
+        sampler.lod_bias %= 2 * LEVEL;
+        sampler.min_lod = self.mostly::<Lod>(-4 * LEVEL);
+        sampler.max_lod = self.mostly::<Lod>(12 * LEVEL);
+        for level in 0..MAX_LEVELS {
+            let size_log2 = sampler.size_log2.map(|side| side.saturating_sub(level as u32));
+            let layout = LevelLayout::new(size_log2, dimensions, sampler.has_border);
+            let mut texels = self.bytes(layout.bytes() as usize);
+            // Noise alone would hardly ever give a mask the zero that discards.
+            texels.iter_mut().filter(|byte| **byte < 40).for_each(|byte| *byte = 0);
+            sampler.levels[level] = self.batch.place_bytes(&texels) / BLOCK_BYTES;
+        }
+        sampler
+    }
+}
