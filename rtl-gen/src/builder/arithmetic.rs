@@ -47,6 +47,9 @@ fn multiply(a: Value, b: Value) -> Value {
             });
             return sum.reinterpret(format);
         }
+        if factor.width() == 1 && !factor.format.signed {
+            return factor.select(value.digits(), 0).low(format.bits).reinterpret(format);
+        }
     }
     let with_sign = |operand: Value| {
         let bits = operand.width() + u32::from(signed && !operand.format.signed);

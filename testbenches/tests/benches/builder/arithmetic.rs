@@ -58,6 +58,7 @@ const CASES: &[Case] = &[
         |a, b| (a + 1) * (b.low(3) + 2),
         |a, b, _| (a.0 + (1 << a.1.fraction)) * ((b.0 & 7) + 2),
     ),
+    ("by a flag", |a, b| a * b.bit(0), |a, b, _| a.0 * (b.0 & 1)),
     ("by few terms", |a, _| a * 254 + a * -3, |a, _, _| a.0 * 251),
     ("by many terms", |a, _| a * 0x555, |a, _, _| a.0 * 0x555),
     ("sum", |a, b| sum([a, b, a, b, a]), |a, b, f| 3 * a.at(f) + 2 * b.at(f)),
