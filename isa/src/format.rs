@@ -82,7 +82,7 @@ formats! {
     /// A fragment's texture or fog coordinate.
     Coordinate: i64 = Format::signed(16, 20);
 
-    /// A texture coordinate's change from one pixel to the next, aligned to the largest change.
+    /// A texture coordinate's change from one pixel to the next, aligned to the largest of the three.
     Derivative: u32 = Format::unsigned(10, 0);
     /// A level of detail.
     Lod: i32 = Format::signed(6, 6);

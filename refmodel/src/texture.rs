@@ -65,19 +65,21 @@ impl Texture {
 
     /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
     pub fn level_of_detail(&self, [origin, right, up]: [[i64; 3]; 3]) -> i32 {
-        let steps = [right, up].map(|pixel| {
-            from_fn::<_, 3, _>(|axis| match axis < self.sampler.dimensions.count() {
-                true => (pixel[axis] - origin[axis]).abs() << self.levels[0].0[axis],
-                false => 0,
-            })
+        self.step_log2(origin, right).max(self.step_log2(origin, up))
+    }
+
+    /// The base-2 logarithm of the distance in texels between two pixels' coordinates, as a [`Lod`].
+    fn step_log2(&self, from: [i64; 3], to: [i64; 3]) -> i32 {
+        let step: [i64; 3] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
+            true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],
+            false => 0,
         });
-        let largest = steps.as_flattened().iter().fold(0, |all, step| all | step);
+        let largest = step.iter().fold(0, |all, component| all | component);
         if largest == 0 {
             return Lod::FORMAT.min() as i32;
         }
         let power = magnitude(largest) + 1 - Derivative::BITS as i32;
-        let [x, y] = steps.map(|step| step.map(|it| shift(it, -power).pow(2)).iter().sum::<i64>());
-        let squared = x.max(y);
+        let squared = step.iter().map(|&it| shift(it, -power).pow(2)).sum();
         let leading = shift(squared, HalfLog2Index::FRACTION as i32 - magnitude(squared));
         let halves = 2 * (power - Coordinate::FRACTION as i32) + magnitude(squared);
         let fraction = i32::from(HALF_LOG2[leading as usize % HALF_LOG2.len()]);

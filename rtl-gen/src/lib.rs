@@ -2,8 +2,9 @@
 
 pub mod approximate;
 pub mod builder;
+pub mod bus;
 pub mod registry;
 pub mod scaled;
+pub mod shading;
 pub mod tools;
-pub mod bus;
 pub mod vertex;

@@ -10,6 +10,12 @@ pub type Build = fn(&Config) -> Result<Unit>;
 /// Each unit's name and description.
 #[rustfmt::skip]
 pub const UNITS: &[(&str, Build)] = &[
+    ("shading", crate::shading::unit),
+    ("shading_state", crate::shading::state::unit),
+    ("interpolate", crate::shading::interpolate::unit),
+    ("texture", crate::shading::texture::unit),
+    ("fog", crate::shading::fog::unit),
+    ("combine", crate::shading::combine::unit),
 ];
 
 /// The description of the unit with this name.

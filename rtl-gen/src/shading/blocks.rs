@@ -1,0 +1,72 @@
+//! A unit's copy of the fragment states that are on chip.
+//!
+//! Each word of a block has a memory of its own, so a block is read whole, and synthesis keeps
+//! only the bits that are used.
+
+use super::stream::{Part, SLOTS, StateWord};
+use crate::builder::*;
+use isa::memory::WORD_BYTES;
+use std::marker::PhantomData;
+
+/// The words of fragment states, which are taken as they come.
+pub type StateWords = Stream<Wires<StateWord>>;
+
+/// The unit's `state` port.
+pub fn state_port() -> StateWords {
+    let words = stream_in::<StateWord>("state");
+    words.accept();
+    words
+}
+
+/// How many words hold an `F`.
+pub const fn words_of<F: Field>() -> usize {
+    F::BYTES.div_ceil(WORD_BYTES as usize)
+}
+
+/// The blocks of one kind, `count` for each slot.
+pub struct Blocks<F> {
+    words: Vec<Memory<Value>>,
+    index_bits: u32,
+    kind: PhantomData<F>,
+}
+
+impl<F: Field> Blocks<F> {
+    /// Keeps them in LUT RAM, for [`Self::peek`].
+    pub fn in_luts(state: &StateWords, part: Part, count: usize) -> Self {
+        Self::new(state, part, count, |depth| lut_ram(depth, u64::FORMAT))
+    }
+
+    /// Keeps them in block RAM, for [`Self::read`]. A slot is not written while it is in use.
+    pub fn in_block_ram(state: &StateWords, part: Part, count: usize) -> Self {
+        Self::new(state, part, count, |depth| block_ram(depth, u64::FORMAT, Collision::Garbage))
+    }
+
+    #[named]
+    fn new(state: &StateWords, part: Part, count: usize, ram: fn(usize) -> Memory<Value>) -> Self {
+        let index_bits = count.next_power_of_two().ilog2();
+        let block_words: Vec<_> = (0..words_of::<F>()).map(|_| ram(SLOTS << index_bits)).collect();
+        let blocks = Self { words: block_words, index_bits, kind: PhantomData };
+        let arriving = state.payload;
+        for (word, memory) in blocks.words.iter().enumerate() {
+            when(state.valid & arriving.part.is(part) & arriving.word.eq(word), || {
+                memory.write(blocks.address(arriving.slot, arriving.index), arriving.data);
+            });
+        }
+        blocks
+    }
+
+    /// Where a block is, among those of its kind.
+    pub fn address(&self, slot: Value, index: Value) -> Value {
+        if self.index_bits == 0 { slot } else { concat([index.low(self.index_bits), slot]) }
+    }
+
+    /// A block, within the clock.
+    pub fn peek(&self, address: Value) -> Wires<F> {
+        unpack::<F>(concat(self.words.iter().map(|memory| memory.peek(address))))
+    }
+
+    /// A block, one stage on.
+    pub fn read(&self, address: Value) -> Wires<F> {
+        unpack::<F>(concat(self.words.iter().map(|memory| memory.read(address))))
+    }
+}

@@ -1,0 +1,91 @@
+//! The shading half: from a primitive's quads to the colours of their fragments.
+//!
+//! ```text
+//! primitives -> state -> interpolate -> lookups -> texture -> texels -> combine -> shaded
+//!  varyings, quads ------^    `-> fragments -> fog ----------------------^
+//! ```
+//!
+//! [`state`] loads a fragment state into one of a few slots, and every unit keeps its own copy of
+//! the members that it reads. Work names its slot, so nothing drains when the state changes.
+//!
+//! A fragment with one bilinear texture and one combiner stage takes one clock. Each unit's header
+//! says what takes more.
+
+mod arithmetic;
+mod blocks;
+pub mod combine;
+mod each;
+pub mod fog;
+pub mod interpolate;
+pub mod state;
+pub mod stream;
+pub mod texture;
+
+pub use stream::{ShadingPrimitive, ShadingQuad};
+
+use crate::builder::*;
+use crate::bus;
+use isa::Config;
+use isa::stream::Shaded;
+use stream::{Fogged, Interpolated, Lookup, Planned, Slot, StateWord, Texel};
+
+/// The memory clients. Each has the streams `NAME_requests` and `NAME_words`.
+pub const READERS: [&str; 2] = [state::READER, texture::READER];
+
+/// The quads that may wait, so that the next primitive's state loads while they are shaded.
+const QUEUED_QUADS: usize = 16;
+/// Holds the count of the fragments, or of the primitives, that are in flight.
+const IN_FLIGHT: Format = uint(11);
+
+/// The units, joined.
+#[named]
+pub fn unit(config: &Config) -> Result<Unit> {
+    Unit::build("shading", || {
+        let primitives = stream_in::<ShadingPrimitive>("primitives");
+        let quads = stream_in::<ShadingQuad>("quads");
+        let [state, interpolate, texture, fog, combine] =
+            [state::unit, interpolate::unit, texture::unit, fog::unit, combine::unit]
+                .map(|unit| instance(unit(config)));
+        let shaded = combine.stream_out::<Shaded>("shaded");
+        output::<bool>("idle", is_idle(&primitives, &quads, &shaded));
+
+        for (name, reader) in READERS.into_iter().zip([&state, &texture]) {
+            bus::pass_reader(reader, name);
+        }
+        let state_words = state.stream_out::<StateWord>("state");
+        state_words.accept();
+        for keeper in [&texture, &fog, &combine] {
+            let copy = Stream::new(state_words.valid, state_words.payload);
+            keeper.stream_in::<StateWord>("state", copy);
+        }
+        state.input::<Slot>("oldest_slot", combine.output::<Slot>("slot"));
+        texture.input::<bool>("flush", state.output::<bool>("flush"));
+
+        state.stream_in::<ShadingPrimitive>("primitives", primitives);
+        interpolate.stream_in::<Planned>("primitives", state.stream_out::<Planned>("planned"));
+        interpolate.stream_in::<u64>("varyings", stream_in::<u64>("varyings"));
+        interpolate.stream_in::<ShadingQuad>("quads", quads.fifo(QUEUED_QUADS));
+        texture.stream_in::<Lookup>("lookups", interpolate.stream_out::<Lookup>("lookups"));
+        let fragments = interpolate.stream_out::<Interpolated>("fragments");
+        fog.stream_in::<Interpolated>("fragments", fragments);
+        combine.stream_in::<Fogged>("fragments", fog.stream_out::<Fogged>("fogged"));
+        combine.stream_in::<Texel>("texels", texture.stream_out::<Texel>("texels"));
+        stream_out::<Shaded>("shaded", shaded);
+    })
+}
+
+/// Whether every primitive that came has had a quad, and every fragment has left.
+#[named]
+fn is_idle(
+    primitives: &Stream<Wires<ShadingPrimitive>>,
+    quads: &Stream<Wires<ShadingQuad>>,
+    shaded: &Stream<Wires<Shaded>>,
+) -> Value {
+    let [unstarted, fragments] = [reg(IN_FLIGHT), reg(IN_FLIGHT)];
+    unstarted.count(primitives.fires(), quads.fires() & quads.payload.first);
+    let covered = sum(quads.payload.quad.coverage.map(|coverage| coverage.ne(0)));
+    let arriving = reg(covered.format());
+    arriving.set(quads.fires().select(covered, 0));
+    fragments.set(fragments.wrapping_add(arriving - shaded.fires()));
+    unstarted.eq(0) & fragments.eq(0) & arriving.eq(0)
+}

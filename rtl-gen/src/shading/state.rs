@@ -1,0 +1,231 @@
+//! Brings each primitive's fragment state on chip, by its address.
+//!
+//! A primitive whose state is in a slot takes two clocks. Otherwise the head is read, and then
+//! the samplers and stages that it counts, into a slot that no fragment in flight still needs.
+
+use super::blocks::{Blocks, StateWords, words_of};
+use super::each::each_set;
+use super::stream::{
+    Demand, Index, Part, Plan, Planned, SLOTS, ShadingPrimitive, Slot, StateWord, WordIndex,
+};
+use crate::builder::*;
+use crate::bus;
+use isa::Config;
+use isa::format::{Address, BlockAddress};
+use isa::memory::{BLOCK_BYTES, Stored};
+use isa::shading::{MAX_STAGES, Mipmap, Role, Sampler, Shading, Stage};
+use isa::state::FragmentState;
+use isa::stream::{Burst, Shape};
+use std::array::from_fn;
+
+/// The name of its memory client.
+pub const READER: &str = "state";
+/// Counts a slot's runs in flight. A run is consecutive primitives with one state.
+const RUNS: Format = uint(2);
+
+/// The unit. `oldest_slot` is the slot of the last fragment to finish with its state, and `flush`
+/// pulses for a `fresh` primitive.
+#[named]
+pub fn unit(config: &Config) -> Result<Unit> {
+    Unit::build("shading_state", || {
+        let primitives = stream_in::<ShadingPrimitive>("primitives").register();
+        let Wires::<ShadingPrimitive> { primitive, fresh } = primitives.payload;
+        let block = primitive.state.top(BlockAddress::BITS);
+        let slots = Slots::new(input::<Slot>("oldest_slot"));
+
+        let sampler_count = wire(Index::FORMAT);
+        let (asker, wanted) = channel(uint(parts(config).count() as u32));
+        let (state, loaded) = fetch(config, wanted, block, sampler_count, slots.current);
+        let head = Blocks::<Shading>::in_luts(&state, Part::Head, 1).peek(slots.current);
+        sampler_count.set(head.sampler_count);
+        let counted = concat(parts(config).map(|(part, index)| match part {
+            Part::Head => lit(false),
+            Part::Sampler => head.sampler_count.gt(index),
+            Part::Stage => head.stage_count.gt(index),
+        }));
+        let plan = Wires::<Plan> {
+            slot: slots.current,
+            varyings: primitive.varyings,
+            demands: demands(config, &state, slots.current, head),
+            filled: primitive.shape.is(Shape::Triangle),
+        };
+
+        let (sender, planned) = channel(zero::<Planned>());
+        let flush = reg(BIT);
+        let [looking, evicting, asking_head, reading_head, asking_rest, reading_rest, sending] =
+            states();
+        flush.set(looking.active() & primitives.valid & fresh);
+        when(flush, || slots.forget());
+        looking.during(|| {
+            let (found, slot) = slots.find(block);
+            when(primitives.valid, || {
+                when(fresh | !found, || evicting.enter())
+                    .otherwise(|| slots.resume(slot, || sending.enter()));
+            });
+        });
+        evicting.during(|| slots.claim(block, || asking_head.enter()));
+        asking_head.during(|| asker.send(1, || reading_head.enter()));
+        reading_head.during(|| {
+            when(loaded, || asking_rest.enter());
+        });
+        asking_rest.during(|| {
+            when(counted.eq(0), || sending.enter())
+                .otherwise(|| asker.send(counted, || reading_rest.enter()));
+        });
+        reading_rest.during(|| {
+            when(loaded, || sending.enter());
+        });
+        sending.during(|| {
+            let (corners, area) = (primitive.corners, primitive.area);
+            sender.send(Wires::<Planned> { plan, corners, area }, || {
+                primitives.accept();
+                looking.enter();
+            });
+        });
+
+        output::<bool>("flush", flush);
+        stream_out::<StateWord>("state", state);
+        stream_out::<Planned>("planned", planned.register());
+    })
+}
+
+/// What the slots hold, and which are in use.
+struct Slots {
+    blocks: [Value; SLOTS],
+    known: [Value; SLOTS],
+    runs: [Value; SLOTS],
+    /// The slot of the latest primitive. Its run has not ended, so it is never free.
+    current: Value,
+    /// The next slot to try for a new state.
+    victim: Value,
+    /// Set for a slot as a run of it starts.
+    starts: [Value; SLOTS],
+}
+
+#[named]
+impl Slots {
+    fn new(oldest: Value) -> Self {
+        let slot_blocks = reg(zero::<[BlockAddress; SLOTS]>()).no_reset();
+        let slot_known = reg(zero::<[bool; SLOTS]>());
+        let runs: [Value; SLOTS] = from_fn(|slot| reg(RUNS).reset_to(slot == 0));
+        let starts: [Value; SLOTS] = from_fn(|_| pulse());
+        let [current, victim, previous] = reg(zero::<[Slot; 3]>());
+        previous.set(oldest);
+        for slot in 0..SLOTS {
+            runs[slot].count(starts[slot], previous.eq(slot) & oldest.ne(slot));
+        }
+        Self { blocks: slot_blocks, known: slot_known, runs, current, victim, starts }
+    }
+
+    fn forget(&self) {
+        self.known.set(zero::<[bool; SLOTS]>());
+    }
+
+    /// Whether a slot holds the state at `block`, and which.
+    fn find(&self, block: Value) -> (Value, Value) {
+        let holds = self.known.zip_with(self.blocks, |known, held| known & held.eq(block));
+        (any(holds), first_set(&holds))
+    }
+
+    /// Goes back to a slot, as soon as its runs can be counted.
+    fn resume(&self, slot: Value, resumed: impl FnOnce()) {
+        let goes_on = slot.eq(self.current);
+        when(goes_on | slot.pick(&self.runs).ne(RUNS.max()), || {
+            when(!goes_on, || self.start(slot));
+            resumed();
+        });
+    }
+
+    /// Tries one slot a clock, until a free one can be given to the state at `block`.
+    fn claim(&self, block: Value, claimed: impl FnOnce()) {
+        self.victim.increment();
+        when(self.victim.pick(&self.runs).eq(0), || {
+            for slot in 0..SLOTS {
+                when(self.victim.eq(slot), || {
+                    (self.known[slot], self.blocks[slot]).set((lit(true), block));
+                });
+            }
+            self.start(self.victim);
+            claimed();
+        });
+    }
+
+    fn start(&self, slot: Value) {
+        self.current.set(slot);
+        self.starts.set(from_fn(|other| slot.eq(other)));
+    }
+}
+
+/// Every block that a state can have, in the order of memory.
+fn parts(config: &Config) -> impl Iterator<Item = (Part, usize)> {
+    let kinds = [(Part::Head, 1), (Part::Sampler, config.samplers()), (Part::Stage, MAX_STAGES)];
+    kinds.into_iter().flat_map(|(part, count)| (0..count).map(move |index| (part, index)))
+}
+
+/// Reads the [`parts`] that each mask names, of the state at `block`. Returns their words, and a
+/// pulse with the last.
+#[named]
+fn fetch(
+    config: &Config,
+    masks: Stream<Value>,
+    block: Value,
+    sampler_count: Value,
+    slot: Value,
+) -> (StateWords, Value) {
+    let names: Vec<_> = parts(config)
+        .map(|(part, index)| (Value::choice(part), Value::constant(Index::FORMAT, index)))
+        .collect();
+    let blocks = each_set(masks.register(), |mask| mask);
+    let [asked, expected] =
+        blocks.map(|(_, it)| (it.index.pick(&names), it.last)).register().fork();
+
+    let requests = asked.map(|((part, index), _)| {
+        let sampler = |index: Value| index * Sampler::STRIDE + FragmentState::SAMPLERS_OFFSET;
+        part.switch(|part: Part| match part {
+            Part::Head => (lit(FragmentState::SHADING_OFFSET), lit(words_of::<Shading>())),
+            Part::Sampler => (sampler(index), lit(words_of::<Sampler>())),
+            Part::Stage => {
+                (sampler(sampler_count) + index * Stage::STRIDE, lit(words_of::<Stage>()))
+            }
+        })
+    });
+    let requests = requests.register().map(|(offset, words)| Wires::<Burst> {
+        address: (block * BLOCK_BYTES + offset).wrap(Address::FORMAT),
+        words,
+    });
+    let words = bus::reader(READER, requests.register());
+
+    let expected = expected.fifo(names.len());
+    let ((part, index), ends) = expected.payload;
+    let word = reg(WordIndex::FORMAT);
+    words.receive(|it| {
+        word.set(it.last.select(0, word.wrapping_add(1)));
+        expected.ready.set(it.last);
+    });
+    let arrived = reg(BIT);
+    arrived.set(words.valid);
+    let data = words.payload.data;
+    let loaded = arrived & (words.payload.last & ends).register();
+    (Stream::new(arrived, Wires::<StateWord> { slot, part, index, word, data }.register()), loaded)
+}
+
+/// What the samplers of the state in `slot` ask of interpolation.
+fn demands(
+    config: &Config,
+    state: &StateWords,
+    slot: Value,
+    head: Wires<Shading>,
+) -> Wires<[Demand; isa::shading::SAMPLERS]> {
+    let samplers = Blocks::<Sampler>::in_luts(state, Part::Sampler, config.samplers());
+    from_fn(|index| {
+        let present = head.sampler_count.gt(index) & (index < config.samplers());
+        let sampler = samplers.peek(samplers.address(slot, lit(index)));
+        let ignores_detail =
+            sampler.mipmap.is(Mipmap::Off) & sampler.minify_linear.eq(sampler.magnify_linear);
+        Wires::<Demand> {
+            present,
+            stipple: present & head.roles[index].is(Role::Stipple),
+            detailed: present & !ignores_detail,
+        }
+    })
+}

@@ -1,0 +1,124 @@
+//! Finds the blocks of memory that hold a footprint, as [`isa::memory::LevelLayout`] lays them out.
+//!
+//! Neighbouring blocks along an axis also have an even and an odd index, so the up to four blocks
+//! of a footprint fall in different banks of the cache's tags and never evict one another.
+
+use super::cache::{Block, Footprint, Half, SET_BITS};
+use crate::builder::*;
+use crate::shading::blocks::{Blocks, StateWords};
+use crate::shading::stream::{Part, SLOTS, WordIndex};
+use isa::Config;
+use isa::format::BlockAddress;
+use isa::memory::TEXEL_BLOCK_LOG2;
+use isa::shading::{MAX_LEVELS, Sampler};
+
+/// One of the two texels along an axis.
+#[derive(Clone, Copy, Bundle)]
+pub struct Side {
+    /// Its index in the stored level.
+    pub index: Value,
+    /// Whether it comes from memory. Otherwise it has the border colour, or no share.
+    pub is_read: Value,
+}
+
+/// The addresses of the levels, which lead each [`Sampler`].
+///
+/// An address lies within two neighbouring halves of words, so the low and the high halves are
+/// kept in a memory each.
+pub struct Levels {
+    halves: [Memory<Value>; 2],
+}
+
+#[named]
+impl Levels {
+    pub fn new(state: &StateWords, samplers: &Blocks<Sampler>, config: &Config) -> Self {
+        let arriving = state.payload;
+        let depth = (SLOTS * config.samplers().next_power_of_two()) << arriving.word.width();
+        let level_halves = [0, 1].map(|_| block_ram(depth, u32::FORMAT, Collision::Garbage));
+        let address = concat([arriving.word, samplers.address(arriving.slot, arriving.index)]);
+        when(state.valid & arriving.part.is(Part::Sampler), || {
+            for (memory, half) in level_halves.iter().zip(arriving.data.chunks(u32::BITS)) {
+                memory.write(address, half);
+            }
+        });
+        Self { halves: level_halves }
+    }
+
+    /// A level's [`BlockAddress`], three stages on.
+    pub fn base(&self, sampler: Value, level: Value) -> Value {
+        let starts = (0..MAX_LEVELS as u32).map(|level| level * BlockAddress::BITS);
+        let word = |bit: u32| Value::constant(WordIndex::FORMAT, bit / u64::BITS);
+        let words: Vec<_> = starts.clone().map(|bit| [word(bit + u32::BITS), word(bit)]).collect();
+        let words = level.pick(&words);
+        let halves = [0, 1].map(|half| self.halves[half].read(concat([words[half], sampler])));
+        let ring = concat(halves.register()).replicate(2);
+        let bases: Vec<_> =
+            starts.map(|bit| (ring >> (bit % u64::BITS)).low(BlockAddress::BITS)).collect();
+        level.pick(&bases).register()
+    }
+}
+
+/// Where one level lies.
+pub struct Level {
+    base: Value,
+    /// The base-2 logarithms of its blocks across and up.
+    blocks_log2: [Value; 2],
+}
+
+#[named]
+impl Level {
+    pub fn new(base: Value, size_log2: [Value; 3], has_border: Value) -> Self {
+        // Where t does not count, there is one row and one slice, and its side does not matter.
+        let blocks_log2 = [0, 1].map(|axis| {
+            let side_log2 = size_log2[axis].wrapping_add(has_border);
+            side_log2.max(TEXEL_BLOCK_LOG2).wrapping_sub(TEXEL_BLOCK_LOG2).register()
+        });
+        Self { base, blocks_log2 }
+    }
+
+    /// The footprint of the even and odd `columns` and `rows` in a slice.
+    pub fn footprint(&self, columns: [Side; 2], rows: [Side; 2], slice: Side) -> Footprint {
+        let columns = columns.map(|it| Side { is_read: it.is_read & slice.is_read, ..it });
+        let [across, up] = self.blocks_log2;
+        let offset = |index: Value, places| index.fit(BlockAddress::FORMAT).wrapping_shl(places);
+        let slice_offset = offset(slice.index, (across + up).register()).register();
+        let salt =
+            self.base.chunks(SET_BITS).into_iter().fold(
+                concat(slice.index.low(SET_BITS).flags().into_iter().rev()),
+                |salt, chunk| salt ^ chunk,
+            );
+
+        let blocks = blocks_of(rows).map(|row| {
+            let row_offset = (slice_offset | offset(row.index, across)).register();
+            blocks_of(columns).map(|column| {
+                // Sets tile the level, and each level and slice has them in another order.
+                let [x, y] = [(column, SET_BITS.div_ceil(2)), (row, SET_BITS / 2)]
+                    .map(|(side, bits)| (side.index >> 1).low(bits));
+                Block {
+                    address: self.base.wrapping_add(row_offset | column.index).register(),
+                    set: concat([x, y]) ^ salt,
+                    is_read: row.is_read & column.is_read,
+                }
+            })
+        });
+        let halves = |sides: [Side; 2]| {
+            sides.map(|Side { index, is_read }| Half {
+                is_read,
+                block: index.bit(TEXEL_BLOCK_LOG2),
+                pair: index.bits(1..TEXEL_BLOCK_LOG2),
+            })
+        };
+        Footprint { blocks, columns: halves(columns), rows: halves(rows) }
+    }
+}
+
+/// The even and the odd block that two texels lie in, along their axis.
+fn blocks_of(texels: [Side; 2]) -> [Side; 2] {
+    [false, true].map(|is_odd| {
+        let [first, second] = texels.map(|texel| {
+            let index = texel.index >> TEXEL_BLOCK_LOG2;
+            Side { index, is_read: texel.is_read & index.bit(0).eq(is_odd) }
+        });
+        first.is_read.select(first, second).register()
+    })
+}

@@ -1,0 +1,45 @@
+//! Samples textures (GL 1.2.1, 3.8.5 and 3.8.6).
+//!
+//! One bilinear footprint a clock: a lookup takes two if it blends levels, and twice as many again
+//! if it blends the slices of a 3D texture.
+
+mod cache;
+mod detail;
+mod filter;
+mod footprint;
+mod layout;
+
+use super::blocks::{Blocks, state_port};
+use super::stream::{Lookup, Part, Texel};
+use crate::builder::*;
+use isa::Config;
+use isa::format::MAX_SIDE_LOG2;
+use isa::shading::{Dimensions, Sampler};
+use std::array::from_fn;
+
+/// The name of its memory client.
+pub const READER: &str = "texels";
+
+/// The unit. A pulse on `flush` empties the cache.
+#[named]
+pub fn unit(config: &Config) -> Result<Unit> {
+    Unit::build("texture", || {
+        let state = state_port();
+        let samplers = Blocks::<Sampler>::in_luts(&state, Part::Sampler, config.samplers());
+        let levels = layout::Levels::new(&state, &samplers, config);
+        let samples = detail::choose_filters(config, stream_in::<Lookup>("lookups"), &samplers);
+        let footprints = footprint::locate(samples, &samplers, &levels);
+        let texels = cache::fetch(config, footprints, input::<bool>("flush"));
+        stream_out::<Texel>("texels", filter::filter(texels, &samplers).fifo(2));
+    })
+}
+
+/// Whether each of s, t and r counts.
+fn axes(sampler: &Wires<Sampler>) -> [Value; 3] {
+    sampler.dimensions.switch(|it: Dimensions| from_fn(|axis| lit(axis < it.count())))
+}
+
+/// The base-2 logarithms of level 0's sides.
+fn sides_log2(sampler: &Wires<Sampler>) -> [Value; 3] {
+    sampler.size_log2.map(|side| side.min(MAX_SIDE_LOG2))
+}
