@@ -5,7 +5,7 @@
 //! start at (0, 0, 0, 1); a constant outside the bound span reads as zero.
 
 use crate::field::{S, U};
-use crate::format::{Address, Vector};
+use crate::format::{Address, Scaled, Vector};
 use crate::memory::stored;
 use crate::{choices, records};
 
@@ -19,11 +19,15 @@ pub const MAX_CONSTANTS: usize = 256;
 pub const MAX_INSTRUCTIONS: usize = 512;
 /// How many user clip planes there are.
 pub const CLIP_PLANES: usize = 6;
+/// What an input or an output holds until it is given a value.
+pub const ORIGIN: Vector = [Scaled::ZERO, Scaled::ZERO, Scaled::ZERO, Scaled::ONE];
+/// The largest magnitude of a specular exponent. It is a power of two.
+pub const MAX_SHININESS: Scaled = Scaled::from_f32(128.0);
 
 choices! {
     /// How an array's components are stored.
     pub enum Component: 4 {
-        /// Four bytes each: an IEEE single, read as a [`Scaled`](crate::format::Scaled).
+        /// Four bytes each: an IEEE single, read as a [`Scaled`].
         Float,
         /// One byte each, with 255 standing for 1. An element is padded to four bytes.
         UnitByte,

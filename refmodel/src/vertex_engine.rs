@@ -7,10 +7,7 @@ use core::array::from_fn;
 use core::ops::{Index, IndexMut};
 use isa::field::Number;
 use isa::format::{ConstantOffset, Digits, Exponent, Scaled, Vector};
-use isa::vertex::{Bank, Instruction, Operation, Output, TEMPORARIES};
-
-/// The largest magnitude of a specular exponent.
-const MAX_SHININESS: Scaled = Scaled::from_f32(128.0);
+use isa::vertex::{Bank, Instruction, MAX_SHININESS, Operation, Output, TEMPORARIES};
 
 /// A vertex's output registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

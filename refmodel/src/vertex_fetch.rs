@@ -4,13 +4,11 @@ use crate::memory::{Memory, Outside};
 use crate::scaled;
 use isa::command::{Draw, Indices};
 use isa::format::{Scaled, Vector};
+pub use isa::vertex::ORIGIN;
 use isa::vertex::{Array, Component, INPUTS};
 
 /// A vertex's input registers.
 pub type Inputs = [Vector; INPUTS];
-
-/// What an input or an output holds until it is given a value.
-pub const ORIGIN: Vector = [Scaled::ZERO, Scaled::ZERO, Scaled::ZERO, Scaled::ONE];
 
 /// The number of a draw's vertex at `position`.
 #[inline]

@@ -16,6 +16,13 @@ pub const UNITS: &[(&str, Build)] = &[
     ("texture", crate::shading::texture::unit),
     ("fog", crate::shading::fog::unit),
     ("combine", crate::shading::combine::unit),
+    ("vertex", crate::vertex::unit),
+    ("vertex_load", crate::vertex::load::unit),
+    ("vertex_index", crate::vertex::index::unit),
+    ("assemble", crate::vertex::assemble::unit),
+    ("vertex_cache", crate::vertex::cache::unit),
+    ("vertex_fetch", crate::vertex::fetch::unit),
+    ("vertex_engine", crate::vertex::engine::unit),
 ];
 
 /// The description of the unit with this name.

@@ -2,3 +2,5 @@
 
 mod builder;
 mod lint;
+mod scaled;
+mod vertex;

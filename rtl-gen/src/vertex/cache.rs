@@ -1,0 +1,118 @@
+//! The tags of the post-transform cache. One corner a clock.
+//!
+//! A vertex that is not among the last ones transformed takes the next slot in rotation. In place
+//! of a comparator for each slot, a small table remembers which slot last took a number with the
+//! same hash, and only that slot's tag is compared. The cache changes no result.
+//!
+//! The misses are also counted off into the engine's batches here.
+
+use super::assemble::Corner;
+use super::engine::{BATCH, Batch};
+use super::token::{Outline, Slot};
+use crate::builder::*;
+use isa::config::Config;
+use isa::field::U;
+use isa::records;
+
+/// How many primitives must have room to wait for their vertices.
+pub const QUEUE: usize = 512;
+/// After this many primitives a batch is closed, full or not, or they would fill the queue.
+const PATIENCE: usize = QUEUE / 4;
+/// The width of a hash.
+const HASH_BITS: u32 = 7;
+/// How many slots a primitive may take after it has found one of its corners.
+const LATER_CORNERS: u32 = 2;
+
+records! {
+    /// A vertex to transform.
+    pub struct Missed {
+        /// Its number.
+        number: u32,
+        /// Whether it is its draw's first.
+        first: bool,
+    }
+
+    /// A primitive whose corners have their places.
+    pub struct Slotted {
+        /// The primitive.
+        outline: Outline,
+        /// Its corners, as many as the figure has.
+        corners: [Slot; 3],
+        /// How many of them were missed.
+        missed: U<2>,
+        /// Whether it is its draw's last.
+        last: bool,
+    }
+}
+
+/// Folds a number's next bits back over its low ones, so that the rows of a grid do not collide
+/// when they are a power of two apart.
+fn hash(number: Value) -> Value {
+    let folded = (number >> HASH_BITS).low(HASH_BITS).flags().into_iter().rev();
+    number.low(HASH_BITS) ^ concat(folded)
+}
+
+/// Takes `corners`, and gives `misses`, `batches` and `primitives`.
+#[named]
+pub fn unit(config: &Config) -> Result<Unit> {
+    Unit::build("vertex_cache", || {
+        let slots = config.vertex_cache as usize;
+        let place = up_to(slots - 1);
+        let hints = lut_ram(1 << HASH_BITS, place);
+        let tags = lut_ram(slots, u32::FORMAT);
+        let (latest, previous) = (reg(place).reset_to(lit(slots - 1)), reg(place));
+        // How many of the latest slots hold vertices of this draw that are safe to name.
+        let usable = reg(place);
+
+        let found = stream_in::<Corner>("corners").pipeline(|corner, _| {
+            let hash = hash(corner.number);
+            // The corner just ahead has not left its hint yet.
+            let follows = hash.eq(hash.register().now()).register();
+            let hint = follows.select(previous, hints.peek(hash).register());
+            let is_usable = latest.wrapping_sub(hint).lt(usable);
+            let missed = !(is_usable & tags.peek(hint).eq(corner.number));
+            let slot = missed.select(latest.wrapping_add(1), hint);
+            let closes = corner.index.eq(corner.outline.figure);
+            previous.set(slot);
+            when(missed, || {
+                let next = latest.wrapping_add(1);
+                hints.write(hash, next);
+                tags.write(next, corner.number);
+                latest.set(next);
+                usable.set((usable + 1).min(config.vertex_cache - LATER_CORNERS));
+            });
+            when((closes & corner.last).register(), || usable.set(0));
+            let miss = Wires::<Missed> { number: corner.number, first: usable.eq(0) & missed };
+            (corner, miss, missed, slot, closes).aligned().register()
+        });
+
+        let (corner, _, missed, slot, closes) = found.payload;
+        let earlier = reg([latest; LATER_CORNERS as usize]).no_reset();
+        let (missed_before, open, waited) =
+            (reg(up_to(3)), reg(up_to(BATCH)), reg(up_to(PATIENCE - 1)));
+        let (missed_so_far, count) =
+            (missed_before.wrapping_add(missed), open.wrapping_add(missed));
+        let last = closes & corner.last;
+        let ends_batch = missed & open.eq(BATCH - 1) | last | closes & waited.eq(PATIENCE - 1);
+        when(found.fires(), || {
+            for (index, earlier) in earlier.iter().enumerate() {
+                when(corner.index.eq(index), || earlier.set(slot));
+            }
+            missed_before.set(closes.select(0, missed_so_far));
+            open.set(ends_batch.select(0, count));
+            waited.set(ends_batch.select(0, waited.wrapping_add(closes)));
+        });
+
+        let corners = [0, 1, 2].map(|index: usize| match earlier.get(index) {
+            Some(&earlier) => corner.index.gt(index).select(earlier, slot),
+            None => slot,
+        });
+        let primitive =
+            Wires::<Slotted> { outline: corner.outline, corners, missed: missed_so_far, last };
+        let [misses, batches, primitives] = found.fork();
+        stream_out::<Missed>("misses", misses.filter(|_| missed).map(|(_, miss, ..)| miss));
+        let batch = Wires::<Batch> { count, last };
+        stream_out::<Batch>("batches", batches.filter(|_| ends_batch).map(|_| batch));
+        stream_out::<Slotted>("primitives", primitives.filter(|_| closes).map(|_| primitive));
+    })
+}

@@ -1,0 +1,63 @@
+//! The registers that steps read, and the way from them to the datapath. Four stages.
+
+use super::BATCH;
+use super::decode::{Action, Feed, REGISTER, Step};
+use crate::builder::*;
+use crate::scaled::{self, literal};
+use isa::format::{ConstantOffset, Scaled, Vector};
+use isa::vertex::{Bank, MAX_CONSTANTS};
+
+/// The stage in which the registers are addressed.
+pub const READ_STAGE: usize = 1;
+
+/// The inputs of the vertices in the ring, the constants of two draws, and the temporaries and
+/// the address register of each vertex of a batch.
+pub struct Registers {
+    inputs: Memory<Wires<Vector>>,
+    constants: Memory<Wires<Vector>>,
+    temporaries: Memory<Wires<Vector>>,
+    offsets: Memory<Value>,
+}
+
+#[named]
+impl Registers {
+    /// Adds temporaries to inputs and constants, which are written elsewhere.
+    pub fn new(inputs: Memory<Wires<Vector>>, constants: Memory<Wires<Vector>>) -> Self {
+        let temporaries = block_ram(BATCH << REGISTER.bits, zero::<Vector>(), Collision::Garbage);
+        let offsets = lut_ram(BATCH, ConstantOffset::FORMAT);
+        Self { inputs, constants, temporaries, offsets }
+    }
+
+    /// a, b and c, for a `vertex` of the batch, which has this `place` in the ring.
+    pub fn read(&self, step: &Step, vertex: Value, place: Value) -> [Wires<Vector>; 3] {
+        let offset = step.relative.select(self.offsets.peek(vertex), 0);
+        let index = (step.constant + offset).delay(READ_STAGE);
+        let is_bound = !index.is_negative() & index.lt(step.constants.count);
+        let address = concat([index.low(MAX_CONSTANTS.ilog2()), step.constants.bank]);
+        let constant = self.constants.read(address).register();
+        let input = self.inputs.read(concat([step.input, place]).delay(READ_STAGE)).register();
+
+        step.routes.map(|route| {
+            let address = concat([route.register, vertex]).delay(READ_STAGE);
+            let temporary = self.temporaries.read(address).register();
+            let [is_input, is_constant] = [Bank::Input, Bank::Constant].map(|it| route.bank.is(it));
+            let register = is_constant.select(constant, is_input.select(input, temporary));
+            route.feeds.map(|Feed { lane, is_zero, is_one, negate }| {
+                let is_zero = is_zero | is_constant & !is_bound & !is_one;
+                let value = is_one.select(literal(Scaled::ONE), lane.pick(&register));
+                // A zero keeps whatever digits it has, since nothing looks at them.
+                let head = (scaled::sign(value) ^ negate, scaled::scale(value));
+                let (sign, scale) = is_zero.select(head.zeros(), head);
+                scaled::compose(sign, scale, value).register()
+            })
+        })
+    }
+
+    /// Writes a step's result, unless that is an output, or else its `offset`.
+    pub fn write(&self, step: &Step, vertex: Value, result: Wires<Vector>, offset: Value) {
+        when(!step.is_output, || {
+            self.temporaries.write_lanes(concat([step.register, vertex]), result, &step.writes);
+        });
+        when(step.action.is(Action::Arl), || self.offsets.write(vertex, offset));
+    }
+}
