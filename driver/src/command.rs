@@ -11,7 +11,7 @@
 //! Commands that a `listed` or `vertex` command calls are never recorded. A command that reads
 //! client memory is a `client` one that copies it and then calls a private `listed` one.
 
-use crate::{Context, Result};
+use crate::{Context, Error, Result};
 use alloc::{boxed::Box, sync::Arc};
 
 /// Declares methods of [`Context`] that are GL commands, each after its class as an attribute.
@@ -94,6 +94,7 @@ impl<T: Clone> Kept<'_> for Whole<T> {
 /// Marks the types that a list keeps by cloning them.
 pub(crate) trait Plain: Clone + Send + Sync + 'static {}
 
+impl Plain for Error {}
 impl Plain for bool {}
 impl Plain for u8 {}
 impl Plain for u16 {}
@@ -135,6 +136,11 @@ impl Context {
     /// Refuses a command between Begin and End. Otherwise draws the primitives that are waiting,
     /// since the command may change their state or look at their pixels.
     pub(crate) fn between_primitives(&mut self) -> Result {
+        Error::InvalidOperation.unless(!self.immediate.is_open())?;
+        // The primitives' error is no reason to refuse this command.
+        let drawn = self.draw_waiting();
+        self.note(drawn).ok();
+        self.settle_colour_material();
         Ok(())
     }
 

@@ -1,15 +1,28 @@
 //! A context: all of GL's state, and the surfaces that it is bound to.
 
-use crate::list::Lists;
-use crate::state::{Index, Stacks, Variable};
+use crate::draw::StippleTexture;
+use crate::fog::Fog;
+use crate::fragment::Fragment;
+use crate::framebuffer::Framebuffer;
+use crate::hint::HINTS;
+use crate::lighting::Lighting;
+use crate::list::{Lists, Names};
+use crate::program::Programs;
+use crate::rasterization::{Dashes, Polygon, Stroke};
+use crate::state::{Index, Stacks, Variable, numbered};
 use crate::sync::Lock;
+use crate::transform::{Transform, raster_position::RasterPosition, texgen::Generator};
+use crate::vertex::{Arrays, Current, Immediate};
 use crate::{Enum, Error, Gpu, Result, Surface, gl};
 use alloc::sync::Arc;
 use core::ops::DerefMut;
+use isa::shading::MAX_TEXTURE_UNITS;
 
 /// The named objects of a share group.
 #[derive(Default)]
-pub(crate) struct Objects {}
+pub(crate) struct Objects {
+    pub lists: Names,
+}
 
 /// The display lists and textures that contexts on one GPU have in common. Clones are handles.
 #[derive(Clone, Default)]
@@ -27,6 +40,7 @@ pub struct Context {
     pub(crate) shared: ShareGroup,
     pub(crate) draw: Option<Surface>,
     pub(crate) read: Option<Surface>,
+    was_ever_current: bool,
     pub(crate) error: Option<Error>,
     pub(crate) index: Index,
     pub(crate) stacks: Stacks,
@@ -34,6 +48,23 @@ pub struct Context {
     pub(crate) texture_units: usize,
     pub(crate) active_unit: usize,
     pub(crate) client_unit: usize,
+    pub(crate) current: Current,
+    pub(crate) immediate: Immediate,
+    pub(crate) arrays: Arrays,
+    pub(crate) transform: Transform,
+    pub(crate) texgen: [[Generator; 4]; MAX_TEXTURE_UNITS],
+    pub(crate) raster: RasterPosition,
+    pub(crate) lighting: Lighting,
+    pub(crate) point: Stroke,
+    pub(crate) line: Stroke,
+    pub(crate) dashes: Dashes,
+    pub(crate) polygon: Polygon,
+    pub(crate) fog: Fog,
+    pub(crate) fragment: Fragment,
+    pub(crate) framebuffer: Framebuffer,
+    pub(crate) hints: [Enum; HINTS],
+    pub(crate) programs: Programs,
+    pub(crate) stipple_texture: StippleTexture,
 }
 
 pub(crate) const VARIABLES: &[Variable] = &[
@@ -52,6 +83,7 @@ impl Context {
             shared: share.cloned().unwrap_or_default(),
             draw: None,
             read: None,
+            was_ever_current: false,
             error: None,
             index: Index::new(),
             stacks: Stacks::default(),
@@ -59,6 +91,23 @@ impl Context {
             texture_units: gpu.config().texture_units as usize,
             active_unit: 0,
             client_unit: 0,
+            current: Current::initial(),
+            immediate: Immediate::default(),
+            arrays: Arrays::default(),
+            transform: Transform::INITIAL,
+            texgen: [Generator::INITIAL; MAX_TEXTURE_UNITS],
+            raster: RasterPosition::INITIAL,
+            lighting: Lighting::INITIAL,
+            point: Stroke::INITIAL,
+            line: Stroke::INITIAL,
+            dashes: Dashes::INITIAL,
+            polygon: Polygon::INITIAL,
+            fog: Fog::INITIAL,
+            fragment: Fragment::INITIAL,
+            framebuffer: Framebuffer::INITIAL,
+            hints: [gl::DONT_CARE; HINTS],
+            programs: Programs::default(),
+            stipple_texture: StippleTexture::default(),
         }
     }
 
@@ -77,6 +126,12 @@ impl Context {
         Error::InvalidValue.unless(draw.gpu.is(&self.gpu) && read.gpu.is(&self.gpu))?;
         self.between_primitives()?;
         (self.draw, self.read) = (Some(draw.clone()), Some(read.clone()));
+        if !core::mem::replace(&mut self.was_ever_current, true) {
+            let (width, height) = draw.size();
+            let whole = [0, 0, width as i32, height as i32];
+            (self.transform.viewport, self.fragment.scissor_box) = (whole, whole);
+            self.framebuffer.choose_first_buffer(draw.visual());
+        }
         Ok(())
     }
 
@@ -91,8 +146,7 @@ impl Context {
 
     /// The number of the texture unit of this name.
     pub(crate) fn unit(&self, name: Enum) -> Result<usize> {
-        let unit = name.wrapping_sub(gl::TEXTURE0) as usize;
-        Error::InvalidEnum.unless(unit < self.texture_units).map(|()| unit)
+        numbered(name, gl::TEXTURE0, self.texture_units)
     }
 }
 

@@ -15,10 +15,20 @@ mod state;
 
 mod context;
 mod device;
+mod draw;
 mod error;
+mod fog;
+mod fragment;
+mod framebuffer;
+mod hint;
+mod lighting;
 mod list;
+mod program;
+mod rasterization;
 mod surface;
 mod sync;
+mod transform;
+mod vertex;
 
 /// OpenGL's enumerants, without the `GL_` prefix. Those that start with a digit gain an underscore.
 pub mod gl {
@@ -30,6 +40,7 @@ pub use device::Gpu;
 pub use error::{Error, Result};
 pub use state::{Parameter, Values};
 pub use surface::{Buffer, Surface, Visual};
+pub use vertex::ClientMemory;
 
 /// One of the constants in [`gl`].
 pub type Enum = u32;

@@ -53,6 +53,11 @@ impl Gpu {
         self.0.1.lock()
     }
 
+    /// The most data that a draw should put in a submission.
+    pub(crate) fn max_batch_data(&self) -> usize {
+        (self.config().memory_bytes() / ARENA_SHARE / 2) as usize
+    }
+
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -94,11 +99,6 @@ impl Queue {
         self.ended + self.running.len() as Serial + 1
     }
 
-    /// The most data that [`Self::batch`] can make room for.
-    pub fn max_batch_data(&self) -> usize {
-        self.arena_bytes as usize / 2
-    }
-
     /// The submission that is being gathered, with room for one draw's state and `bytes` of data.
     /// It will use `blocks`. Addresses in it last only until the queue is next called.
     pub fn batch<'a>(
@@ -106,7 +106,7 @@ impl Queue {
         bytes: usize,
         blocks: impl IntoIterator<Item = &'a Block>,
     ) -> Result<&mut Batch> {
-        Error::OutOfMemory.unless(bytes <= self.max_batch_data())?;
+        Error::OutOfMemory.unless(bytes + STATE_BYTES <= self.arena_bytes as usize)?;
         if self.batch.bytes() + bytes + STATE_BYTES > self.arena_bytes as usize {
             self.submit()?;
         }
@@ -179,6 +179,12 @@ impl Queue {
         let block = self.allocate(bytes)?;
         self.heap.entrust(place, block.clone());
         Ok(block)
+    }
+
+    /// Likewise, and fills it.
+    pub fn fill_evictable(&mut self, place: &mut Evictable, bytes: &[u8]) -> Result<Block> {
+        let block = self.allocate_evictable(place, bytes.len())?;
+        self.write(&block, 0, bytes).map(|()| block)
     }
 
     /// Whether a write to the block would have to wait.

@@ -61,7 +61,33 @@ use crate::{Context, Enum, Error, Result, gl};
 use alloc::{boxed::Box, vec::Vec};
 
 /// Every module's rows.
-const TABLES: &[&[Variable]] = &[crate::context::VARIABLES, stack::VARIABLES];
+const TABLES: &[&[Variable]] = &[
+    crate::context::VARIABLES,
+    crate::fog::VARIABLES,
+    crate::fragment::VARIABLES,
+    crate::framebuffer::VARIABLES,
+    crate::hint::VARIABLES,
+    crate::lighting::VARIABLES,
+    crate::list::VARIABLES,
+    crate::rasterization::VARIABLES,
+    crate::transform::VARIABLES,
+    crate::transform::raster_position::VARIABLES,
+    crate::transform::texgen::VARIABLES,
+    crate::vertex::VARIABLES,
+    crate::vertex::ARRAY_VARIABLES,
+    stack::VARIABLES,
+];
+
+/// The place of `name` among `count` consecutive names.
+pub(crate) fn numbered(name: Enum, first: Enum, count: usize) -> Result<usize> {
+    let place = name.wrapping_sub(first) as usize;
+    Error::InvalidEnum.unless(place < count).map(|()| place)
+}
+
+/// Holds a number to 0..1. NaN gives 0.
+pub(crate) fn saturate<F: num_traits::Float>(number: F) -> F {
+    number.max(F::zero()).min(F::one())
+}
 
 /// Puts a saved value back.
 pub(crate) type Restore = Box<dyn FnOnce(&mut Context) + Send>;

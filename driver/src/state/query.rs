@@ -3,6 +3,9 @@
 use crate::{Context, Enum, Error, Result, Values, gl};
 use core::ffi::CStr;
 
+const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_vertex_array \
+    GL_EXT_stencil_wrap GL_NV_blend_square";
+
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {
         let (variable, instance) = self.variable(name)?;
@@ -60,9 +63,7 @@ commands!(
             gl::VENDOR => Ok(c"The Sinopia project"),
             gl::RENDERER => Ok(c"Sinopia"),
             gl::VERSION => Ok(c"1.2.1 Sinopia"),
-            gl::EXTENSIONS => {
-                Ok(c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_vertex_array")
-            }
+            gl::EXTENSIONS => Ok(EXTENSIONS),
             _ => Err(Error::InvalidEnum),
         }
     }

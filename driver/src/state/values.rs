@@ -1,6 +1,7 @@
 //! What queries give and what parameters hold, with GL's conversions (GL 1.2.1, 6.1.2).
 
 use crate::{Enum, Error, Result, gl};
+use core::ops::RangeInclusive;
 use num_traits::Float;
 
 /// The most numbers in a variable: those of a matrix.
@@ -124,6 +125,12 @@ impl Parameter {
     /// The first `N` of a command's numbers. Too few means a vector's name in a scalar command.
     pub(crate) fn take<const N: usize>(numbers: &[f32]) -> Result<[f32; N]> {
         numbers.first_chunk().copied().ok_or(Error::InvalidEnum)
+    }
+
+    /// A command's first number, which has to lie in `range`.
+    pub(crate) fn within(numbers: &[f32], range: RangeInclusive<f32>) -> Result<f32> {
+        let [number] = Self::take(numbers)?;
+        Error::InvalidValue.unless(range.contains(&number)).map(|()| number)
     }
 
     /// A command's first number, which has to be one of the `allowed` enumerants.

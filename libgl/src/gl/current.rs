@@ -53,3 +53,8 @@ pub(super) unsafe fn flush(gl: &mut Context) -> Result {
 pub(super) unsafe fn finish(gl: &mut Context) -> Result {
     gl.finish().map(|()| flushed(gl))
 }
+
+pub(super) unsafe fn viewport(gl: &mut Context, x: i32, y: i32, width: i32, height: i32) -> Result {
+    HOOKS.get().inspect(|hooks| (hooks.viewport)(gl));
+    gl.viewport(x, y, width, height)
+}

@@ -8,6 +8,7 @@
 
 mod convert;
 pub mod current;
+mod geometry;
 
 use convert::{Reply, Zero};
 use driver::{Context, Error};

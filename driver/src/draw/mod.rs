@@ -1,0 +1,230 @@
+//! Turns the current state and some vertices into the device's commands.
+//!
+//! Each draw builds its state blocks afresh, and the batch drops those that are bound already. So
+//! no command has to say what it changed.
+
+mod rectangle;
+mod stipple;
+mod texturing;
+
+pub(crate) use rectangle::PixelQuad;
+pub(crate) use stipple::StippleTexture;
+
+use crate::device::{Batch, Block};
+use crate::program::DeviceStage;
+use crate::vertex::{Attribute, Layout, Mesh, Vertices};
+use crate::{Buffer, Context, Result};
+use alloc::vec::Vec;
+use isa::command::{COMMAND_BYTES, Command, Pointer};
+use isa::memory::{Stored, WORD_BYTES};
+use isa::shading::{Dimensions, Role, Sampler, Shading};
+use isa::state::{Coordinates, FragmentState, GeometryState, Varyings, WriteMask};
+use isa::vertex::Array;
+
+/// What happens to a draw's fragments, and what they must be given.
+struct Shaded {
+    fragment: FragmentState,
+    varyings: Varyings,
+    blocks: Vec<Block>,
+}
+
+impl Shaded {
+    /// The texture unit of each sampler that has one.
+    fn units(&self) -> impl Iterator<Item = usize> {
+        let roles = self.fragment.shading.roles[..self.fragment.samplers.len()].iter();
+        roles.filter(|&&role| role <= Role::Texture3).map(|&role| role as usize)
+    }
+
+    fn add(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates, block: Block) {
+        self.add_sampler(role, sampler, coordinates);
+        self.blocks.push(block);
+    }
+
+    fn add_sampler(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates) {
+        let number = self.fragment.samplers.len();
+        self.fragment.samplers.push(sampler);
+        self.fragment.shading.roles[number] = role;
+        self.varyings.coordinates[number] = coordinates;
+    }
+}
+
+/// Everything that a draw binds but its vertices.
+struct Pass {
+    stage: DeviceStage,
+    geometry: GeometryState,
+    fragment: FragmentState,
+    /// The memory that it uses, held so that none is evicted meanwhile.
+    blocks: Vec<Block>,
+}
+
+impl Pass {
+    fn new(stage: DeviceStage, geometry: GeometryState, mut shaded: Shaded) -> Self {
+        shaded.blocks.push(stage.block.clone());
+        Self { stage, geometry, fragment: shaded.fragment, blocks: shaded.blocks }
+    }
+}
+
+/// A mesh in device memory, followed by its arrays and the commands that draw it.
+pub(crate) struct Subroutine {
+    pub bytes: usize,
+    arrays: usize,
+    commands: usize,
+}
+
+impl Subroutine {
+    /// Where the parts lie.
+    pub fn of(mesh: &Mesh) -> Self {
+        let arrays = mesh.bytes.len().next_multiple_of(Array::STRIDE as usize);
+        let array_bytes = mesh.layout.varying.iter().count() * Array::STRIDE as usize;
+        let commands = (arrays + array_bytes).next_multiple_of(COMMAND_BYTES);
+        Self { bytes: commands + (mesh.draws.len() + 2) * COMMAND_BYTES, arrays, commands }
+    }
+
+    /// The subroutine as it lies at `address`.
+    pub fn encode(&self, mesh: &Mesh, address: u32) -> Vec<u8> {
+        let (mut bytes, arrays) = (mesh.bytes.clone(), mesh.layout.arrays(address));
+        bytes.resize(self.arrays, 0);
+        bytes.extend(Array::store_all(&arrays));
+        bytes.resize(self.commands, 0);
+        let (first, count) = (address + self.arrays as u32, arrays.len() as u32);
+        let bind = Command::BindArrays(isa::command::Span { address: first, count });
+        let draws = mesh.draws_at(address).map(Command::Draw);
+        let commands = [bind].into_iter().chain(draws).chain([Command::Return]);
+        bytes.extend(commands.flat_map(|command| command.encode()));
+        bytes
+    }
+}
+
+impl Context {
+    /// Whether primitives become fragments, as they do unless they are selected or fed back.
+    pub(crate) fn draws_to_device(&self) -> bool {
+        true
+    }
+
+    pub(crate) fn draw_vertices(&mut self, vertices: &Vertices) -> Result {
+        self.draw_mesh(&Mesh::new(vertices, self.needed_attributes()))
+    }
+
+    /// Draws vertices that are sent along with the draw.
+    pub(crate) fn draw_mesh(&mut self, mesh: &Mesh) -> Result {
+        if mesh.draws.is_empty() {
+            return Ok(());
+        }
+        let pass = self.pass(&mesh.layout)?;
+        self.stream(pass, mesh)
+    }
+
+    /// Draws vertices that lie in `block` already.
+    pub(crate) fn draw_stored(
+        &mut self,
+        layout: &Layout,
+        code: &Subroutine,
+        block: Block,
+    ) -> Result {
+        let pass = self.pass(layout)?;
+        self.call(pass, code, block)
+    }
+
+    fn shaded(&mut self, is_projective: impl Fn(&Self, usize) -> bool) -> Result<Shaded> {
+        let (colour_sum, fog) = (self.lighting.separates_specular(), self.fog.enabled);
+        let texturing = self.texturing(colour_sum, fog)?;
+        let shading =
+            Shading { last: texturing.last, fog: self.fog.device_state(), ..Shading::default() };
+        let (operations, stages) = (self.operations()?, texturing.stages);
+        let mut shaded = Shaded {
+            fragment: FragmentState { operations, shading, samplers: Vec::new(), stages },
+            varyings: Varyings { secondary_and_fog: colour_sum || fog, ..Varyings::default() },
+            blocks: texturing.blocks,
+        };
+        for (unit, sampler) in texturing.samplers {
+            let coordinates = match sampler.dimensions {
+                _ if is_projective(self, unit) => Coordinates::Projective,
+                Dimensions::Three => Coordinates::Volume,
+                _ => Coordinates::Planar,
+            };
+            shaded.add_sampler(Role::ALL[unit], sampler, coordinates);
+        }
+        Ok(shaded)
+    }
+
+    fn pass(&mut self, layout: &Layout) -> Result<Pass> {
+        let mut shaded = self.shaded(|gl, unit| {
+            let given = Attribute::coordinates(unit);
+            layout.homogeneous.contains(given)
+                || !layout.varying.contains(given) && gl.current[given][3] != 1.0
+                || gl.texgen[unit][3].enabled
+                || !gl.transform.texture[unit].top.is_affine()
+        })?;
+        let key = self.program_key(layout.varying, layout.homogeneous, shaded.units());
+        if self.polygon.is_stippled {
+            let (sampler, block) = self.stipple_sampler()?;
+            shaded.add(Role::Stipple, sampler, Coordinates::Unused, block);
+        }
+        Ok(Pass::new(self.device_stage(&key)?, self.geometry_state(shaded.varyings), shaded))
+    }
+
+    /// Puts a mesh in the submission itself, or in memory of its own if it is too large for that.
+    fn stream(&self, pass: Pass, mesh: &Mesh) -> Result {
+        let code = Subroutine::of(mesh);
+        if code.bytes > self.gpu.max_batch_data() {
+            let block = self.gpu.queue().allocate(code.bytes)?;
+            self.gpu.queue().write(&block, 0, &code.encode(mesh, block.address()))?;
+            return self.call(pass, &code, block);
+        }
+        self.render(&pass, code.bytes, |batch| {
+            let address = batch.append(&mesh.bytes, WORD_BYTES);
+            batch.bind_arrays(&mesh.layout.arrays(address));
+            mesh.draws_at(address).for_each(|draw| batch.push(Command::Draw(draw)));
+        })
+    }
+
+    fn call(&self, mut pass: Pass, code: &Subroutine, block: Block) -> Result {
+        let address = block.address() + code.commands as u32;
+        pass.blocks.push(block);
+        self.render(&pass, 0, |batch| batch.push(Command::Call(Pointer { address })))
+    }
+
+    fn render(&self, pass: &Pass, bytes: usize, draw: impl Fn(&mut Batch)) -> Result {
+        self.on_each_target(pass.fragment.operations.mask, bytes, &pass.blocks, |batch| {
+            batch.bind_program(pass.stage.program);
+            batch.bind_constants(&pass.stage.constants);
+            batch.bind_geometry(&pass.geometry);
+            batch.bind_fragment(&pass.fragment);
+            draw(batch);
+        })
+    }
+
+    /// Adds commands for each draw buffer. They write what `mask` says, add up to `bytes` of data
+    /// and read `blocks`. Each buffer's turn starts from the same depth and stencil values.
+    pub(crate) fn on_each_target(
+        &self,
+        mask: WriteMask,
+        bytes: usize,
+        blocks: &[Block],
+        commands: impl Fn(&mut Batch),
+    ) -> Result {
+        let Some(surface) = &self.draw else { return Ok(()) };
+        let writes_colour = mask.colour.contains(&true);
+        let targets = match self.draw_buffers() {
+            [] => &[Buffer::Back],
+            [.., last] if !writes_colour => core::slice::from_ref(last),
+            all => all,
+        };
+        let (mut buffers, mut queue) = (surface.buffers(), self.gpu.queue());
+        buffers.front_is_damaged |= writes_colour && targets.contains(&Buffer::Front);
+        let depth_stencil = &buffers.depth_stencil;
+        let saved = (targets.len() > 1 && (mask.depth || mask.stencil != 0))
+            .then(|| buffers.read_rows(&mut queue, depth_stencil, 0..buffers.height))
+            .transpose()?;
+        for (turn, &buffer) in targets.iter().enumerate() {
+            if let Some(saved) = saved.as_ref().filter(|_| turn > 0) {
+                queue.write(depth_stencil, 0, saved)?;
+            }
+            let used = blocks.iter().chain([buffers.colour(buffer), depth_stencil]);
+            let batch = queue.batch(bytes, used)?;
+            batch.bind_target(buffers.target(buffer));
+            commands(batch);
+        }
+        Ok(())
+    }
+}
