@@ -14,6 +14,7 @@ pub mod field;
 pub mod format;
 pub mod memory;
 pub mod reference;
+pub mod register;
 pub mod shading;
 pub mod state;
 pub mod stream;

@@ -4,6 +4,7 @@ use crate::command::{COMMAND_BYTES, Opcode};
 use crate::config::{Config, Parameter};
 use crate::field::{Field, Format, Member, Shape};
 use crate::memory::{DepthStencil, Stored};
+use crate::register::{Fault, Register};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, GeometryState, Operations};
 use crate::vertex::{Array, Instruction};
@@ -47,6 +48,15 @@ pub fn markdown() -> String {
         let link = page.link(shape);
         page.line(&format!("| {link} | {bytes} |"));
     }
+
+    page.line("\n## Registers\n\n| Address | Register | Use |\n|---|---|---|");
+    if let Shape::Choice(_, registers) = Register::SHAPE {
+        for ((name, _, doc), register) in registers.iter().zip(Register::ALL) {
+            page.line(&format!("| {:#04x} | {name} | {} |", register.address(), cell(doc)));
+        }
+    }
+    let faults = page.link(Fault::SHAPE);
+    page.line(&format!("\n{faults} lists the codes of that register."));
 
     let presets = Config::PRESETS.map(|(name, _)| name).join(" | ");
     let rule = "---|".repeat(3 + Config::PRESETS.len());

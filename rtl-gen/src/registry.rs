@@ -10,6 +10,7 @@ pub type Build = fn(&Config) -> Result<Unit>;
 /// Each unit's name and description.
 #[rustfmt::skip]
 pub const UNITS: &[(&str, Build)] = &[
+    ("registers", crate::registers::unit),
     ("shading", crate::shading::unit),
     ("shading_state", crate::shading::state::unit),
     ("interpolate", crate::shading::interpolate::unit),

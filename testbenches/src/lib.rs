@@ -1,5 +1,7 @@
 //! Sinopia's Verilator harness, unit benches and lockstep comparison.
 
 pub mod bench;
+pub mod hardware;
+pub mod lockstep;
 pub mod random;
 pub mod verilator;

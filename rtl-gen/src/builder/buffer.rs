@@ -1,4 +1,4 @@
-//! Storage on a stream: register slices and FIFOs. All pass one item a clock.
+//! Storage on a stream: register slices and FIFOs. All but the mailbox pass one item a clock.
 
 use super::assign::drive;
 use super::bundle::{Bundle, pairs};
@@ -33,6 +33,20 @@ impl<T: Bundle> Stream<T> {
     #[track_caller]
     pub fn buffer(self) -> Self {
         self.skid().register()
+    }
+
+    /// Registers both directions with no multiplexer, but passes an item only every other clock.
+    #[track_caller]
+    pub fn mailbox(self) -> Self {
+        let full = state("mailbox_full", BIT);
+        let item = state("mailbox", self.payload.clone()).no_reset();
+        let output = Self::new(full, item.clone());
+        for (item, value) in pairs(&item, &self.payload) {
+            drive(item, value, Some(self.valid & !full));
+        }
+        drive(full, full.select(!output.ready, self.valid), None);
+        self.take_when(!full);
+        output
     }
 
     /// A FIFO in LUT RAM for at least `depth` items. Its `valid` and `ready` are registers, and

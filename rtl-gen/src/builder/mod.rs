@@ -33,7 +33,7 @@ pub use error::{Error, Misuse, Result};
 pub use isa::field::{Field, Format, Number};
 pub use memory::{Collision, Memory, block_ram, lut_ram, rom, rom_of};
 pub use pipeline::Pipeline;
-pub use port::{Instance, input, instance, output, stream_in, stream_out};
+pub use port::{Instance, input, input_port, instance, output, output_port, stream_in, stream_out};
 pub use rtl_macros::{Bundle, named};
 pub use select::{first_of, first_set};
 pub use state::{State, states};

@@ -62,6 +62,18 @@ pub fn output<F: Field>(name: &str, wires: Wires<F>) {
     add_interface::<F>(name, false, Some(&wires));
 }
 
+/// One input port that belongs to no interface, for names that a standard fixes.
+#[track_caller]
+pub fn input_port(name: &str, format: Format) -> Value {
+    add_port(name, format, None)
+}
+
+/// One output port that belongs to no interface, in the format of `value`.
+#[track_caller]
+pub fn output_port(name: &str, value: Value) {
+    add_port(name, value.format, Some(value));
+}
+
 /// A stream that enters the unit.
 #[track_caller]
 pub fn stream_in<F: Field>(name: &str) -> Stream<Wires<F>> {

@@ -24,6 +24,12 @@ pub enum Error {
     /// The built library cannot be loaded.
     #[error("cannot load the simulator: {0}; delete that file to have it built again")]
     Load(#[from] libloading::Error),
+    /// The hardware does not elaborate.
+    #[error(transparent)]
+    Description(#[from] rtl_gen::builder::Error),
+    /// A directory of Verilog, or a file in it, cannot be read.
+    #[error("cannot read Verilog from {path}: {1}; give a directory that `sinopia emit` wrote", path = .0.display())]
+    Source(PathBuf, io::Error),
     /// The waveform cannot be written.
     #[error("cannot write the waveform {path}: {1}", path = .0.display())]
     Waveform(PathBuf, io::Error),

@@ -57,6 +57,7 @@ type Expected = fn(&[u32]) -> Vec<u32>;
 const PARTS: &[(&str, Part, Expected, bool)] = &[
     ("register", |it| it.register(), <[u32]>::to_vec, true),
     ("buffer", |it| it.buffer(), <[u32]>::to_vec, true),
+    ("mailbox", |it| it.mailbox(), <[u32]>::to_vec, false),
     ("fifo", |it| it.fifo(5), <[u32]>::to_vec, true),
     ("short_fifo", |it| it.fifo(2), <[u32]>::to_vec, true),
     ("block_fifo", |it| it.block_fifo(16), <[u32]>::to_vec, true),

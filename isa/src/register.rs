@@ -1,0 +1,83 @@
+//! The control registers, which the host reaches over AXI4-Lite.
+
+use crate::{choices, records};
+
+/// What [`Register::Identity`] reads: "SNPA" as little-endian bytes.
+pub const IDENTITY: u32 = u32::from_le_bytes(*b"SNPA");
+/// What [`Register::Version`] reads. It rises when registers or commands are added.
+pub const VERSION: u32 = 1;
+/// The size of a register, and the step from one to the next.
+pub const REGISTER_BYTES: u32 = 4;
+/// The bytes that no AXI burst crosses, and the alignment of [`Register::Base`].
+pub const PAGE_BYTES: u32 = 4096;
+
+choices! {
+    /// The registers, in the order of their addresses. Counters start at the reset, and wrap.
+    pub enum Register: 10 {
+        /// Read: 0x41504e53.
+        Identity,
+        /// Read: the version of the registers and the commands.
+        Version,
+        /// Read: the size of device memory in bytes.
+        MemoryBytes,
+        /// Read: how many textures a fragment can have.
+        TextureUnits,
+        /// Read, and write unless busy: the AXI address of device memory, a multiple of 4096.
+        Base,
+        /// Write, unless busy: starts the commands at this address in device memory.
+        Submit,
+        /// Read: 1 from a write to Submit until that submission has ended.
+        Busy,
+        /// Read: the Fault of the latest submission that has ended.
+        Fault,
+        /// Read: the address of that submission's last command.
+        FaultAddress,
+        /// Read and write: bit 0 lets InterruptPending raise the interrupt.
+        InterruptEnable,
+        /// Read: bit 0 is set when a submission ends. Write 1 to clear it.
+        InterruptPending,
+        /// Read: counts the submissions that have ended.
+        Submissions,
+        /// Read: counts the clocks in which the device is busy.
+        Cycles,
+        /// Read: counts the triangles assembled.
+        Triangles,
+        /// Read: counts the fragments rasterized.
+        Fragments,
+        /// Read: counts the 8-byte words read from memory.
+        WordsRead,
+        /// Read: counts the 8-byte words written to memory.
+        WordsWritten,
+    }
+
+    /// Why a submission ended. After a fault the pixels of its targets are undefined.
+    pub enum Fault: 3 {
+        /// It ran to its end.
+        None,
+        /// A command's opcode is unassigned.
+        UnknownCommand,
+        /// Calls nested too deeply.
+        CallTooDeep,
+        /// A draw or a clear came with too little scratch memory bound.
+        NoScratch,
+        /// Memory answered an access with an error.
+        Bus,
+    }
+}
+
+records! {
+    /// How a submission ended.
+    pub struct Outcome {
+        /// Why.
+        fault: Fault,
+        /// At which command.
+        address: crate::format::Address,
+    }
+}
+
+impl Register {
+    /// Its byte address.
+    pub const fn address(self) -> u32 {
+        self as u32 * REGISTER_BYTES
+    }
+}

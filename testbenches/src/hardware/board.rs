@@ -1,0 +1,121 @@
+//! The top module with a clock, a reset, memory, and a host on its control port.
+
+use isa::register::Register;
+use rtl_gen::axi::{CONTROL_PORT, Response};
+
+use super::bus::{Bus, Contents};
+use super::channel::Channel;
+use super::{Failure, Memory};
+use crate::verilator::{Pin, Simulator};
+
+/// The clocks within which a register must answer.
+const PATIENCE: usize = 100;
+const ALL_BYTES: u64 = 0b1111;
+
+pub struct Board {
+    simulator: Simulator,
+    memory: Memory,
+    pub contents: Contents,
+    pub bus: Bus,
+    ar: Channel<1>,
+    r: Channel<2>,
+    aw: Channel<1>,
+    w: Channel<2>,
+    b: Channel<1>,
+    interrupt: Pin,
+}
+
+impl Board {
+    pub fn new(mut simulator: Simulator, memory: Memory, bytes: u32) -> Self {
+        let r = Channel::new(&simulator, CONTROL_PORT, "r", ["data", "resp"]);
+        let b = Channel::new(&simulator, CONTROL_PORT, "b", ["resp"]);
+        [r.ready, b.ready].into_iter().for_each(|ready| simulator.set(ready, 1));
+        Self {
+            memory,
+            contents: Contents::new(bytes),
+            bus: Bus::new(&simulator, memory),
+            ar: Channel::new(&simulator, CONTROL_PORT, "ar", ["addr"]),
+            r,
+            aw: Channel::new(&simulator, CONTROL_PORT, "aw", ["addr"]),
+            w: Channel::new(&simulator, CONTROL_PORT, "w", ["data", "strb"]),
+            b,
+            interrupt: simulator.pin("irq").expect("the shim has every port of the top"),
+            simulator,
+        }
+    }
+
+    /// Resets the design and the bus. Memory keeps its contents.
+    pub fn reset(&mut self) {
+        self.bus = Bus::new(&self.simulator, self.memory);
+        self.bus.drive(&mut self.simulator, &self.contents);
+        for valid in [self.ar.valid, self.aw.valid, self.w.valid] {
+            self.simulator.set(valid, 0);
+        }
+        self.simulator.reset();
+    }
+
+    /// Runs one clock, and lets `look` see the signals just before its edge.
+    #[inline]
+    fn clock<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> Result<T, Failure> {
+        self.bus.drive(&mut self.simulator, &self.contents);
+        self.simulator.settle();
+        self.bus.sample(&self.simulator, &mut self.contents)?;
+        let seen = look(self);
+        self.simulator.tick();
+        if self.simulator.has_stopped() { Err(Failure::Check) } else { Ok(seen) }
+    }
+
+    /// Runs until the interrupt, but for at most `clocks`. Returns whether it came.
+    pub fn run(&mut self, clocks: u64) -> Result<bool, Failure> {
+        for _ in 0..clocks {
+            if self.clock(|board| board.simulator.is_high(board.interrupt))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn read(&mut self, register: Register) -> Result<u32, Failure> {
+        self.ar.offer(&mut self.simulator, Some([register.address().into()]));
+        for _ in 0..PATIENCE {
+            let (asked, answer) =
+                self.clock(|it| (it.ar.fires(&it.simulator), it.r.take(&it.simulator)))?;
+            if asked {
+                self.ar.offer(&mut self.simulator, None);
+            }
+            if let Some([value, response]) = answer.map_err(Failure::Protocol)? {
+                return accepted(register, response).map(|()| value as u32);
+            }
+        }
+        Err(unanswered(register))
+    }
+
+    pub fn write(&mut self, register: Register, value: u32) -> Result<(), Failure> {
+        self.aw.offer(&mut self.simulator, Some([register.address().into()]));
+        self.w.offer(&mut self.simulator, Some([value.into(), ALL_BYTES]));
+        for _ in 0..PATIENCE {
+            let (taken, answer) = self.clock(|Self { simulator, aw, w, b, .. }| {
+                (
+                    [(aw.valid, aw.fires(simulator)), (w.valid, w.fires(simulator))],
+                    b.take(simulator),
+                )
+            })?;
+            for (valid, _) in taken.into_iter().filter(|&(_, fired)| fired) {
+                self.simulator.set(valid, 0);
+            }
+            if let Some([response]) = answer.map_err(Failure::Protocol)? {
+                return accepted(register, response);
+            }
+        }
+        Err(unanswered(register))
+    }
+}
+
+fn accepted(register: Register, response: u64) -> Result<(), Failure> {
+    let refused = || Failure::Protocol(format!("refused an access to the register {register:?}"));
+    (response == Response::Okay as u64).then_some(()).ok_or_else(refused)
+}
+
+fn unanswered(register: Register) -> Failure {
+    Failure::Protocol(format!("did not answer an access to the register {register:?}"))
+}

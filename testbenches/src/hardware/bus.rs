@@ -1,0 +1,227 @@
+//! The AXI4 subordinate that stands for memory. It checks the protocol as it goes.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use isa::memory::WORD_BYTES;
+use isa::register::PAGE_BYTES;
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use rtl_gen::axi::{INCREMENTING, MEMORY_PORT};
+
+use super::channel::Channel;
+use super::{Failure, Memory};
+use crate::verilator::Simulator;
+
+const WORD: usize = WORD_BYTES as usize;
+const PAGE: usize = PAGE_BYTES as usize;
+/// The bursts of one direction that memory accepts before it has finished the first.
+const QUEUE: usize = 32;
+const DDR3_LATENCY: u64 = 20;
+/// `ddr3` has no data in one clock of so many.
+const DDR3_PERIOD: u64 = 5;
+const ERRATIC_LATENCY: Range<u64> = 0..60;
+const ERRATIC_STALLS: f64 = 0.3;
+
+/// The bytes of device memory.
+pub struct Contents {
+    pub bytes: Vec<u8>,
+    /// For each page, whether the design has written to it.
+    is_dirty: Vec<bool>,
+}
+
+impl Contents {
+    pub fn new(length: u32) -> Self {
+        let length = length as usize;
+        Self { bytes: vec![0; length], is_dirty: vec![false; length.div_ceil(PAGE)] }
+    }
+
+    /// The pages that the design has written since this was last asked.
+    pub fn take_dirty(&mut self) -> Vec<Range<usize>> {
+        let pages = self.is_dirty.iter_mut().enumerate();
+        let dirty = pages.filter_map(|(page, is_dirty)| std::mem::take(is_dirty).then_some(page));
+        dirty.map(|page| page * PAGE..(page + 1) * PAGE).collect()
+    }
+}
+
+/// A burst under way: the bytes that are left, and when its data may start.
+struct Transfer {
+    bytes: Range<usize>,
+    due: u64,
+}
+
+pub struct Bus {
+    memory: Memory,
+    random: SmallRng,
+    ar: Channel<4>,
+    r: Channel<2>,
+    aw: Channel<4>,
+    w: Channel<3>,
+    b: Channel<0>,
+    reads: VecDeque<Transfer>,
+    writes: VecDeque<Transfer>,
+    /// When each finished write is to be confirmed.
+    confirmations: VecDeque<u64>,
+    /// Whether a word or a confirmation is on offer, and so must stay.
+    is_reading: bool,
+    is_confirming: bool,
+    /// Which direction has the shared data pins when both want them. It changes after each burst.
+    prefers_writes: bool,
+    pub clocks: u64,
+    /// How many words have moved.
+    pub words: u64,
+}
+
+impl Bus {
+    pub fn new(simulator: &Simulator, memory: Memory) -> Self {
+        let request =
+            |name| Channel::new(simulator, MEMORY_PORT, name, ["addr", "len", "size", "burst"]);
+        Self {
+            memory,
+            random: SmallRng::seed_from_u64(if let Memory::Erratic(seed) = memory {
+                seed
+            } else {
+                0
+            }),
+            ar: request("ar"),
+            r: Channel::new(simulator, MEMORY_PORT, "r", ["data", "last"]),
+            aw: request("aw"),
+            w: Channel::new(simulator, MEMORY_PORT, "w", ["data", "strb", "last"]),
+            b: Channel::new(simulator, MEMORY_PORT, "b", []),
+            reads: VecDeque::new(),
+            writes: VecDeque::new(),
+            confirmations: VecDeque::new(),
+            is_reading: false,
+            is_confirming: false,
+            prefers_writes: false,
+            clocks: 0,
+            words: 0,
+        }
+    }
+
+    /// Whether no burst is under way.
+    pub fn is_idle(&self) -> bool {
+        self.reads.is_empty() && self.writes.is_empty() && self.confirmations.is_empty()
+    }
+
+    #[inline]
+    fn is_willing(&mut self) -> bool {
+        !matches!(self.memory, Memory::Erratic(_)) || !self.random.gen_bool(ERRATIC_STALLS)
+    }
+
+    fn due(&mut self) -> u64 {
+        self.clocks
+            + match self.memory {
+                Memory::Ideal => 1,
+                Memory::Ddr3 => DDR3_LATENCY,
+                Memory::Erratic(_) => self.random.gen_range(ERRATIC_LATENCY),
+            }
+    }
+
+    /// Drives memory's side for the coming clock.
+    #[inline]
+    pub fn drive(&mut self, simulator: &mut Simulator, contents: &Contents) {
+        let mut reads =
+            self.reads.front().is_some_and(|it| it.due <= self.clocks) && self.is_willing();
+        let mut writes = !self.writes.is_empty() && self.is_willing();
+        if self.memory == Memory::Ddr3 {
+            let has_data = !self.clocks.is_multiple_of(DDR3_PERIOD);
+            let yields = writes && self.prefers_writes && simulator.is_high(self.w.valid);
+            reads &= has_data && !yields && !self.is_reading;
+            writes &= has_data && !reads;
+        }
+        if let Some(Transfer { bytes, .. }) =
+            self.reads.front().filter(|_| reads && !self.is_reading)
+        {
+            let word =
+                contents.bytes[bytes.clone()].first_chunk().expect("a burst has whole words");
+            self.r
+                .offer(simulator, Some([u64::from_le_bytes(*word), (bytes.len() == WORD).into()]));
+            self.is_reading = true;
+        }
+        simulator.set(self.r.valid, self.is_reading.into());
+        simulator.set(self.w.ready, writes.into());
+        self.is_confirming |= self.confirmations.front().is_some_and(|&due| due <= self.clocks);
+        simulator.set(self.b.valid, self.is_confirming.into());
+        for (ready, queued) in
+            [(self.ar.ready, self.reads.len()), (self.aw.ready, self.writes.len())]
+        {
+            simulator.set(ready, (queued < QUEUE && self.is_willing()).into());
+        }
+    }
+
+    /// Acts on what moves in this clock.
+    #[inline]
+    pub fn sample(
+        &mut self,
+        simulator: &Simulator,
+        contents: &mut Contents,
+    ) -> Result<(), Failure> {
+        if self.is_reading && self.r.fires(simulator) {
+            self.is_reading = false;
+            self.words += 1;
+            self.prefers_writes |= advance(&mut self.reads).1;
+        }
+        if let Some([data, strobes, last]) = self.w.take(simulator).map_err(Failure::Protocol)? {
+            let (address, ends) = advance(&mut self.writes);
+            if ends != (last != 0) {
+                return Err(Failure::Protocol(format!("gave a wrong wlast at {address:#x}")));
+            }
+            for (lane, byte) in data.to_le_bytes().into_iter().enumerate() {
+                if strobes >> lane & 1 == 1 {
+                    contents.bytes[address + lane] = byte;
+                }
+            }
+            contents.is_dirty[address / PAGE] = true;
+            self.words += 1;
+            if ends {
+                let due = self.due();
+                self.confirmations.push_back(due);
+                self.prefers_writes = false;
+            }
+        }
+        if self.is_confirming && self.b.fires(simulator) {
+            self.is_confirming = false;
+            self.confirmations.pop_front();
+        }
+        if let Some(request) = self.ar.take(simulator).map_err(Failure::Protocol)? {
+            let due = self.due();
+            self.reads.push_back(Transfer { bytes: span(request, contents, false)?, due });
+        }
+        if let Some(request) = self.aw.take(simulator).map_err(Failure::Protocol)? {
+            self.writes.push_back(Transfer { bytes: span(request, contents, true)?, due: 0 });
+        }
+        self.clocks += 1;
+        Ok(())
+    }
+}
+
+/// Takes a word off the oldest burst. Returns its address, and whether it was the last.
+#[inline]
+fn advance(bursts: &mut VecDeque<Transfer>) -> (usize, bool) {
+    let bytes = &mut bursts.front_mut().expect("data moves only for a burst").bytes;
+    let (address, ends) = (bytes.start, bytes.len() == WORD);
+    bytes.start += WORD;
+    if ends {
+        bursts.pop_front();
+    }
+    (address, ends)
+}
+
+/// The bytes that a request names.
+fn span(request: [u64; 4], contents: &Contents, is_write: bool) -> Result<Range<usize>, Failure> {
+    let [address, more, size, burst] = request.map(|signal| signal as usize);
+    let bytes = address..address + (more + 1) * WORD;
+    let breach = |what: &str| {
+        Err(Failure::Protocol(format!("asked for a burst at {address:#x} that {what}")))
+    };
+    if 1 << size != WORD || burst != INCREMENTING as usize || !address.is_multiple_of(WORD) {
+        breach("is not of aligned, rising words")
+    } else if address / PAGE != (bytes.end - 1) / PAGE {
+        breach("crosses a page")
+    } else if bytes.end > contents.bytes.len() {
+        Err(Failure::Outside { address: address as u32, is_write })
+    } else {
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,42 @@
+//! How fast the simulated memory is.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A kind of memory behind the AXI4 port.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Memory {
+    /// Answers in the next clock, and reads and writes a word each in every clock.
+    Ideal,
+    /// Answers after 20 clocks, and moves one word, either way, in four clocks of five.
+    #[default]
+    Ddr3,
+    /// Has random latency and stalls on every channel, from this seed. For tests.
+    Erratic(u64),
+}
+
+impl Memory {
+    /// The kinds that have a name.
+    pub const NAMED: [Self; 2] = [Self::Ideal, Self::Ddr3];
+}
+
+impl fmt::Display for Memory {
+    fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
+        to.write_str(match self {
+            Self::Ideal => "ideal",
+            Self::Ddr3 => "ddr3",
+            Self::Erratic(_) => "erratic",
+        })
+    }
+}
+
+impl FromStr for Memory {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::NAMED.into_iter().find(|it| it.to_string().eq_ignore_ascii_case(name));
+        let names = Self::NAMED.map(|it| it.to_string()).join(", ");
+        found.ok_or_else(|| format!("there is no memory {name:?}: choose from {names}"))
+    }
+}
