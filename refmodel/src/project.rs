@@ -1,6 +1,6 @@
 //! Divides by w, maps to the window (GL 1.2.1, 2.10) and packs what fragments will interpolate.
 
-use crate::scaled::{self, floor, less, mad, mul, nearest};
+use crate::scaled::{self, canonical, floor, less, mad, mul, nearest};
 use crate::vertex_engine::Vertex;
 use core::array::from_fn;
 use isa::field::{Field, Number};
@@ -109,7 +109,7 @@ impl Attributes {
             | 1 << Perspective::FRACTION
     }
 
-    /// The varying words, as the hardware carries them.
+    /// The varying words, as the hardware carries them: with zero in its one form.
     pub fn words(&self, varyings: &Varyings) -> impl Iterator<Item = u64> {
         fn word<F: Field>(value: F::Host) -> u64 {
             let mut bytes = [0; size_of::<u64>()];
@@ -122,12 +122,15 @@ impl Attributes {
             inverse_w_scale: self.inverse_w.scale() as u32,
         });
         let secondary = varyings.secondary_and_fog.then(|| {
-            word::<SecondaryWord>(SecondaryWord { fog: self.fog, colour: self.colours.secondary })
+            word::<SecondaryWord>(SecondaryWord {
+                fog: canonical(self.fog),
+                colour: self.colours.secondary,
+            })
         });
         let pairs = self.coordinates.into_iter().zip(varyings.coordinates);
         let coordinates = pairs.flat_map(|([s, t, r, q], used)| {
-            let words =
-                [[s, t], [r, q]].map(|pair| word::<CoordinateWord>(CoordinateWord { pair }));
+            let words = [[s, t], [r, q]]
+                .map(|pair| word::<CoordinateWord>(CoordinateWord { pair: pair.map(canonical) }));
             words.into_iter().take(used.words())
         });
         [primary].into_iter().chain(secondary).chain(coordinates)

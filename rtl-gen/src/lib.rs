@@ -6,6 +6,7 @@ pub mod builder;
 pub mod bus;
 pub mod memory;
 pub mod registers;
+pub mod geometry;
 pub mod registry;
 pub mod scaled;
 pub mod shading;

@@ -24,6 +24,13 @@ pub const UNITS: &[(&str, Build)] = &[
     ("vertex_cache", crate::vertex::cache::unit),
     ("vertex_fetch", crate::vertex::fetch::unit),
     ("vertex_engine", crate::vertex::engine::unit),
+    ("geometry", crate::geometry::unit),
+    ("calculator", crate::geometry::calculator::unit),
+    ("clip", crate::geometry::clip::unit),
+    ("project", crate::geometry::project::unit),
+    ("cull", crate::geometry::cull::unit),
+    ("setup", crate::geometry::setup::unit),
+    ("pack", crate::geometry::pack::unit),
 ];
 
 /// The description of the unit with this name.

@@ -6,7 +6,7 @@
 
 use super::{HALF_PIXEL, PIXEL, Ready, Setup, around, moved, width};
 use crate::project::{Attributes, Place};
-use crate::scaled::{floor, from_fixed, inverse_root, mul, nearest, reciprocal, sum};
+use crate::scaled::{floor, from_fixed, inverse_root, mad, mul, nearest, reciprocal};
 use core::array::from_fn;
 use isa::field::Number;
 use isa::format::{DashPhase, Scaled, Window};
@@ -36,8 +36,8 @@ impl Setup<'_> {
             (from_fn(|axis| if axis == major { 0 } else { reach }), self.state.stipple.step)
         };
         let right = left.map(|reach| -reach);
-        let outline = [(start, right), (end, right), (start, left), (end, left)]
-            .map(|(place, step)| moved(place, step));
+        let outline =
+            [(start, right), (end, right), (start, left)].map(|(place, step)| moved(place, step));
 
         // A wide line's ends are those of the thin line along its lowest row or column (3.4.2).
         let lowering = if smooth { 0 } else { (width - PIXEL) / 2 };
@@ -46,18 +46,18 @@ impl Setup<'_> {
             next_exit(position[major], position[1 - major] - lowering, major, forward)
         });
 
-        let mut span = around(&outline.map(|corner| corner.position), true);
+        // The end pixels' centres can lie beyond the ends, and so beyond the outline.
+        let reach = width / 2 + PIXEL;
+        let extremes = [(start, -reach), (start, reach), (end, -reach), (end, reach)];
+        let mut span = around(&extremes.map(|(end, by)| end.position.map(|at| at + by)), true);
         if !smooth {
-            // The end pixels' centres can lie beyond the ends, and so beyond the outline.
-            span = [span[0].map(|at| at - 1), span[1].map(|at| at + 1)];
             (span[0][major], span[1][major]) =
                 if forward { (first, stop) } else { (stop + 1, first + 1) };
         }
 
         let dashes = self.dashes([first, stop], major, forward, step);
         let shape = if smooth { Shape::Parallelogram } else { Shape::Band };
-        let primitive =
-            self.primitive(shape, span, [outline[0], outline[1], outline[2]], offset)?;
+        let primitive = self.primitive(shape, span, outline, offset)?;
         Some(Ready {
             primitive: Primitive { smooth, dashes, ..primitive },
             attributes: [attributes[0], attributes[1], attributes[0]],
@@ -88,7 +88,7 @@ impl Setup<'_> {
 fn smooth_measures(along: [i32; 2], major: usize, width: i32, step: u32) -> ([i32; 2], u32) {
     let pixels = |digits: i32| from_fixed(digits.into(), Window::FRACTION as i32);
     let [x, y] = along.map(pixels);
-    let inverse_length = inverse_root(sum([(x, x), (y, y)]));
+    let inverse_length = inverse_root(mad(x, x, mul(y, y)));
     let unit: [Scaled; 2] = [x, y].map(|run| mul(run, inverse_length));
     let [across_y, across_x] =
         unit.map(|part| nearest::<Window>(mul(part, pixels(width / 2))) as i32);

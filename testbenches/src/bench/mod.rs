@@ -168,6 +168,12 @@ impl Bench {
         if self.stalls == Stalls::None { 0 } else { self.random.gen_range(0..LONGEST_LATENCY) }
     }
 
+    /// Whether the unit has taken all the input that was queued for it.
+    pub fn has_taken_all(&self) -> bool {
+        let mut inputs = self.ends.iter().filter(|end| end.interface.direction == Direction::In);
+        inputs.all(|end| end.queue.is_empty() && end.waiting.is_none())
+    }
+
     /// Runs until all input is taken and nothing has moved for a while.
     #[track_caller]
     pub fn settle(&mut self) {

@@ -1,6 +1,7 @@
 //! The benches of the builder and of every unit, in one binary.
 
 mod builder;
+mod geometry;
 mod lint;
 mod scaled;
 mod vertex;

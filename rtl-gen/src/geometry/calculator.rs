@@ -1,0 +1,188 @@
+//! The one datapath for `Scaled` values that clipping, projection and setup share.
+//!
+//! All that they need has the form a / b x c + d: a crossing, a window coordinate, a depth slope,
+//! a polygon offset. Multiplying by one and adding zero are exact, so a client leaves out the parts
+//! that it has no use for. One formula a clock, answered in order 27 clocks later.
+
+use isa::field::U;
+use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Digits, Scaled, UnitChannel, Window};
+use isa::{Config, choices, formats, records};
+
+use crate::builder::*;
+use crate::scaled::{self, inverse, literal, mad, mul};
+
+formats! {
+    /// The digits of a result in its [`Form`].
+    Answer: i64 = sint(DepthSlope::BITS);
+}
+
+choices! {
+    /// What a result is converted to. Every conversion saturates.
+    pub enum Form: 3 {
+        /// Nothing.
+        Scaled,
+        /// The nearest [`Window`] coordinate.
+        Window,
+        /// The nearest [`Depth`].
+        Depth,
+        /// The nearest [`DepthSlope`].
+        DepthSlope,
+        /// The nearest [`DepthOffset`].
+        DepthOffset,
+        /// A [`UnitChannel`] from 0 to 1, rounding down.
+        UnitChannel,
+        /// A [`DashPhase`], rounding down.
+        DashPhase,
+    }
+}
+
+records! {
+    /// `numerator` / `denominator` x `factor` + `addend`.
+    pub struct Formula {
+        /// What is divided.
+        numerator: Scaled,
+        /// What divides it.
+        denominator: Scaled,
+        /// Whether the square root of the denominator's magnitude takes its place.
+        root: bool,
+        /// What multiplies the quotient.
+        factor: Scaled,
+        /// What is added.
+        addend: Scaled,
+        /// What the result is converted to.
+        form: Form,
+    }
+
+    /// A formula, and who asks.
+    pub struct Question {
+        /// The client.
+        client: U<3>,
+        /// The formula.
+        formula: Formula,
+    }
+
+    /// An answer, and who asked.
+    pub struct Reply {
+        /// The client.
+        client: U<3>,
+        /// The answer.
+        answer: Answer,
+    }
+}
+
+/// The calculator. It turns `questions` into `replies`.
+#[named]
+pub fn unit(_: &Config) -> Result<Unit> {
+    Unit::build("calculator", || {
+        let replies = stream_in::<Question>("questions").pipeline(|question, _| {
+            let formula = question.formula.register();
+            let quotient = mul(formula.numerator, inverse(formula.denominator, formula.root));
+            let result = mad(quotient, formula.factor, formula.addend);
+            Wires::<Reply> { client: question.client, answer: convert(result, formula.form) }
+        });
+        stream_out::<Reply>("replies", replies);
+    })
+}
+
+/// How a result becomes fixed point.
+#[derive(Clone, Copy, Bundle)]
+struct Conversion {
+    fraction: Value,
+    /// Whether halves round up. Otherwise everything rounds down.
+    nearest: Value,
+    least: Value,
+    most: Value,
+}
+
+impl Conversion {
+    fn of(form: Form) -> Self {
+        let to = |format: Format, nearest: bool| Self {
+            fraction: lit(format.fraction),
+            nearest: lit(nearest),
+            least: lit(format.min()),
+            most: lit(format.max()),
+        };
+        match form {
+            Form::Window => to(Window::FORMAT, true),
+            Form::Depth => to(Depth::FORMAT, true),
+            Form::Scaled | Form::DepthSlope => to(DepthSlope::FORMAT, true),
+            Form::DepthOffset => to(DepthOffset::FORMAT, true),
+            Form::UnitChannel => {
+                Self { most: lit(1 << UnitChannel::FRACTION), ..to(UnitChannel::FORMAT, false) }
+            }
+            Form::DashPhase => to(DashPhase::FORMAT, false),
+        }
+    }
+}
+
+/// The digits of `value` in `form`, four stages on.
+#[named]
+fn convert(value: Value, form: Value) -> Value {
+    let conversion = |age: Value| (form, age).aligned().0.switch(Conversion::of);
+    // The leading one starts just past every form's range, counted in halves of its last digit.
+    let headroom = Answer::BITS - Digits::FRACTION;
+    let top = lit(Scaled::UNIT_SCALE + Answer::BITS as i32 - 1) - conversion(value).fraction;
+    let places = (top - scaled::scale(value)).saturate(up_to(Answer::BITS as usize)).register();
+    let digits = scaled::digits(value).digits();
+    let signed = scaled::sign(value).select(-digits, digits).register();
+    let halves = (signed << headroom >> places).register();
+    let rounded = ((halves + conversion(halves).nearest) >> 1).register();
+    let Conversion { least, most, .. } = conversion(rounded);
+    form.is(Form::Scaled).select(value, rounded.clamp(least, most).wrap(Answer::FORMAT)).register()
+}
+
+/// The formula whose answer is `value`, for a client to fill in further.
+pub(super) fn just(value: Value) -> Wires<Formula> {
+    Wires::<Formula> {
+        numerator: value,
+        denominator: literal(Scaled::ONE),
+        root: lit(false),
+        factor: literal(Scaled::ONE),
+        addend: literal(Scaled::ZERO),
+        form: Value::choice(Form::Scaled),
+    }
+}
+
+/// Makes the unit at hand a client of the calculator, on the ports `name_formulas` and
+/// `name_answers`, with `depth` formulas in flight. Each answer, cut to the format `kept`, comes
+/// with whatever came with its formula. The flag says whether any is in flight.
+///
+/// A formula goes out only when there is room for its answer, so no client holds up another.
+#[named]
+pub(super) fn calculate<T: Bundle>(
+    name: &str,
+    depth: usize,
+    kept: Format,
+    asked: Stream<(Wires<Formula>, T)>,
+) -> (Stream<(Value, T)>, Value) {
+    let (queue, contexts) = channel(asked.payload.1.clone());
+    let admitted = asked.gate(queue.ready);
+    when(admitted.fires(), || queue.send(admitted.payload.1.clone(), || ()));
+    stream_out::<Formula>(&format!("{name}_formulas"), admitted.map(|(formula, _)| formula));
+
+    let waiting = contexts.fifo(depth);
+    let busy = waiting.valid;
+    let answers = stream_in::<Answer>(&format!("{name}_answers"));
+    let answers = answers.map(|digits| digits.low(kept.bits).reinterpret(kept)).fifo(depth);
+    (answers.join(waiting), busy)
+}
+
+/// Places one calculator, and joins to it the named clients of each unit. Earlier ones go first.
+#[named]
+pub(super) fn share(config: &Config, units: &[(&Instance, &[&str])]) {
+    let clients = units.iter().flat_map(|&(unit, names)| names.iter().map(move |it| (unit, it)));
+    let questions = Stream::merge(clients.clone().enumerate().map(|(index, (unit, name))| {
+        let formulas = unit.stream_out::<Formula>(&format!("{name}_formulas"));
+        formulas.map(|formula| Wires::<Question> { client: lit(index), formula })
+    }));
+    let calculator = instance(unit(config));
+    calculator.stream_in::<Question>("questions", questions);
+    let replies = calculator.stream_out::<Reply>("replies");
+    let reply = replies.payload;
+    for (index, (unit, name)) in clients.enumerate() {
+        let answers = Stream::new(replies.valid & reply.client.eq(index), reply.answer);
+        check(!answers.valid | answers.ready, "a client has no room for its answer");
+        unit.stream_in::<Answer>(&format!("{name}_answers"), answers);
+    }
+    replies.discard();
+}

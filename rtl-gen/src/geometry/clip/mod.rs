@@ -1,0 +1,57 @@
+//! Clips primitives to the frustum and to the user's planes (GL 1.2.1, 2.11).
+//!
+//! A vertex leaves as the [`lanes`] that the state needs, one a clock, and its [`outcode`] is noted
+//! on the way. Most primitives are then kept or dropped whole, in four clocks. The rest are cut
+//! down by the [`polygon`] sequencer. Each [`crossing`] of a plane is a new vertex, which leaves
+//! like any other, in about 120 clocks.
+
+mod crossing;
+mod lanes;
+mod outcode;
+mod plane;
+mod polygon;
+
+use isa::Config;
+use isa::state::GeometryState;
+use isa::vertex::Output;
+
+use super::records::Parcel;
+use crate::builder::*;
+use crate::vertex::token::{Token, TokenKind};
+use outcode::Outcodes;
+
+/// Its clients of the calculator.
+pub const CALCULATIONS: [&str; 2] = ["blend", "subtract"];
+
+/// Turns `tokens`, without the starts of draws, into `clipped` parcels.
+#[named]
+pub fn unit(_: &Config) -> Result<Unit> {
+    Unit::build("clip", || {
+        let state = input::<GeometryState>("state");
+        let needs = lanes::Needs::new(&state);
+        let tokens = stream_in::<Token>("tokens").register();
+        let holding = tokens.valid;
+        let (primitives, outputs) = tokens.split(|token| token.kind.is(TokenKind::Primitive));
+
+        // A primitive's token stays until all is done for it, so one source is at work at a time.
+        let (outcodes, vertices) = (Outcodes::new(), crossing::Vertices::new());
+        let (kept, cuts) = polygon::clip(&state, &outcodes, primitives);
+        let is_cutting = cuts.valid;
+        let sources = [lanes::spread(&needs, outputs), crossing::cross(&needs, &vertices, cuts)];
+        let lanes = Stream::pick(is_cutting, sources);
+        vertices.note(&lanes);
+        outcodes.note(&state, &lanes);
+
+        let only_for_clipping =
+            [Output::HiddenEdge, Output::ClipDistances0, Output::ClipDistances1];
+        let lanes = lanes.filter(|lane| !lane.name.output.is_any(only_for_clipping));
+        let (is_primitive, lane, primitive) = (kept.valid, lanes.payload, kept.payload);
+        let parcel = Wires::<Parcel> { is_primitive, lane, primitive };
+        let clipped = Stream::pick(is_primitive, [lanes.map(|_| ()), kept.map(|_| ())]);
+        let clipped = clipped.map(|()| parcel).register();
+        let is_full = clipped.valid;
+        let clipped = clipped.skid();
+        output::<bool>("idle", !(holding | is_full | clipped.valid));
+        stream_out::<Parcel>("clipped", clipped);
+    })
+}

@@ -1,0 +1,136 @@
+//! Gives every figure three corners, and bounds the pixels that it may touch.
+
+use std::array::from_fn;
+
+use isa::format::{MAX_SIDE, MAX_WIDTH, Window};
+use isa::state::GeometryState;
+use isa::stream::Dashes;
+
+use super::line::{self, Stroke};
+use crate::builder::*;
+use crate::geometry::records::{Place, Placed};
+use crate::vertex::token::Figure;
+
+/// The state's sizes as they are drawn: whole and at least 1 unless they are smooth.
+#[derive(Clone, Copy, Bundle)]
+pub struct Sizes {
+    /// Half a point's size.
+    pub radius: Value,
+    /// Half a line's width.
+    pub half_width: Value,
+}
+
+#[named]
+impl Sizes {
+    /// They follow the state by two clocks.
+    pub fn new(state: &Wires<GeometryState>) -> Self {
+        let half = |asked: Value, smooth: Value| {
+            let held = asked.min(MAX_WIDTH).register();
+            let width = smooth.select(held, held.round(0).max(1)).wrap(asked.format());
+            (width >> 1).register()
+        };
+        let radius = half(state.point_size, state.smooth_points);
+        Self { radius, half_width: half(state.line_width, state.smooth_lines) }
+    }
+}
+
+/// A figure as it is rasterized, of either winding.
+#[derive(Clone, Copy, Bundle)]
+pub struct Outline {
+    /// What it is.
+    pub figure: Value,
+    /// Whether it is an edge or a vertex of the latest triangle.
+    pub outlines: Value,
+    /// Its corners.
+    pub corners: [Wires<Place>; 3],
+    /// Their least depth.
+    pub least: Value,
+    /// Their greatest.
+    pub greatest: Value,
+    /// The first column and row that it may touch.
+    pub start: [Value; 2],
+    /// One past the last. It touches nothing unless these are the greater.
+    pub end: [Value; 2],
+    /// A line's stipple, but for its gaps.
+    pub dashes: Wires<Dashes>,
+}
+
+/// The outline of each figure.
+#[named]
+pub fn outline(
+    state: &Wires<GeometryState>,
+    sizes: Sizes,
+    placed: Stream<Wires<Placed>>,
+) -> Stream<Outline> {
+    let [figures, to_stroke] = placed.register().fork();
+    let strokes = line::stroke(state, sizes.half_width, to_stroke);
+    figures.join_if(strokes, |it| it.figure.is(Figure::Line)).pipeline(|(placed, stroke), _| {
+        let stroke = stroke.register();
+        let [[left, right], [bottom, top]] =
+            from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
+        Outline {
+            figure: placed.figure,
+            outlines: placed.outlines,
+            corners: corners(&placed, stroke.left),
+            least: placed.least.depth,
+            greatest: placed.greatest.depth,
+            start: [left, bottom],
+            end: [right, top],
+            dashes: stroke.dashes,
+        }
+    })
+}
+
+/// The smallest step of a window coordinate.
+fn step() -> Value {
+    lit(1).with_fraction(Window::FRACTION)
+}
+
+/// A line's corners lie to the right of its ends and to the `left` of its start. A point's lie one
+/// step along each axis, which makes its edge functions the offsets from its centre.
+#[named]
+fn corners(placed: &Wires<Placed>, left: [Value; 2]) -> [Wires<Place>; 3] {
+    let is_point = placed.figure.is(Figure::Point);
+    from_fn(|corner| {
+        let place = placed.corners[corner];
+        let position = from_fn(|axis| {
+            let nudge = is_point & (corner == axis + 1);
+            let across = if corner == 2 { left[axis] } else { -left[axis] };
+            let moved = place.position[axis] + nudge.select(step(), across);
+            moved.saturate(Window::FORMAT).register()
+        });
+        Wires::<Place> { position, ..place }
+    })
+}
+
+/// The first pixel along an axis that the figure may touch, and one past the last.
+#[named]
+fn bounds(
+    state: &Wires<GeometryState>,
+    sizes: Sizes,
+    placed: &Wires<Placed>,
+    stroke: &Stroke,
+    axis: usize,
+) -> [Value; 2] {
+    let (half, touched) = (lit(1).scale(-1), [lit(0), lit(1)]);
+    let grown = |[below, above]: [Value; 2], by: Value| [below - by, above + by];
+    let [below, above] = placed.figure.switch(|figure| {
+        let reach = match figure {
+            // The centre of an aliased point rounds down, so its square includes its upper edges.
+            Figure::Point => grown(state.smooth_points.select(touched, [half; 2]), sizes.radius),
+            // The end pixels' centres can lie beyond the ends.
+            Figure::Line => grown(touched, sizes.half_width + 1),
+            Figure::Triangle => state.smooth_polygons.select(touched, [half - step(), half]),
+        };
+        reach.register()
+    });
+    let start = (placed.least.position[axis] + below).floor(0).register();
+    let end = (placed.greatest.position[axis] + above).floor(0).register();
+
+    let (scissor, viewport) = (state.scissor, state.viewport_area);
+    let open = [scissor.start[axis], scissor.end[axis].min(MAX_SIDE).register()];
+    let filled = [open[0].max(viewport.start[axis]), open[1].min(viewport.end[axis])].register();
+    let [first, stop] = placed.figure.is(Figure::Triangle).select(filled, open);
+    let [start, end] = stroke.bounded[axis].select(stroke.pixels, [start, end]);
+    [start.max(first).register(), end.min(stop).register()]
+}

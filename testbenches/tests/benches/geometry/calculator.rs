@@ -1,0 +1,55 @@
+//! The calculator against the model's arithmetic.
+
+use isa::Config;
+use isa::field::Number;
+use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Scaled, UnitChannel, Window};
+use refmodel::scaled::{floor, inverse_root, mad, mul, nearest, reciprocal};
+use rtl_gen::geometry::calculator::{self, Form, Formula, Question, Reply};
+use sinopia_testbenches::bench::{Bench, Stalls};
+
+use super::input::Maker;
+
+fn answer(formula: Formula) -> i64 {
+    let inverse = if formula.root { inverse_root } else { reciprocal };
+    let quotient = mul(formula.numerator, inverse(formula.denominator));
+    let result = mad(quotient, formula.factor, formula.addend);
+    match formula.form {
+        Form::Scaled => result.0.into(),
+        Form::Window => nearest::<Window>(result),
+        Form::Depth => nearest::<Depth>(result),
+        Form::DepthSlope => nearest::<DepthSlope>(result),
+        Form::DepthOffset => nearest::<DepthOffset>(result),
+        Form::UnitChannel => floor::<UnitChannel>(result).min(1 << UnitChannel::FRACTION),
+        Form::DashPhase => floor::<DashPhase>(result),
+    }
+}
+
+#[test]
+fn every_form_of_answer_is_the_models() {
+    let mut maker = Maker::new(1);
+    let question = |_| {
+        let mut question = maker.noise::<Question>();
+        let formula = &mut question.formula;
+        let size = 2f32.powi(maker.choose(&[-28, -20, -8, 0, 4, 13, 24, 25, 34]));
+        formula.numerator = maker.number(-size..size, 0.1);
+        formula.denominator = maker.number(-2.0..2.0, 0.1);
+        formula.factor = maker.number(-2.0..2.0, 0.1);
+        formula.addend = maker.number(-size..size, 0.1);
+        if maker.chance(0.5) {
+            // Short numbers pass through unchanged, and fall on ties and on the forms' limits.
+            formula.numerator.0 &= u32::MAX << maker.choose(&[0, 12, 21, 23]);
+            (formula.denominator, formula.factor) = (Scaled::ONE, Scaled::ONE);
+            formula.addend = Scaled::ZERO;
+        }
+        question
+    };
+    let questions: Vec<_> = (0..20_000).map(question).collect();
+    let mut bench = Bench::new(calculator::unit(&Config::STANDARD), Stalls::Random(1));
+    bench.feed::<Question>("questions", questions.clone());
+    for (question, reply) in
+        questions.iter().zip(bench.collect::<Reply>("replies", questions.len()))
+    {
+        let expected = Reply { client: question.client, answer: answer(question.formula) };
+        assert_eq!(reply, expected, "{question:?}");
+    }
+}
