@@ -21,6 +21,8 @@ use isa::shading::MAX_TEXTURE_UNITS;
 /// The named objects of a share group.
 #[derive(Default)]
 pub(crate) struct Objects {
+    pub textures: crate::texture::Names,
+
     pub lists: Names,
 }
 
@@ -45,6 +47,11 @@ pub struct Context {
     pub(crate) index: Index,
     pub(crate) stacks: Stacks,
     pub(crate) lists: Lists,
+    pub(crate) pixel: crate::pixel::PixelState,
+    pub(crate) textures: crate::texture::Textures,
+    pub(crate) accumulation_clear: [f32; 4],
+    pub(crate) evaluators: crate::evaluator::Evaluators,
+    pub(crate) feedback: crate::feedback::Feedback,
     pub(crate) texture_units: usize,
     pub(crate) active_unit: usize,
     pub(crate) client_unit: usize,
@@ -88,6 +95,11 @@ impl Context {
             index: Index::new(),
             stacks: Stacks::default(),
             lists: Lists::default(),
+            pixel: Default::default(),
+            textures: Default::default(),
+            accumulation_clear: [0.0; 4],
+            evaluators: Default::default(),
+            feedback: Default::default(),
             texture_units: gpu.config().texture_units as usize,
             active_unit: 0,
             client_unit: 0,

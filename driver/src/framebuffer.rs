@@ -186,6 +186,9 @@ commands!(
             | gl::STENCIL_BUFFER_BIT
             | gl::ACCUM_BUFFER_BIT;
         Error::InvalidValue.unless(buffers & !ALL == 0)?;
+        if buffers & gl::ACCUM_BUFFER_BIT != 0 && self.draws_to_device() {
+            self.clear_accumulation()?;
+        }
         let (allowed, values, area) = (self.write_mask(), &self.framebuffer, self.scissor_area());
         let mask = WriteMask {
             colour: from_fn(|at| allowed.colour[at] && buffers & gl::COLOR_BUFFER_BIT != 0),

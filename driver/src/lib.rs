@@ -13,20 +13,25 @@ mod command;
 #[macro_use]
 mod state;
 
+mod accumulation;
 mod context;
 mod device;
 mod draw;
 mod error;
+mod evaluator;
+mod feedback;
 mod fog;
 mod fragment;
 mod framebuffer;
 mod hint;
 mod lighting;
 mod list;
+mod pixel;
 mod program;
 mod rasterization;
 mod surface;
 mod sync;
+mod texture;
 mod transform;
 mod vertex;
 
@@ -38,8 +43,12 @@ pub mod gl {
 pub use context::{Context, ShareGroup};
 pub use device::Gpu;
 pub use error::{Error, Result};
+pub use evaluator::MapAxis;
+pub use feedback::Report;
+pub use pixel::{Destination, MAX_PIXEL_MAP_TABLE, Pixels, Source, maps_to_components};
 pub use state::{Parameter, Values};
 pub use surface::{Buffer, Surface, Visual};
+pub use texture::{Region, TexImage};
 pub use vertex::ClientMemory;
 
 /// One of the constants in [`gl`].

@@ -2,6 +2,7 @@
 
 mod binding;
 mod geometry;
+mod pixels;
 mod registry;
 
 use binding::Binding;
@@ -12,7 +13,7 @@ use std::path::Path;
 use std::{env, fs};
 
 /// Every table of bindings.
-const TABLES: &[&[Binding]] = &[geometry::BINDINGS];
+const TABLES: &[&[Binding]] = &[geometry::BINDINGS, pixels::BINDINGS];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build");

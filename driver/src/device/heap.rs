@@ -16,6 +16,7 @@ type Retired = Lock<VecDeque<(Serial, Range<u32>)>>;
 struct Allocation {
     range: Range<u32>,
     last_use: Lock<Serial>,
+    priority: Lock<u16>,
     retired: Arc<Retired>,
 }
 
@@ -33,6 +34,11 @@ pub(crate) struct Block(Arc<Allocation>);
 impl Block {
     pub fn address(&self) -> u32 {
         self.0.range.start
+    }
+
+    /// Says how much it is worth keeping, from 0 to 1.
+    pub fn set_priority(&self, priority: f32) {
+        *self.0.priority.lock() = (priority * f32::from(u16::MAX)) as u16;
     }
 
     pub(super) fn last_use(&self) -> Serial {
@@ -77,7 +83,12 @@ impl Heap {
             self.free.insert(start + bytes, end);
         }
         let (range, retired) = (start..start + bytes, self.retired.clone());
-        Some(Block(Arc::new(Allocation { range, last_use: Lock::new(0), retired })))
+        Some(Block(Arc::new(Allocation {
+            range,
+            last_use: Lock::new(0),
+            priority: Lock::new(u16::MAX),
+            retired,
+        })))
     }
 
     /// Frees what was dropped and is used by no submission after `ended`.
@@ -108,13 +119,14 @@ impl Heap {
         self.evictable.push(Arc::downgrade(&place.0));
     }
 
-    /// Drops the evictable block that was used longest ago, if there is one that nobody holds.
+    /// Drops an evictable block that nobody holds, if there is one: of those with the lowest
+    /// priority, the one that was used longest ago.
     pub fn evict(&mut self) -> bool {
         let idle = self.evictable.iter().enumerate().filter_map(|(at, place)| {
             let place = place.upgrade()?;
             let block = place.lock();
             let idle = block.as_ref().filter(|block| Arc::strong_count(&block.0) == 1)?;
-            Some((idle.last_use(), at))
+            Some(((*idle.0.priority.lock(), idle.last_use()), at))
         });
         let Some((_, at)) = idle.min() else { return false };
         if let Some(place) = self.evictable.swap_remove(at).upgrade() {

@@ -29,6 +29,14 @@ const SCRATCH_SHARE: u32 = 8;
 /// More than the state blocks, the constants and the commands of any one draw.
 const STATE_BYTES: usize = 16 << 10;
 
+fn scratch_bytes(memory: u32) -> u32 {
+    MIN_SCRATCH_BYTES.max(memory / SCRATCH_SHARE)
+}
+
+fn heap_range(memory: u32) -> core::ops::Range<u32> {
+    scratch_bytes(memory) + ARENAS * (memory / ARENA_SHARE)..memory
+}
+
 /// A device, shared by the contexts and the surfaces that are made on it. Clones are handles.
 #[derive(Clone)]
 pub struct Gpu(Arc<(Config, Lock<Queue>)>);
@@ -51,6 +59,11 @@ impl Gpu {
 
     pub(crate) fn queue(&self) -> impl DerefMut<Target = Queue> {
         self.0.1.lock()
+    }
+
+    /// The size of the heap, which no allocation can exceed.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        heap_range(self.config().memory_bytes()).len()
     }
 
     /// The most data that a draw should put in a submission.
@@ -80,9 +93,9 @@ pub(crate) struct Queue {
 impl Queue {
     fn new(device: Box<dyn Device + Send>) -> Self {
         let memory = device.config().memory_bytes();
-        let scratch = Scratch { address: 0, bytes: MIN_SCRATCH_BYTES.max(memory / SCRATCH_SHARE) };
+        let scratch = Scratch { address: 0, bytes: scratch_bytes(memory) };
         let arena_bytes = memory / ARENA_SHARE;
-        let heap = Heap::new(scratch.bytes + ARENAS * arena_bytes..memory);
+        let heap = Heap::new(heap_range(memory));
         let (batch, running) = Default::default();
         Self { device, fault: None, heap, scratch, arena_bytes, batch, ended: 0, running }
     }

@@ -5,7 +5,6 @@
 
 mod rectangle;
 mod stipple;
-mod texturing;
 
 pub(crate) use rectangle::PixelQuad;
 pub(crate) use stipple::StippleTexture;
@@ -17,8 +16,8 @@ use crate::{Buffer, Context, Result};
 use alloc::vec::Vec;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
 use isa::memory::{Stored, WORD_BYTES};
-use isa::shading::{Dimensions, Role, Sampler, Shading};
-use isa::state::{Coordinates, FragmentState, GeometryState, Varyings, WriteMask};
+use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
+use isa::state::{Coordinates, FragmentState, GeometryState, Operations, Varyings, WriteMask};
 use isa::vertex::Array;
 
 /// What happens to a draw's fragments, and what they must be given.
@@ -29,6 +28,14 @@ struct Shaded {
 }
 
 impl Shaded {
+    /// For fragments that keep their primary colour, and undergo these operations.
+    fn plain(operations: Operations) -> Self {
+        let shading =
+            Shading { last: FinalCombiner::pass(Register::Primary), ..Shading::default() };
+        let fragment = FragmentState { operations, shading, ..FragmentState::default() };
+        Self { fragment, varyings: Varyings::default(), blocks: Vec::new() }
+    }
+
     /// The texture unit of each sampler that has one.
     fn units(&self) -> impl Iterator<Item = usize> {
         let roles = self.fragment.shading.roles[..self.fragment.samplers.len()].iter();
@@ -96,12 +103,11 @@ impl Subroutine {
 }
 
 impl Context {
-    /// Whether primitives become fragments, as they do unless they are selected or fed back.
-    pub(crate) fn draws_to_device(&self) -> bool {
-        true
-    }
-
     pub(crate) fn draw_vertices(&mut self, vertices: &Vertices) -> Result {
+        if !self.draws_to_device() {
+            self.report_vertices(vertices);
+            return Ok(());
+        }
         self.draw_mesh(&Mesh::new(vertices, self.needed_attributes()))
     }
 

@@ -1,6 +1,6 @@
 //! Draws an image as fragments that carry the raster position's values (GL 1.2.1, 3.6.5 and 3.7).
 
-use super::Pass;
+use super::{Pass, Shaded};
 use crate::device::Block;
 use crate::rasterization::viewport;
 use crate::vertex::{Attribute, Attributes, Mesh, Vertices, fill_out};
@@ -20,7 +20,7 @@ pub(crate) struct PixelQuad {
     pub role: Role,
     /// The memory that the sampler reads.
     pub block: Block,
-    /// What happens to its fragments, if not the current per-fragment operations.
+    /// What happens to its fragments, in place of texturing, fog and the current operations.
     pub operations: Option<Operations>,
 }
 
@@ -44,10 +44,12 @@ impl Context {
     pub(crate) fn draw_rectangle(&mut self, quad: PixelQuad) -> Result {
         let mesh = quad.mesh();
         let is_projective = |gl: &Self, unit: usize| gl.raster.coordinates[unit][3] != 1.0;
-        let mut shaded = self.shaded(is_projective)?;
+        let mut shaded = match quad.operations {
+            Some(operations) => Shaded::plain(operations),
+            None => self.shaded(is_projective)?,
+        };
         let key = self.rectangle_key(mesh.layout.varying, shaded.units());
         shaded.add(quad.role, quad.sampler, Coordinates::Planar, quad.block);
-        shaded.fragment.operations = quad.operations.unwrap_or(shaded.fragment.operations);
         let (side, depth) = (MAX_SIDE.into(), self.raster.window[2].into());
         let geometry = GeometryState {
             viewport: viewport(([side, side, 0.0], [0.0, 0.0, depth])),

@@ -62,7 +62,14 @@ use alloc::{boxed::Box, vec::Vec};
 
 /// Every module's rows.
 const TABLES: &[&[Variable]] = &[
+    crate::accumulation::VARIABLES,
     crate::context::VARIABLES,
+    crate::evaluator::VARIABLES,
+    crate::feedback::VARIABLES,
+    crate::pixel::VARIABLES,
+    crate::pixel::store::VARIABLES,
+    crate::pixel::transfer::VARIABLES,
+    crate::texture::VARIABLES,
     crate::fog::VARIABLES,
     crate::fragment::VARIABLES,
     crate::framebuffer::VARIABLES,

@@ -4,7 +4,13 @@ use crate::{Context, Enum, Error, Result, Values, gl};
 use core::ffi::CStr;
 
 const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_vertex_array \
-    GL_EXT_stencil_wrap GL_NV_blend_square";
+    GL_EXT_stencil_wrap GL_NV_blend_square \
+    GL_EXT_abgr GL_EXT_bgra GL_EXT_packed_pixels GL_EXT_texture3D GL_SGIS_texture_lod \
+    GL_EXT_texture_edge_clamp GL_SGIS_texture_edge_clamp GL_ARB_texture_border_clamp \
+    GL_ARB_texture_mirrored_repeat GL_IBM_texture_mirrored_repeat GL_EXT_texture_lod_bias \
+    GL_ARB_texture_env_add GL_EXT_texture_env_add GL_ARB_texture_env_combine \
+    GL_EXT_texture_env_combine GL_ARB_texture_env_crossbar GL_ARB_texture_env_dot3 \
+    GL_EXT_texture_env_dot3";
 
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {

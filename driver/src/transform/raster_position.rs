@@ -76,6 +76,7 @@ commands!(
                 secondary: floats(vertex[Output::Secondary]),
                 coordinates: from_fn(|unit| floats(vertex[Output::coordinates(unit)])),
             };
+            self.select_raster_position(self.raster.window[2]);
         }
         Ok(())
     }

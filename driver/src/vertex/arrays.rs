@@ -275,6 +275,9 @@ commands!(
     /// Where an array starts, counted from its memory's [`ClientMemory::address`].
     #[immediate]
     pub fn get_pointer(&mut self, name: Enum) -> Result<usize> {
+        if let Some(address) = self.report_address(name) {
+            return Ok(address);
+        }
         let array = &self.arrays.of[match name {
             gl::VERTEX_ARRAY_POINTER => Attribute::POSITION,
             gl::NORMAL_ARRAY_POINTER => Attribute::NORMAL,

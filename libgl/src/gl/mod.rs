@@ -9,6 +9,10 @@
 mod convert;
 pub mod current;
 mod geometry;
+mod memory;
+mod pixels;
+mod special;
+mod textures;
 
 use convert::{Reply, Zero};
 use driver::{Context, Error};

@@ -1,0 +1,140 @@
+//! Reads the framebuffer (4.3.2), for ReadPixels and for the commands that copy from it.
+
+use core::ops::Range;
+
+use isa::field::Field;
+use isa::format::DEPTH_ONE;
+use isa::memory::{DepthStencil, row_bytes};
+
+use super::Destination;
+use super::format::{Encoding, Format};
+use super::image::{Image, Rgba8, Size, size};
+use super::pack::Packer;
+use super::store::{Storage, Unpacked};
+use super::unpack::{Colours, Groups};
+use crate::{Context, Enum, Error, Result, Surface};
+
+/// The part of `length` pixels from `start` on that lies within `0..side`, counted from `start`.
+pub(super) fn within(start: i32, length: usize, side: u32) -> Range<usize> {
+    let from_start = |edge: u32| (i64::from(edge) - i64::from(start)).clamp(0, length as i64);
+    from_start(0) as usize..from_start(side) as usize
+}
+
+impl Context {
+    /// The surface to read, if it has the buffer that `format` comes from.
+    pub(super) fn readable(&self, format: Format) -> Result<&Surface> {
+        self.read
+            .as_ref()
+            .filter(|surface| format.is_in(surface.visual()))
+            .ok_or(Error::InvalidOperation)
+    }
+
+    /// The stored pixels of a rectangle of the buffer that `format` comes from. Those outside the
+    /// surface are zeros.
+    pub(crate) fn read_stored(
+        &self,
+        format: Format,
+        [x, y]: [i32; 2],
+        size: Size,
+    ) -> Result<Image<Rgba8>> {
+        let buffers = self.readable(format)?.buffers();
+        let mut image = Image::<Rgba8>::new(size)?;
+        let (columns, rows) =
+            (within(x, size[0], buffers.width), within(y, size[1], buffers.height));
+        if columns.is_empty() || rows.is_empty() {
+            return Ok(image);
+        }
+        let block = match format {
+            Format::Depth | Format::Stencil => &buffers.depth_stencil,
+            _ => buffers.colour(self.read_buffer_choice()),
+        };
+        let (left, bottom) = (x.max(0) as usize, y.max(0) as u32);
+        let stored =
+            buffers.read_rows(&mut self.gpu.queue(), block, bottom..bottom + rows.len() as u32)?;
+        for (row, bytes) in rows.zip(stored.chunks(row_bytes(buffers.width) as usize)) {
+            let pixels = &bytes.as_chunks().0[left..][..columns.len()];
+            image.row_mut(row, 0)[columns.clone()].copy_from_slice(pixels);
+        }
+        Ok(image)
+    }
+
+    /// The groups of a rectangle of the buffer that `format` comes from.
+    pub(super) fn read_groups(
+        &self,
+        format: Format,
+        corner: [i32; 2],
+        size: Size,
+    ) -> Result<Groups> {
+        let stored = self.read_stored(format, corner, size)?;
+        let each =
+            |part: fn(DepthStencil) -> f64| stored.map(|pixel| part(DepthStencil::unpack(&pixel)));
+        Ok(match format {
+            Format::Depth => {
+                Groups::Depths(each(|pixel| f64::from(pixel.depth) / f64::from(DEPTH_ONE)))
+            }
+            Format::Stencil => Groups::Stencils(each(|pixel| pixel.stencil.into())),
+            _ => Groups::Colours(Colours::Bytes(stored)),
+        })
+    }
+
+    /// Takes colours with these `sides` from the read buffer, unless one is longer than `limit`.
+    pub(crate) fn copied(&self, corner: [i32; 2], sides: &[i32], limit: usize) -> Result<Unpacked> {
+        Unpacked::new(sides, limit, |size| self.read_groups(Format::RGBA, corner, size).map(Some))
+    }
+
+    /// Cuts a rectangle to the surface, and gives the storage modes that leave out the rest.
+    fn cut_to(&self, surface: &Surface, [x, y]: [i32; 2], size: Size) -> ([i32; 2], Size, Storage) {
+        let (width, height) = surface.size();
+        let (columns, rows) = (within(x, size[0], width), within(y, size[1], height));
+        let pack = self.pixel.pack.for_dimensions(2);
+        let storage = Storage {
+            row_length: if pack.row_length > 0 { pack.row_length } else { size[0] as i32 },
+            skip_pixels: pack.skip_pixels.saturating_add(columns.start as i32),
+            skip_rows: pack.skip_rows.saturating_add(rows.start as i32),
+            ..pack
+        };
+        ([x.max(0), y.max(0)], [columns.len(), rows.len(), 1], storage)
+    }
+}
+
+commands!(
+    /// Returns a rectangle of the framebuffer. Unless a convolution is on, the memory of pixels
+    /// outside the surface is left as it is.
+    #[immediate]
+    pub fn read_pixels(
+        &mut self,
+        corner: [i32; 2],
+        sides: [i32; 2],
+        format: Enum,
+        kind: Enum,
+        data: &mut dyn Destination,
+    ) -> Result {
+        let (whole, encoding) = (size([sides[0], sides[1], 1])?, Encoding::new(format, kind)?);
+        Error::InvalidOperation.unless(encoding.format != Format::ColourIndex)?;
+        let surface = self.readable(encoding.format)?;
+        let is_convolved = matches!(encoding.format, Format::Colour(_))
+            && self.pixel.convolution.enabled(2).is_some();
+        let (groups, packer) = if is_convolved {
+            let packer = self.packer(encoding, &self.transferred_size(whole, 2)[..2], data)?;
+            (self.read_groups(encoding.format, corner, whole)?, packer)
+        } else {
+            let (corner, size, storage) = self.cut_to(surface, corner, whole);
+            (
+                self.read_groups(encoding.format, corner, size)?,
+                Packer::new(&storage, encoding, size, data)?,
+            )
+        };
+        match &groups {
+            Groups::Depths(depths) => packer
+                .words(&self.transfer_depths(depths), |kind, depth| kind.component_word(depth)),
+            Groups::Stencils(stencils) => packer
+                .words(&self.transfer_stencils(stencils), |kind, index| kind.index_word(index)),
+            _ => match self.transfer_colours(&groups, 2)?.as_deref() {
+                Some(Colours::Bytes(image)) => packer.bytes(image),
+                Some(Colours::Floats(image)) => packer.colours(image),
+                None => {}
+            },
+        }
+        Ok(())
+    }
+);

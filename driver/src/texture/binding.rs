@@ -1,0 +1,115 @@
+//! Texture objects' names, bindings and priorities (3.8.8).
+
+use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
+
+use super::Handle;
+use super::object::Target;
+use crate::pixel::image::try_filled;
+use crate::state::Restore;
+use crate::{Context, Enum, Error, Result};
+
+/// A share group's texture names. One that was generated and never bound has no object.
+#[derive(Default)]
+pub(crate) struct Names(BTreeMap<u32, Option<Handle>>);
+
+impl Names {
+    /// Marks an unused name as used: the one after the highest, or else the lowest free one.
+    fn generate(&mut self) -> Result<u32> {
+        let highest = self.0.last_key_value().map_or(0, |(&name, _)| name);
+        let free =
+            highest.checked_add(1).or_else(|| (1..highest).find(|name| !self.0.contains_key(name)));
+        let name = free.ok_or(Error::OutOfMemory)?;
+        self.0.insert(name, None);
+        Ok(name)
+    }
+}
+
+impl Context {
+    fn named_texture(&self, name: u32) -> Option<Handle> {
+        self.shared.objects().textures.0.get(&name)?.clone()
+    }
+
+    /// Saves a binding and its object's parameters. If the object has been deleted by the time
+    /// that they are restored, the default texture is bound.
+    pub(super) fn save_binding(&self, unit: usize, target: Target) -> Restore {
+        let saved = self.textures.units[unit].bound[target as usize].clone();
+        let parameters = saved.lock().parameters;
+        Box::new(move |gl| {
+            let surviving = gl.named_texture(saved.name).filter(|now| now.is(&saved));
+            let handle = surviving.unwrap_or_else(|| gl.textures.defaults[target as usize].clone());
+            if handle.name == saved.name {
+                handle.lock().parameters = parameters;
+            }
+            gl.textures.units[unit].bound[target as usize] = handle;
+        })
+    }
+}
+
+commands!(
+    /// Finds names that no texture has.
+    #[immediate]
+    pub fn gen_textures(&mut self, count: i32) -> Result<Vec<u32>> {
+        let mut names = try_filled(usize::try_from(count).map_err(|_| Error::InvalidValue)?, 0)?;
+        let mut objects = self.shared.objects();
+        for name in &mut names {
+            *name = objects.textures.generate()?;
+        }
+        Ok(names)
+    }
+
+    /// Binds the object of this name, which is made if there is none, on the active unit.
+    #[listed]
+    pub fn bind_texture(&mut self, target: Enum, name: u32) -> Result {
+        let target = Target::new(target)?;
+        let handle = if name == 0 {
+            self.textures.defaults[target as usize].clone()
+        } else {
+            let mut objects = self.shared.objects();
+            let entry = objects.textures.0.entry(name).or_default();
+            entry.get_or_insert_with(|| Handle::new(name, target)).clone()
+        };
+        Error::InvalidOperation.unless(handle.lock().target == target)?;
+        self.textures.units[self.active_unit].bound[target as usize] = handle;
+        Ok(())
+    }
+
+    /// Deletes textures. One that another context has bound lives on there, without its name.
+    #[immediate]
+    pub fn delete_textures(&mut self, names: &[u32]) -> Result {
+        let mut objects = self.shared.objects();
+        for deleted in names.iter().filter_map(|name| objects.textures.0.remove(name)?) {
+            for unit in &mut self.textures.units {
+                for (bound, default) in unit.bound.iter_mut().zip(&self.textures.defaults) {
+                    if bound.is(&deleted) {
+                        *bound = default.clone();
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a texture object has this name.
+    #[immediate]
+    pub fn is_texture(&mut self, name: u32) -> Result<bool> {
+        Ok(self.named_texture(name).is_some())
+    }
+
+    /// Whether each of these textures is resident: that is, has not been evicted.
+    #[immediate]
+    pub fn are_textures_resident(&mut self, names: &[u32]) -> Result<Vec<bool>> {
+        let is_resident = |name| Some(self.named_texture(name)?.lock().residence.is_resident());
+        names.iter().map(|&name| is_resident(name).ok_or(Error::InvalidValue)).collect()
+    }
+
+    /// Sets the priorities of textures. Those of the lowest priority are evicted first.
+    #[listed]
+    pub fn prioritize_textures(&mut self, names: &[u32], priorities: &[f32]) -> Result {
+        for (&name, &priority) in names.iter().zip(priorities) {
+            if let Some(handle) = self.named_texture(name) {
+                handle.lock().set_priority(priority);
+            }
+        }
+        Ok(())
+    }
+);

@@ -1,0 +1,117 @@
+//! Texturing (GL 1.2.1, 3.8) and the colour sum (3.9).
+
+mod application;
+mod binding;
+mod combine;
+mod environment;
+mod image;
+mod level;
+mod object;
+mod parameter;
+mod residence;
+
+pub(crate) use binding::Names;
+pub use image::{Region, TexImage};
+pub(crate) use level::arrange;
+
+use alloc::sync::Arc;
+use core::ops::DerefMut;
+
+use isa::shading::{MAX_LEVELS, MAX_TEXTURE_UNITS};
+
+use crate::state::{Instances, Variable};
+use crate::sync::Lock;
+use crate::{Context, Enum, gl};
+use environment::Environment;
+use level::Shape;
+use object::{Target, Texture};
+
+const TARGETS: usize = Target::ALL.len();
+
+/// A texture object with its name. Clones are handles.
+#[derive(Clone)]
+struct Handle {
+    name: u32,
+    texture: Arc<Lock<Texture>>,
+}
+
+impl Handle {
+    fn new(name: u32, target: Target) -> Self {
+        Self { name, texture: Arc::new(Lock::new(Texture::new(target))) }
+    }
+
+    fn lock(&self) -> impl DerefMut<Target = Texture> {
+        self.texture.lock()
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.texture, &other.texture)
+    }
+}
+
+/// A texture unit.
+struct Unit {
+    enabled: [bool; TARGETS],
+    bound: [Handle; TARGETS],
+    environment: Environment,
+}
+
+/// A context's texture state.
+pub(crate) struct Textures {
+    units: [Unit; MAX_TEXTURE_UNITS],
+    /// The objects named 0, which all units have in common.
+    defaults: [Handle; TARGETS],
+    proxies: [[Proxy; MAX_LEVELS]; TARGETS],
+}
+
+/// What a level of a proxy was last asked.
+#[derive(Clone, Copy, Default)]
+enum Proxy {
+    #[default]
+    Unasked,
+    Refused,
+    Accepted(Shape),
+}
+
+impl Default for Textures {
+    fn default() -> Self {
+        let defaults = Target::ALL.map(|target| Handle::new(0, target));
+        let units = core::array::from_fn(|_| Unit {
+            enabled: [false; TARGETS],
+            bound: defaults.clone(),
+            environment: Environment::default(),
+        });
+        Self { units, defaults, proxies: Default::default() }
+    }
+}
+
+impl Context {
+    /// The active unit's object for `target`.
+    fn bound_texture(&self, target: Target) -> &Handle {
+        &self.textures.units[self.active_unit].bound[target as usize]
+    }
+}
+
+const fn enable_row<const TARGET: usize>(name: Enum) -> Variable {
+    switch!(name, gl::TEXTURE_BIT, |unit| textures.units[unit].enabled[TARGET])
+        .each(Instances::Unit)
+}
+
+const fn binding_row<const TARGET: usize>(name: Enum) -> Variable {
+    Variable::saved(gl::TEXTURE_BIT, |gl, unit| gl.save_binding(unit, Target::ALL[TARGET]))
+        .named(name, |gl, unit| gl.textures.units[unit].bound[TARGET].name.into())
+        .each(Instances::Unit)
+}
+
+pub(crate) const VARIABLES: &[Variable] = &[
+    enable_row::<{ Target::OneD as usize }>(gl::TEXTURE_1D),
+    enable_row::<{ Target::TwoD as usize }>(gl::TEXTURE_2D),
+    enable_row::<{ Target::ThreeD as usize }>(gl::TEXTURE_3D),
+    binding_row::<{ Target::OneD as usize }>(gl::TEXTURE_BINDING_1D),
+    binding_row::<{ Target::TwoD as usize }>(gl::TEXTURE_BINDING_2D),
+    binding_row::<{ Target::ThreeD as usize }>(gl::TEXTURE_BINDING_3D),
+    saved!(gl::TEXTURE_BIT, |unit| textures.units[unit].environment).each(Instances::Unit),
+    derived!(gl::MAX_TEXTURE_SIZE, |_| Target::TwoD.max_side()),
+    derived!(gl::MAX_3D_TEXTURE_SIZE, |_| Target::ThreeD.max_side()),
+    derived!(gl::MAX_TEXTURE_LOD_BIAS, |_| application::MAX_LOD_BIAS),
+];
