@@ -159,7 +159,7 @@ fn filter(sampler: impl Fn(usize) -> Wires<Sampler>, lod: Value) -> Filter {
     Filter {
         linear: minifies.select(sampler.minify_linear, sampler.magnify_linear),
         level: (minifies & has_levels).select(level.min(last), 0).fit(LEVEL),
-        next_level: blends.select(lod.fract(), 0).fit(Subtexel::FORMAT),
+        next_level: blends.select(lod.fract(), 0).wrap(Subtexel::FORMAT),
     }
     .register()
 }
