@@ -5,6 +5,8 @@ mod failure;
 mod library;
 mod options;
 mod output;
+mod progress;
+mod replay;
 mod supervisor;
 
 use std::process::ExitCode;
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
 /// Rewords clap's paragraphs as the cause and the cure.
 fn in_one_line(mut error: clap::Error) -> Failure {
     error.remove(ContextKind::Usage);
+    error.remove(ContextKind::Suggested);
     let text = error.to_string();
     let paragraphs = text.split("\n\n").filter(|paragraph| !paragraph.starts_with("For more"));
     let parts: Vec<&str> = paragraphs

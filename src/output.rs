@@ -37,6 +37,16 @@ pub fn check_writable(path: &Path) -> Result {
     checked.map_err(|error| Failure::writing(path, &error))
 }
 
+/// Checks that writing `output` would not destroy `input`.
+pub fn check_distinct(output: &Path, input: &Path) -> Result {
+    match (output.canonicalize(), input.canonicalize()) {
+        (Ok(written), Ok(read)) if written == read => {
+            Err(Failure::new(format!("{} is an input too; choose another name", output.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));

@@ -48,6 +48,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let eight_bits = |pixel: Rgba<u16>| pixel.0.map(|channel| (channel / STEP) as u8);
 
     if let Some(path) = &arguments.diff {
+        output::check_distinct(path, &arguments.first)?;
+        output::check_distinct(path, &arguments.second)?;
         let marked =
             RgbaImage::from_fn(first.width(), first.height(), |x, y| match differs(x, y) {
                 true => Rgba([255, 0, 0, 255]),

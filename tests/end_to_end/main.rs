@@ -1,5 +1,6 @@
 //! The `sinopia` command and its `libGL`, used as people use them.
 
+mod captures;
 mod compare;
 mod glx;
 mod piglit;

@@ -82,6 +82,6 @@ fn refuses_bad_options_before_the_program_starts() {
     }
     sandbox.sinopia("run").refuses(&["PROGRAM"]);
     sandbox.sinopia("run -- ./no-such-program").refuses(&["no-such-program", "install"]);
-    sandbox.sinopia("rnu").refuses(&["rnu", "run"]);
+    sandbox.sinopia("compar").refuses(&["'compar'", "compare"]);
     assert_eq!(sandbox.files(), ["typo.toml"]);
 }

@@ -1,0 +1,141 @@
+//! Plays a capture or a built-in scene on a device.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use image::RgbaImage;
+use isa::capture::{Capture, CaptureError};
+use isa::format::MAX_SIDE;
+use isa::memory::{PIXEL_BYTES, row_bytes, surface_bytes};
+use isa::state::Target;
+use isa::{Config, Device};
+use refmodel::Model;
+
+use crate::failure::{Failure, Result};
+use crate::options::ConfigOption;
+use crate::progress::Progress;
+
+/// The options that say what to draw.
+#[derive(clap::Args)]
+pub struct ReplayOptions {
+    /// Only this frame, counting buffer swaps from 0. Earlier frames run on the model alone
+    #[arg(long, value_name = "N")]
+    frame: Option<u64>,
+    /// The size of a scene's picture [default: 640x480]
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
+    #[command(flatten)]
+    config: ConfigOption,
+}
+
+#[derive(Clone, Copy)]
+struct Size(u32, u32);
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        let side = |side: &str| side.trim().parse().ok().filter(|n| (1..=MAX_SIDE).contains(n));
+        let sides = text.split_once(['x', 'X', '×']);
+        let size = sides.and_then(|(width, height)| Some(Self(side(width)?, side(height)?)));
+        size.ok_or_else(|| format!("give two numbers from 1 to {MAX_SIDE}, as in 640x480"))
+    }
+}
+
+/// Frames that are ready to play.
+pub struct Replay {
+    name: PathBuf,
+    capture: Capture<BufReader<File>>,
+    /// The device to play them on.
+    pub config: Config,
+    /// The frames still to play.
+    pub frames: Range<u64>,
+    /// The number of the capture's first frame.
+    first: u64,
+}
+
+impl Replay {
+    pub fn open(input: &Path, options: &ReplayOptions) -> Result<Self> {
+        let config = options.config.load()?;
+        let file = File::open(input).map_err(|error| Failure::reading(input, &error))?;
+        Self::of_capture(input, file, options, config)
+    }
+
+    fn of_capture(
+        path: &Path,
+        file: File,
+        options: &ReplayOptions,
+        config: Option<Config>,
+    ) -> Result<Self> {
+        if path.is_dir() {
+            return Err(Failure::reading(path, &io::ErrorKind::IsADirectory.into()));
+        }
+        let progress = Progress::start("checking the capture", 1);
+        let capture = Capture::open(BufReader::new(file)).map_err(|error| blame(path, error))?;
+        drop(progress);
+        if options.size.is_some() {
+            return Err(Failure::new("a capture has its own size; leave out --size"));
+        }
+        options.frame.map_or(Ok(()), |n| capture.check_frame(n)).map_err(|e| blame(path, e))?;
+
+        let (name, recorded) = (path.display(), capture.config());
+        if capture.is_cut_short() {
+            let last = capture.frames() - 1;
+            eprintln!("sinopia: warning: {name} was cut short; its last whole frame is {last}");
+        }
+        let mut config = config.unwrap_or_else(|| recorded.clone());
+        config.memory_mib = config.memory_mib.max(recorded.memory_mib);
+        if config.texture_units < recorded.texture_units {
+            eprintln!(
+                "sinopia: warning: {name} was recorded with {} texture units; \
+                 what uses more than {} will be drawn wrongly",
+                recorded.texture_units, config.texture_units
+            );
+        }
+        let frames = options.frame.map_or(0..capture.frames(), |frame| frame..frame + 1);
+        Ok(Self { name: path.into(), capture, config, frames, first: 0 })
+    }
+
+    /// Leaves out all but the last frame.
+    pub fn keep_last(&mut self) {
+        self.frames.start = self.frames.end - 1;
+    }
+
+    /// Gives a new device the memory that the frames start from, by playing earlier ones on the
+    /// model.
+    pub fn catch_up(&mut self, device: &mut dyn Device) -> Result {
+        let earlier = self.frames.start - self.first;
+        if earlier == 0 {
+            return Ok(());
+        }
+        let progress = Progress::start("playing earlier frames on the model", earlier);
+        let mut model = Model::new(self.capture.config().clone());
+        (0..earlier)
+            .try_for_each(|_| self.capture.play_frame(&mut model).map(|_| progress.step()))
+            .and_then(|()| self.capture.take_over(&mut model, device))
+            .map_err(|error| blame(&self.name, error))
+    }
+
+    /// Plays the next frame, and says where its picture lies.
+    pub fn play_frame(&mut self, device: &mut dyn Device) -> Result<Target> {
+        self.frames.start += 1;
+        self.capture.play_frame(device).map_err(|error| blame(&self.name, error))
+    }
+}
+
+fn blame(input: &Path, error: CaptureError) -> Failure {
+    Failure::new(format!("{}: {error}", input.display()))
+}
+
+/// The colours of a target, top row first.
+pub fn picture(device: &mut dyn Device, target: &Target) -> Result<RgbaImage> {
+    let Target { colour, width, height, .. } = *target;
+    let mut stored = vec![0; surface_bytes(width, height) as usize];
+    device.read(colour, &mut stored)?;
+    let rows = stored.chunks(row_bytes(width) as usize).rev();
+    let pixels = rows.flat_map(|row| &row[..(width * PIXEL_BYTES) as usize]).copied().collect();
+    Ok(RgbaImage::from_raw(width, height, pixels).expect("there is a pixel for every place"))
+}
