@@ -5,6 +5,7 @@
 extern crate alloc;
 
 mod batch;
+pub mod bin;
 #[cfg(feature = "std")]
 pub mod capture;
 pub mod command;

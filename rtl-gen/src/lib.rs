@@ -10,6 +10,7 @@ pub mod registers;
 pub mod registry;
 pub mod scaled;
 pub mod shading;
+pub mod tile;
 pub mod tools;
 pub mod vertex;
 

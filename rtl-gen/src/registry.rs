@@ -31,6 +31,13 @@ pub const UNITS: &[(&str, Build)] = &[
     ("cull", crate::geometry::cull::unit),
     ("setup", crate::geometry::setup::unit),
     ("pack", crate::geometry::pack::unit),
+    ("tile_half", crate::tile::unit),
+    ("bin", crate::tile::bin::unit),
+    ("list", crate::tile::list::unit),
+    ("rasterize", crate::tile::rasterize::unit),
+    ("fragment", crate::tile::fragment::unit),
+    ("dispatch", crate::tile::dispatch::unit),
+    ("tile", crate::tile::buffers::unit),
 ];
 
 /// The description of the unit with this name.

@@ -192,14 +192,27 @@ impl Bench {
     pub fn run_until(&mut self, mut done: impl FnMut(&mut Self) -> bool) {
         let start = self.cycles;
         while !done(self) {
-            let still = self.cycles - self.last_movement.max(start);
-            if still > self.hang_limit || self.cycles - start > RUN_LIMIT {
-                let streams = self.ends.iter().filter(|end| end.interface.is_stream);
-                let states: Vec<_> = streams.map(End::describe).collect();
-                self.fail(&format!("hangs; {}", states.join(", ")));
-            }
-            self.step();
+            self.step_since(start);
         }
+    }
+
+    /// Runs for one clock of a wait that began in clock `start`, unless the unit hangs.
+    #[track_caller]
+    pub fn step_since(&mut self, start: u64) {
+        let still = self.cycles - self.last_movement.max(start);
+        if still > self.hang_limit || self.cycles - start > RUN_LIMIT {
+            let streams = self.ends.iter().filter(|end| end.interface.is_stream);
+            let states: Vec<_> = streams.map(End::describe).collect();
+            self.fail(&format!("hangs; {}", states.join(", ")));
+        }
+        self.step();
+    }
+
+    /// Whether the unit has taken all that was fed to an input stream.
+    #[track_caller]
+    pub fn has_taken<F: Field>(&self, name: &str) -> bool {
+        let end = &self.ends[self.find::<F>(name, Direction::In, true)];
+        end.queue.is_empty() && end.waiting.is_none()
     }
 
     /// Runs for a number of clocks.

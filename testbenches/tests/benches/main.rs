@@ -4,4 +4,5 @@ mod builder;
 mod geometry;
 mod lint;
 mod scaled;
+mod tile;
 mod vertex;

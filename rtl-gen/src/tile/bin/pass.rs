@@ -1,0 +1,102 @@
+//! What is bound, and what the pass so far does to the target as a whole.
+
+use isa::bin::{Order, OrderKind, ScratchWord};
+use isa::format::MAX_SIDE;
+use isa::memory::{DepthStencil, WORD_BYTES};
+use isa::state::{ClearState, Comparison, Operations, Rectangle, StencilAction};
+
+use crate::builder::*;
+use crate::tile::flow::{CHUNK_LOG2, block_of};
+use crate::tile::record::{COLOUR, DEPTH, Lanes, Pass, depth_lanes, overlay};
+
+/// The binner's registers that outlast a primitive.
+pub struct Bindings {
+    pub pass: Wires<Pass>,
+    /// How many whole chunks scratch memory has.
+    pub chunks: Value,
+    /// Whether nothing has been binned.
+    pub is_blank: Value,
+    /// Whether nothing but the backdrop has.
+    is_bare: Value,
+    /// The pixels that the backdrop's clears fill.
+    backdrop_area: Wires<Rectangle>,
+}
+
+#[named]
+impl Bindings {
+    pub fn new() -> Self {
+        let pass = reg(zero::<Pass>());
+        let chunks = reg(uint(ScratchWord::BITS - CHUNK_LOG2));
+        let [is_blank, is_bare] = [(); 2].map(|()| reg(BIT).reset_to(true));
+        let backdrop_area = reg(zero::<Rectangle>()).no_reset();
+        Self { pass, chunks, is_blank, is_bare, backdrop_area }
+    }
+
+    /// Binds what an order names.
+    pub fn obey(&self, order: Wires<Order>) {
+        let Wires::<Order> { kind, target, scratch, .. } = order;
+        when(kind.is(OrderKind::Target), || {
+            self.pass.size.set([target.width, target.height].map(|side| side.min(MAX_SIDE)));
+            self.pass.layers[COLOUR].address.set(block_of(target.colour));
+            self.pass.layers[DEPTH].address.set(block_of(target.depth_stencil));
+        })
+        .or_when(kind.is(OrderKind::Scratch), || {
+            self.pass.scratch.set(block_of(scratch.address));
+            let whole = scratch.bytes >> (WORD_BYTES.ilog2() + CHUNK_LOG2);
+            self.chunks.set(whole.saturate(self.chunks.format()));
+        })
+        .otherwise(|| self.pass.size.set([lit(0); 2]));
+    }
+
+    /// Forgets a pass that has been rendered.
+    pub fn start_pass(&self) {
+        [self.is_blank, self.is_bare].set([lit(true); 2]);
+        for layer in self.pass.layers {
+            [layer.cleared, layer.used].set(zero::<[Lanes; 2]>());
+        }
+    }
+
+    /// Whether a clear can become part of the backdrop, which has one area and whole bytes.
+    pub fn admits_backdrop(&self, clear: Wires<ClearState>, area: Wires<Rectangle>) -> Value {
+        let whole_bytes = clear.mask.stencil.eq(0) | clear.mask.stencil.eq(u8::MAX);
+        whole_bytes & (self.is_blank | self.is_bare & self.backdrop_area.equals(area))
+    }
+
+    /// Notes that something is binned. `clear` and `area` count only if it `is_backdrop`.
+    pub fn admit(
+        &self,
+        operations: Wires<Operations>,
+        is_backdrop: Value,
+        clear: Wires<ClearState>,
+        area: Wires<Rectangle>,
+    ) {
+        let add = |lanes: Wires<Lanes>, more| lanes.set(lanes.zip_with(more, |a, b| a | b));
+        self.is_blank.set(false);
+        self.is_bare.set(is_backdrop);
+        self.backdrop_area.set(area);
+        for (layer, lanes) in self.pass.layers.iter().zip(used_lanes(operations)) {
+            add(layer.used, lanes);
+        }
+
+        let Wires::<ClearState> { colour, stencil, depth, mask } = clear;
+        let pixels =
+            [colour.pack(), pack::<DepthStencil>(Wires::<DepthStencil> { stencil, depth })];
+        let written = [mask.colour, depth_lanes(mask.depth, mask.stencil.bit(0))];
+        when(is_backdrop, || {
+            for ((layer, pixel), lanes) in self.pass.layers.iter().zip(pixels).zip(written) {
+                layer.backdrop.set(overlay(&lanes, pixel, layer.backdrop));
+                add(layer.cleared, lanes);
+            }
+        });
+    }
+}
+
+/// The bytes of each layer that fragments under these operations may depend on or change.
+fn used_lanes(operations: Wires<Operations>) -> [Wires<Lanes>; 2] {
+    let Wires::<Operations> { stencil, depth_test, mask, .. } = operations;
+    let compares = |test: Value| !test.is_any([Comparison::Never, Comparison::Always]);
+    let actions = [stencil.on_fail, stencil.on_depth_fail, stencil.on_pass];
+    let acts = any(actions.map(|action| !action.is(StencilAction::Keep))) & mask.stencil.ne(0);
+    let depth = depth_lanes(compares(depth_test) | mask.depth, compares(stencil.test) | acts);
+    [mask.colour.map(|_| any(mask.colour)), depth]
+}

@@ -1,0 +1,100 @@
+//! The tiles on the chip. While one bank is rendered, the other is stored and loaded again.
+//!
+//! A bank has a memory for each layer's even columns and one for its odd columns, so that a load or
+//! a store moves a whole word a clock, and a fragment reads one pixel as its neighbour is written.
+
+use isa::Config;
+
+use super::flow::Grid;
+use super::record::{Access, Pass, Spot, Visit};
+use super::transfer::{self, Fill, Place, Plan, load, store};
+use crate::builder::*;
+
+/// The tile unit: the banks, with their loads and stores.
+///
+/// For each visit that has a list, `banks` names the bank once it is loaded. From then until that
+/// bank's `finished` pulse it belongs to the fragment unit, which reaches it through `access`.
+#[named]
+pub fn unit(config: &Config) -> Result<Unit> {
+    Unit::build("tile", || {
+        let (grid, pass) = (Grid::new(config), input::<Pass>("pass"));
+        let access = input::<[Access; 2]>("access");
+        let finished = input::<[bool; 2]>("finished");
+        let visits = stream_in::<Visit>("visits");
+        let unstored = reg(up_to(transfer::MOST_TILES));
+        let visited = visits.fires();
+
+        let row_is_free = pulse();
+        let (fill, loaded) = load(Plan::each(visits, pass, grid), pass, grid, row_is_free);
+        let rendering = reg(zero::<[bool; 2]>());
+        let changed = reg(zero::<[[bool; 2]; 2]>());
+        for bank in 0..2 {
+            when(finished[bank], || rendering[bank].set(false));
+            for (layer, access) in access.iter().enumerate() {
+                let writes = access.writes & access.destination.bank.eq(bank);
+                when(writes, || changed[bank][layer].set(true));
+            }
+            when(loaded.fires() & loaded.payload.bank.eq(bank), || {
+                rendering[bank].set(loaded.payload.has_list);
+                changed[bank].set(zero::<[bool; 2]>());
+            });
+        }
+        let [banks, loaded] = loaded.fifo(2).fork();
+        stream_out::<bool>("banks", banks.filter(|it| it.has_list).map(|it| it.bank).fifo(2));
+        let loaded = loaded.fifo(2);
+        let bank = loaded.payload.bank;
+        let rendered = loaded.gate(!bank.pick(&rendering)).map(|plan| (plan, bank.pick(&changed)));
+
+        let mut stored = Vec::new();
+        let storing = store(rendered, pass, grid, |reads, place| {
+            [0, 1].map(|layer| {
+                let (pixel, word) =
+                    self::layer(grid, rendering, access[layer], fill[layer], (reads, place));
+                stored.push(pixel);
+                word
+            })
+        });
+        output::<[u32; 2]>("stored", [stored[0], stored[1]]);
+        row_is_free.set(storing.frees_row);
+        unstored.count(visited, storing.ends_tile);
+        output::<bool>("idle", unstored.eq(0) & storing.is_written);
+    })
+}
+
+/// One layer of both banks. Returns the pixel that was last read by the fragment unit, and the word
+/// that was last read by the store.
+#[named]
+fn layer(
+    grid: Grid,
+    rendering: [Value; 2],
+    access: Wires<Access>,
+    fill: Fill,
+    (fetches, fetched): (Value, Place),
+) -> (Value, Value) {
+    let place = |spot: Wires<Spot>| {
+        let [x, y] = spot.position.map(|at| at.low(grid.side_log2));
+        Place { column: x >> 1, row: y, bank: spot.bank }
+    };
+    let parity = |spot: Wires<Spot>| spot.position[0].bit(0);
+    let address = |place: Place| concat([place.column, place.row]);
+
+    let words: [[Value; 2]; 2] = std::array::from_fn(|bank| {
+        let is_rendered = rendering[bank];
+        let (reads, source) =
+            is_rendered.select((access.reads, place(access.source)), (fetches, fetched));
+        let destination = is_rendered.select(place(access.destination), fill.place);
+        std::array::from_fn(|odd| {
+            let pixels = block_ram(1 << address(source).width(), u32::FORMAT, Collision::Garbage);
+            let rendered = (access.writes & parity(access.destination).eq(odd), access.pixel);
+            let filled = (fill.writes, fill.word.chunks(u32::BITS)[odd]);
+            let (writes, pixel) = is_rendered.select(rendered, filled);
+            when(writes & destination.bank.eq(bank), || pixels.write(address(destination), pixel));
+            pixels.read_if(reads & source.bank.eq(bank), address(source))
+        })
+    });
+
+    let [read_bank, read_odd, fetched_bank] = reg([lit(false); 3]).no_reset();
+    when(access.reads, || [read_bank, read_odd].set([access.source.bank, parity(access.source)]));
+    when(fetches, || fetched_bank.set(fetched.bank));
+    (read_odd.pick(&read_bank.pick(&words)), fetched_bank.pick(&words).pack())
+}

@@ -1,0 +1,119 @@
+//! Stream and memory idioms that several units of the tile half use.
+
+use isa::Config;
+use isa::bin::{CHUNK_WORDS, ScratchWord, words};
+use isa::format::{Address, BlockAddress, MAX_SIDE_LOG2};
+use isa::memory::{BLOCK_BYTES, WORD_BYTES};
+use isa::stream::{Burst, WriteWord};
+
+use crate::builder::*;
+use crate::bus::writer;
+
+/// How many primitives may lie between two units.
+pub const PRIMITIVES_QUEUED: usize = 16;
+/// The bits of a [`ScratchWord`] that count within a chunk.
+pub const CHUNK_LOG2: u32 = CHUNK_WORDS.ilog2();
+/// The width of the count of a writer's unfinished bursts.
+const PENDING_BITS: u32 = 6;
+
+/// Pairs each item with the head of `groups`, which moves on after an item that is its `last`.
+pub fn within<T: Bundle, G: Bundle>(
+    items: Stream<T>,
+    groups: Stream<G>,
+    last: impl FnOnce(T) -> Value,
+) -> Stream<(T, G)> {
+    let paired = Stream::new(items.valid & groups.valid, (items.payload.clone(), groups.payload));
+    items.ready.set(paired.fires());
+    groups.ready.set(paired.fires() & last(items.payload));
+    paired
+}
+
+/// A value that each item in stage `age` makes from the one before's. It is ready a stage later.
+pub fn running(
+    pipe: Pipeline,
+    age: usize,
+    format: Format,
+    next: impl FnOnce(Value) -> Value,
+) -> Value {
+    let total = reg(format).no_reset();
+    total.set(next(pipe.at(age, total)).wrap(format));
+    pipe.at(age + 1, total)
+}
+
+/// Declares the ports of a writer, and says whether all its bursts are in memory.
+#[named]
+pub fn write_bursts(
+    name: &str,
+    bursts: Stream<Wires<Burst>>,
+    words: Stream<Wires<WriteWord>>,
+) -> Value {
+    let unwritten = reg(uint(PENDING_BITS));
+    let offered = bursts.valid;
+    let counted = bursts.gate(!unwritten.top(1));
+    unwritten.count(counted.fires(), writer(name, counted.register(), words));
+    !offered & unwritten.eq(0)
+}
+
+/// A word that is written whole.
+pub fn whole_word(data: Value) -> Wires<WriteWord> {
+    Wires::<WriteWord> { data, strobes: lit(true).replicate(WORD_BYTES as usize) }
+}
+
+/// The block that holds a byte.
+pub fn block_of(address: Value) -> Value {
+    address.top(BlockAddress::BITS)
+}
+
+/// The first byte of a block.
+pub fn block_start(block: Value) -> Value {
+    (block * BLOCK_BYTES).wrap(Address::FORMAT)
+}
+
+/// A burst in the scratch memory that starts at the block `scratch`.
+pub fn scratch_burst(scratch: Value, start: Value, words: Value) -> Wires<Burst> {
+    fit::<Burst>(Wires::<Burst> {
+        address: block_start(scratch).wrapping_add(start * WORD_BYTES),
+        words,
+    })
+}
+
+/// A field as it lies in scratch memory.
+pub fn to_words<F: Field>(wires: Wires<F>) -> Vec<Value> {
+    pack::<F>(wires).low(words::<F>() * u64::BITS).chunks(u64::BITS)
+}
+
+/// How tiles are numbered.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    /// The bits of a pixel's column or row within a tile.
+    pub side_log2: u32,
+    /// The bits of a tile's column or row.
+    pub index_bits: u32,
+}
+
+impl Grid {
+    pub fn new(config: &Config) -> Self {
+        let side_log2 = config.tile_side.ilog2();
+        Self { side_log2, index_bits: MAX_SIDE_LOG2 - side_log2 }
+    }
+
+    /// One number for a tile's column and row.
+    pub fn number(self, tile: [Value; 2]) -> Value {
+        concat(tile.map(|index| index.low(self.index_bits)))
+    }
+
+    /// The column and row of the tile with this number.
+    pub fn tile(self, number: Value) -> [Value; 2] {
+        [number.low(self.index_bits), number.top(self.index_bits)]
+    }
+
+    /// The first pixel of a tile's column or row.
+    pub fn start(self, index: Value) -> Value {
+        index.low(self.index_bits) << self.side_log2
+    }
+
+    /// Where a tile's list starts.
+    pub fn first_chunk(self, tile: [Value; 2]) -> Value {
+        (self.number(tile) << CHUNK_LOG2).fit(ScratchWord::FORMAT)
+    }
+}

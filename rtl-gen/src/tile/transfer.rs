@@ -1,0 +1,216 @@
+//! Loads and stores tiles, a word a clock and a row a burst.
+//!
+//! A layer is loaded only if the tile's list may use a byte of it that the backdrop does not give,
+//! and stored only if it was cleared or written. The bytes that are stored are those that are
+//! known, so clearing and drawing depth leaves the stencil values in memory without reading them.
+//! A load follows the store of its bank row by row.
+
+use isa::format::{BlockAddress, Extent};
+use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
+use isa::stream::{Burst, WriteWord};
+
+use super::flow::{Grid, block_start, write_bursts};
+use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
+use crate::builder::*;
+use crate::bus::reader;
+
+/// How many tiles are planned ahead of the one that is being loaded. Their lists are read too.
+const TILES_AHEAD: usize = 4;
+/// The most tiles that are between their visit and the end of their store.
+pub const MOST_TILES: usize = 2 * TILES_AHEAD + 8;
+/// How many rows may be asked for at once. More would only delay the other clients.
+const LINES_AHEAD: usize = 2;
+const PIXELS_A_BLOCK: u32 = BLOCK_BYTES / PIXEL_BYTES;
+const PIXELS_A_WORD: u32 = WORD_BYTES / PIXEL_BYTES;
+
+/// What is moved for one tile.
+#[derive(Clone, Copy, Bundle)]
+pub struct Plan {
+    tile: [Value; 2],
+    /// How many of its columns and rows are in the target.
+    size: [Value; 2],
+    has_backdrop: Value,
+    pub has_list: Value,
+    pub bank: Value,
+}
+
+impl Plan {
+    /// Plans each visit. The banks take turns.
+    #[named]
+    pub fn each(visits: Stream<Wires<Visit>>, pass: Wires<Pass>, grid: Grid) -> Stream<Self> {
+        let bank = reg(BIT);
+        when(visits.fires(), || bank.set(!bank));
+        let side = 1_u32 << grid.side_log2;
+        let visits = visits.map(|it| (it.tile, it.has_backdrop, it.has_list, bank));
+        visits.fifo(TILES_AHEAD).pipeline(|(tile, has_backdrop, has_list, bank), _| {
+            let left = pass.size.zip_with(tile, |size, index| size.wrapping_sub(grid.start(index)));
+            let size = left.map(|left| left.min(side));
+            Self { tile, size, has_backdrop, has_list, bank }.register()
+        })
+    }
+
+    /// The bytes of a layer that the backdrop gives.
+    fn cleared(self, pass: Wires<Pass>, layer: usize) -> [Value; 4] {
+        pass.layers[layer].cleared.map(|lane| lane & self.has_backdrop)
+    }
+
+    /// The bytes of a layer that must be loaded.
+    fn missing(self, pass: Wires<Pass>, layer: usize) -> [Value; 4] {
+        let used = pass.layers[layer].used.map(|lane| lane & self.has_list);
+        used.zip_with(self.cleared(pass, layer), |used, cleared| used & !cleared)
+    }
+}
+
+/// A word of a bank.
+#[derive(Clone, Copy, Bundle)]
+pub struct Place {
+    pub column: Value,
+    pub row: Value,
+    pub bank: Value,
+}
+
+/// A write to one layer of a bank that is being loaded.
+#[derive(Clone, Copy, Bundle)]
+pub struct Fill {
+    pub writes: Value,
+    pub place: Place,
+    pub word: Value,
+}
+
+/// One row of one layer of a tile.
+#[derive(Clone, Copy, Bundle)]
+struct Line {
+    plan: Plan,
+    row: Value,
+    is_depth: Value,
+    /// How many words are moved: none if the layer is not, or if the row is outside the target.
+    words: Value,
+    ends_tile: Value,
+}
+
+/// Every line of every tile, row by row, with the address that it has in memory. Each tile comes
+/// with a flag for each layer that is moved.
+#[named]
+fn lines(
+    tiles: Stream<(Plan, [Value; 2])>,
+    pass: Wires<Pass>,
+    grid: Grid,
+) -> Stream<(Line, Wires<Burst>)> {
+    let pitch = ((pass.size[0] + (PIXELS_A_BLOCK - 1)) >> PIXELS_A_BLOCK.ilog2()).register();
+    let pitch = pitch.wrap(uint(Extent::BITS - PIXELS_A_BLOCK.ilog2()));
+    let turns = tiles.repeat(|_| lit(2_u32 << grid.side_log2));
+    turns.pipeline(|((plan, moves), turn), _| {
+        let (is_depth, row) = (turn.index.bit(0), (turn.index >> 1).low(grid.side_log2));
+        let width = (plan.size[0] + (PIXELS_A_WORD - 1)) >> PIXELS_A_WORD.ilog2();
+        let words = (is_depth.pick(&moves) & row.lt(plan.size[1])).select(width, 0);
+        let words = words.wrap(uint(grid.side_log2));
+
+        // The multipliers are better spent elsewhere.
+        let [x, y] = plan.tile.map(|index| grid.start(index));
+        let rows = (y | row).flags().into_iter().enumerate();
+        let terms: Vec<Value> = rows.map(|(place, bit)| bit.select(pitch, 0) << place).collect();
+        let above = sum(terms.chunks(4).map(|some| sum(some.to_vec()).register()));
+        let start = is_depth.pick(&pass.layers).address + (x >> PIXELS_A_BLOCK.ilog2());
+        let block = (start.register() + above).wrap(BlockAddress::FORMAT).register();
+        let line = Line { plan, row, is_depth, words, ends_tile: turn.last };
+        (line, Wires::<Burst> { address: block_start(block), words })
+    })
+}
+
+/// Each word of each line, and one turn for a line that has none.
+fn each_word(lines: Stream<Line>) -> Stream<(Line, Turn)> {
+    lines.fifo(LINES_AHEAD).register().repeat(|line| line.words.max(1))
+}
+
+impl Line {
+    fn place(self, turn: Turn) -> Place {
+        let column = turn.index.low(self.row.width() - PIXELS_A_WORD.ilog2());
+        Place { column, row: self.row, bank: self.plan.bank }
+    }
+}
+
+/// Loads the tiles. Returns the writes to each layer, and each plan once its tile is complete.
+/// `row_is_free` pulses when a store is done with a row.
+#[named]
+pub fn load(
+    plans: Stream<Plan>,
+    pass: Wires<Pass>,
+    grid: Grid,
+    row_is_free: Value,
+) -> ([Fill; 2], Stream<Plan>) {
+    let loads = |plan: Plan| [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
+    // A line writes the backdrop to any layer that is not loaded, as well as to its own.
+    let tiles = plans.pipeline(|plan, _| {
+        let [colour, depth] = loads(plan);
+        (plan, [colour | !depth & plan.has_backdrop, depth]).register()
+    });
+    let lines = lines(tiles, pass, grid);
+
+    let rows = 2 << grid.side_log2;
+    let free_rows = reg(up_to(rows)).reset_to(lit(rows));
+    let is_depth = lines.payload.0.is_depth;
+    let lines = lines.gate(is_depth | free_rows.ne(0));
+    free_rows.count(row_is_free, lines.fires() & !is_depth);
+
+    let is_read = |line: Line| line.words.ne(0) & line.is_depth.pick(&loads(line.plan));
+    let [asked, lines] = lines.register().fork();
+    let bursts = asked.filter(|(line, _)| is_read(line)).map(|(_, burst)| burst);
+    // A line is asked for only once its row is free, and those ahead of it never wait for long.
+    let words = reader("tile_load", bursts.register()).map(|word| word.data);
+    let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
+    let words = each_word(lines.map(|(line, _)| line)).join_if(words, |(line, _)| is_read(line));
+
+    let (((line, turn), word), pipe) = Pipeline::start(words);
+    let fills = [COLOUR, DEPTH].map(|layer| {
+        let is_its_turn = line.is_depth.eq(layer) | !loads(line.plan)[layer];
+        let backdrop = pass.layers[layer].backdrop.replicate(PIXELS_A_WORD as usize);
+        let word = overlay(&line.plan.cleared(pass, layer), backdrop, word);
+        let fill = Fill { writes: line.words.ne(0) & is_its_turn, place: line.place(turn), word };
+        let fill = fill.register().now();
+        Fill { writes: fill.writes & pipe.valid(1), ..fill }
+    });
+    pipe.keep(pipe.at(1, line.ends_tile & turn.last));
+    (fills, pipe.finish(line.plan))
+}
+
+/// How far the stores are.
+pub struct Storing {
+    /// A pulse when a row of a bank has been read.
+    pub frees_row: Value,
+    /// A pulse when a whole tile has.
+    pub ends_tile: Value,
+    /// Whether every burst so far is in memory.
+    pub is_written: Value,
+}
+
+/// Stores the tiles, each of which comes with a flag for each layer that fragments wrote. `fetch`
+/// gives both layers' words at a place, from the clock after its flag until the next flag.
+#[named]
+pub fn store(
+    tiles: Stream<(Plan, [Value; 2])>,
+    pass: Wires<Pass>,
+    grid: Grid,
+    fetch: impl FnOnce(Value, Place) -> [Value; 2],
+) -> Storing {
+    let tiles = tiles.pipeline(|(plan, changed), _| {
+        let stores = [COLOUR, DEPTH].map(|at| changed[at] | any(plan.cleared(pass, at)));
+        (plan, stores).register()
+    });
+    let [asked, lines] = lines(tiles, pass, grid).fork();
+    let bursts = asked.map(|(_, burst)| burst).filter(|burst| burst.words.ne(0));
+
+    let ((line, turn), pipe) = Pipeline::start(each_word(lines.map(|(line, _)| line)));
+    let words = pipe.at(1, fetch(pipe.fires(0), line.place(turn).now()));
+    let data = line.is_depth.pick(&words).register();
+    let known = line.is_depth.pick(&[COLOUR, DEPTH].map(|layer| {
+        let (cleared, loaded) = (line.plan.cleared(pass, layer), line.plan.missing(pass, layer));
+        cleared.zip_with(loaded, |cleared, loaded| cleared | loaded)
+    }));
+    let is_half = turn.last & line.plan.size[0].bit(0);
+    let strobes = concat([known, known.map(|lane| lane & !is_half)].values());
+    let leaves = |flag: Value| pipe.fires(1) & (flag & turn.last).register().now();
+    let (frees_row, ends_tile) = (leaves(line.is_depth), leaves(line.ends_tile));
+    pipe.keep(pipe.at(data.age(), line.words.ne(0)));
+    let words = pipe.finish(Wires::<WriteWord> { data, strobes }).skid();
+    Storing { frees_row, ends_tile, is_written: write_bursts("tile_store", bursts, words) }
+}

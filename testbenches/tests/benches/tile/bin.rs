@@ -1,0 +1,102 @@
+//! The binner and the list reader: long lists, full scratch memory, large targets, and rates.
+
+use isa::Config;
+use isa::format::MAX_SIDE;
+use isa::state::{Operations, Rectangle};
+use rand::prelude::*;
+use sinopia_testbenches::bench::Stalls;
+
+use super::random;
+use super::rig::Rig;
+
+/// Draws primitives in `area` under a few random states.
+pub fn scatter(rig: &mut Rig, area: Rectangle, count: usize, reach: i32) {
+    let states: Vec<_> = (0..count.div_ceil(8))
+        .map(|_| {
+            let state = random::fragment_state(&mut rig.random);
+            rig.state(&state)
+        })
+        .collect();
+    let mut state = &states[0];
+    for _ in 0..count {
+        if rig.random.gen_ratio(1, 3) {
+            state = states.choose(&mut rig.random).unwrap();
+        }
+        // Far corners would make the few primitives that have them take most of the time.
+        let mut primitive = random::primitive(&mut rig.random, &area, reach);
+        let bounds = &mut primitive.bounds;
+        bounds.end = [0, 1].map(|axis| bounds.end[axis].min(bounds.start[axis] + 3 * reach as u32));
+        rig.draw(primitive, state);
+    }
+}
+
+#[test]
+fn lists_of_many_chunks_keep_their_order() {
+    for (seed, config) in [(1, Config::STANDARD), (2, Config::SMALL)] {
+        let mut rig = Rig::new(&config, Stalls::Random(seed), [101, 70]);
+        scatter(&mut rig, Rectangle::of_size(110, 80), 400, 5);
+        rig.finish();
+        assert_eq!(rig.passes, 1);
+    }
+}
+
+#[test]
+fn full_scratch_memory_causes_partial_renders_and_loses_nothing() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(3), [70, 9]);
+    rig.shrink_scratch(8192);
+    let area = rig.area();
+    let (clear, _) = random::clear(&mut rig.random, &area);
+    rig.clear(&clear, area);
+    scatter(&mut rig, area, 400, 4);
+    rig.finish();
+    assert!(rig.passes >= 5, "{}", rig.passes);
+}
+
+#[test]
+fn the_far_corners_of_the_largest_target_are_reached_and_the_rest_costs_nothing() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::None, [MAX_SIDE + 100, MAX_SIDE]);
+    for start in [[0, 2020], [2020, 0], [2020, 2020]] {
+        scatter(&mut rig, Rectangle { start, end: start.map(|at| at + 28) }, 10, 4);
+    }
+    rig.finish();
+    assert!(rig.bench.cycles() < 100_000, "{}", rig.bench.cycles());
+}
+
+#[test]
+fn a_thin_diagonal_touches_few_of_the_tiles_in_its_bounds() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::None, [512, 512]);
+    let state = rig.operations(Operations::PLAIN);
+    rig.draw(random::triangle([[0, 32], [480, 511], [479, 512]], 0), &state);
+    rig.finish();
+    let (tiles, clocks_to_load) = (15, 2200);
+    assert!(rig.bench.cycles() < (tiles + 3) * clocks_to_load, "{}", rig.bench.cycles());
+}
+
+#[test]
+fn nothing_is_drawn_once_the_submission_has_ended() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(4), [20, 20]);
+    rig.finish();
+    let (target, area) = (rig.target, rig.area());
+    rig.target.width = 0;
+    scatter(&mut rig, area, 10, 4);
+    rig.target = target;
+    rig.bind_target();
+    scatter(&mut rig, area, 10, 4);
+    rig.finish();
+}
+
+#[test]
+fn a_small_triangle_takes_11_clocks_to_bin_and_11_to_render() {
+    let [few, many] = [100, 300].map(|count| {
+        let mut rig = Rig::new(&Config::STANDARD, Stalls::None, [64, 4]);
+        let state = rig.operations(Operations::PLAIN);
+        for x in (0..60).cycle().take(count) {
+            rig.draw(random::triangle([[x, 0], [x + 4, 0], [x, 4]], 0), &state);
+        }
+        rig.bin();
+        let binned = rig.bench.cycles();
+        rig.finish();
+        [binned, rig.bench.cycles() - binned]
+    });
+    assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [11, 11]);
+}

@@ -1,0 +1,8 @@
+//! The tile half against the model. Its units share one simulation, with a stand-in for shading.
+
+mod bin;
+mod buffers;
+mod fragment;
+mod random;
+mod rasterize;
+mod rig;

@@ -1,0 +1,303 @@
+//! Draws on the tile half and with the model's stages alike, and compares the two memories.
+
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use isa::Config;
+use isa::bin::{CHUNK_WORDS, Order, OrderKind, max_tiles};
+use isa::command::{Clear, Scratch};
+use isa::field::{Field, U};
+use isa::format::MAX_SIDE;
+use isa::memory::{
+    BLOCK_BYTES, DepthStencil, MIN_SCRATCH_BYTES, PIXEL_BYTES, Stored, WORD_BYTES, row_bytes,
+    surface_bytes,
+};
+use isa::shading::Role;
+use isa::state::{ClearState, FragmentState, Operations, Rectangle, Target};
+use isa::stream::{Primitive, Quad, Shaded};
+use rand::prelude::*;
+use refmodel::fragment::Pixel;
+use refmodel::rasterize::{QUAD_PIXELS, Rasterizer, overlap};
+use rtl_gen::shading::{ShadingPrimitive, ShadingQuad};
+use rtl_gen::tile::{READERS, WRITERS};
+use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+
+/// The stand-in for shading answers in batches this many clocks apart,
+const BATCH_CLOCKS: u64 = 8;
+/// and this many batches late, which is about as long as shading takes.
+const BATCHES_LATE: usize = 12;
+/// Room for the state blocks.
+const STATE_BYTES: u32 = 1 << 18;
+
+/// A fragment state in memory.
+#[derive(Clone)]
+pub struct State {
+    address: u32,
+    operations: Operations,
+    roles: Vec<Role>,
+}
+
+/// The tile half, with memory that starts as noise.
+pub struct Rig {
+    pub bench: Bench,
+    pub random: SmallRng,
+    pub memory: Memory,
+    pub target: Target,
+    /// How many passes have sent something to shading, and how many fragments.
+    pub passes: usize,
+    pub shaded: usize,
+    config: Config,
+    /// Memory as the model leaves it, up to the start of scratch memory.
+    expected: Vec<u8>,
+    next_free: u32,
+    states: Vec<State>,
+    /// The fragments that the model and the hardware have rasterized.
+    counts: [u64; 2],
+    primitives: VecDeque<Primitive>,
+    words: VecDeque<u64>,
+    quads: VecDeque<ShadingQuad>,
+    current: (Primitive, Vec<u64>),
+    batches: VecDeque<Vec<Shaded>>,
+}
+
+impl Rig {
+    /// With a target of this size, and the least scratch memory.
+    pub fn new(config: &Config, stalls: Stalls, size: [u32; 2]) -> Self {
+        Self::with_ports(config, stalls, size, |_, memory| memory.clone())
+    }
+
+    /// The same, where `port` chooses the memory that each client sees.
+    pub fn with_ports(
+        config: &Config,
+        stalls: Stalls,
+        [width, height]: [u32; 2],
+        port: impl Fn(&str, &Memory) -> Memory,
+    ) -> Self {
+        let mut random =
+            SmallRng::seed_from_u64(if let Stalls::Random(it) = stalls { it } else { 0 });
+        let layer = surface_bytes(width.min(MAX_SIDE), height.min(MAX_SIDE)) + BLOCK_BYTES;
+        let target =
+            Target { colour: STATE_BYTES, depth_stencil: STATE_BYTES + layer, width, height };
+        let scratch = STATE_BYTES + 2 * layer;
+        let mut noise = vec![0; (scratch + MIN_SCRATCH_BYTES) as usize];
+        random.fill_bytes(&mut noise);
+        let expected = noise[..scratch as usize].to_vec();
+        let memory = Memory::from(noise);
+
+        let mut bench = Bench::new(rtl_gen::tile::unit(config), stalls);
+        READERS.iter().for_each(|name| bench.reader(name, &port(name, &memory)));
+        WRITERS.iter().for_each(|name| bench.writer(name, &port(name, &memory)));
+        bench.run(max_tiles(config).into());
+        let mut rig = Self {
+            bench,
+            random,
+            memory,
+            target,
+            passes: 0,
+            shaded: 0,
+            config: config.clone(),
+            expected,
+            next_free: 0,
+            states: Vec::new(),
+            counts: [0; 2],
+            primitives: VecDeque::new(),
+            words: VecDeque::new(),
+            quads: VecDeque::new(),
+            current: Default::default(),
+            batches: vec![Vec::new(); BATCHES_LATE].into(),
+        };
+        rig.bind_scratch(MIN_SCRATCH_BYTES);
+        rig.bind_target();
+        rig
+    }
+
+    /// The target's pixels.
+    pub fn area(&self) -> Rectangle {
+        Rectangle::of_size(self.target.width.min(MAX_SIDE), self.target.height.min(MAX_SIDE))
+    }
+
+    /// Binds the last `bytes` of memory, so that writing past them fails.
+    fn bind_scratch(&mut self, bytes: u32) {
+        let address = self.expected.len() as u32 + MIN_SCRATCH_BYTES - bytes;
+        let scratch = Scratch { address, bytes };
+        self.order(Order { kind: OrderKind::Scratch, scratch, ..Order::default() });
+    }
+
+    /// Binds so little scratch memory that only about this many bytes of it take primitives.
+    pub fn shrink_scratch(&mut self, bytes: u32) {
+        self.bind_scratch(2 * max_tiles(&self.config) * CHUNK_WORDS * WORD_BYTES + bytes);
+    }
+
+    pub fn bind_target(&mut self) {
+        self.order(Order { kind: OrderKind::Target, target: self.target, ..Order::default() });
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> u32 {
+        let address = self.next_free;
+        self.next_free += (bytes.len() as u32).next_multiple_of(BLOCK_BYTES);
+        assert!(self.next_free <= STATE_BYTES);
+        self.memory.write(address, bytes);
+        self.expected[address as usize..][..bytes.len()].copy_from_slice(bytes);
+        address
+    }
+
+    /// Puts a fragment state in memory.
+    pub fn state(&mut self, state: &FragmentState) -> State {
+        let roles =
+            state.shading.roles[..state.samplers.len().min(self.config.samplers())].to_vec();
+        let state =
+            State { address: self.put(&state.store()), operations: state.operations, roles };
+        self.states.push(state.clone());
+        state
+    }
+
+    /// Puts a state in memory that has no sampler.
+    pub fn operations(&mut self, operations: Operations) -> State {
+        self.state(&FragmentState { operations, ..FragmentState::default() })
+    }
+
+    pub fn draw(&mut self, primitive: Primitive, state: &State) {
+        let primitive = Primitive { state: state.address, ..primitive };
+        let words: Vec<u64> =
+            (0..3 * primitive.varyings.words()).map(|_| self.random.r#gen()).collect();
+        let rasterizer = Rasterizer::new(&primitive);
+        for quad in rasterizer.quads(&self.area()) {
+            for (index, at) in pixels(&quad) {
+                let shaded = shade(&primitive, &words, &state.roles, &quad, index);
+                self.counts[0] += 1;
+                self.change(at, |it| {
+                    _ = it.apply(&state.operations, &shaded, rasterizer.depth(at))
+                });
+            }
+        }
+        self.bench.feed::<Primitive>("primitives", [primitive]);
+        self.bench.feed::<u64>("varyings", words);
+    }
+
+    pub fn clear(&mut self, state: &ClearState, area: Rectangle) {
+        let Rectangle { start, end } = overlap(&area, &self.area());
+        for y in start[1]..end[1] {
+            (start[0]..end[0]).for_each(|x| self.change([x, y], |pixel| pixel.clear(state)));
+        }
+        let clear = Clear { state: self.put(&ClearState::store(state)), area };
+        self.order(Order { kind: OrderKind::Clear, clear, ..Order::default() });
+    }
+
+    fn change(&mut self, [x, y]: [u32; 2], change: impl FnOnce(&mut Pixel)) {
+        let offset = y * row_bytes(self.area().end[0]) + x * PIXEL_BYTES;
+        let [colour, depth] = [self.target.colour, self.target.depth_stencil]
+            .map(|layer| (layer + offset) as usize..(layer + offset + PIXEL_BYTES) as usize);
+        let mut pixel = Pixel {
+            colour: self.expected[colour.clone()].try_into().unwrap(),
+            depth_stencil: DepthStencil::from_bytes(
+                self.expected[depth.clone()].try_into().unwrap(),
+            ),
+        };
+        change(&mut pixel);
+        self.expected[colour].copy_from_slice(&pixel.colour);
+        self.expected[depth].copy_from_slice(&pixel.depth_stencil.to_bytes());
+    }
+
+    /// Runs until the binner has taken all that was drawn.
+    pub fn bin(&mut self) {
+        self.run_until(|bench| {
+            bench.has_taken::<Primitive>("primitives") && bench.has_taken::<u64>("varyings")
+        });
+    }
+
+    fn order(&mut self, order: Order) {
+        self.bin();
+        self.bench.feed::<Order>("orders", [order]);
+        self.run_until(|bench| bench.has_taken::<Order>("orders"));
+    }
+
+    /// Ends the submission.
+    pub fn render(&mut self) {
+        self.order(Order { kind: OrderKind::Finish, ..Order::default() });
+        self.run_until(|bench| bench.get::<bool>("idle"));
+    }
+
+    /// Ends the submission, and compares all of memory but the scratch.
+    pub fn finish(&mut self) {
+        self.render();
+        assert_eq!(self.counts[1], self.counts[0], "fragments rasterized");
+        let actual = self.memory.read(0, self.expected.len());
+        if let Some(at) = (0..actual.len()).find(|&at| actual[at] != self.expected[at]) {
+            let (at, target, pitch) = (at as u32, self.target, row_bytes(self.area().end[0]));
+            let is_depth = at >= target.depth_stencil;
+            let offset =
+                at.wrapping_sub(if is_depth { target.depth_stencil } else { target.colour });
+            let place = (offset % pitch / PIXEL_BYTES, offset / pitch, offset % PIXEL_BYTES);
+            let (actual, expected) = (actual[at as usize], self.expected[at as usize]);
+            panic!("(x, y, byte) {place:?}, depth {is_depth}: {actual:#x} is not {expected:#x}");
+        }
+    }
+
+    fn run_until(&mut self, mut done: impl FnMut(&mut Bench) -> bool) {
+        let start = self.bench.cycles();
+        while !done(&mut self.bench) {
+            self.bench.step_since(start);
+            self.counts[1] += u64::from(self.bench.get::<U<3>>("fragments"));
+            if self.bench.cycles().is_multiple_of(BATCH_CLOCKS) {
+                self.answer();
+            }
+        }
+    }
+
+    /// Stands in for shading.
+    fn answer(&mut self) {
+        for opened in self.bench.take::<ShadingPrimitive>("shading_primitives") {
+            self.passes += usize::from(opened.fresh);
+            self.primitives.push_back(opened.primitive);
+        }
+        self.words.extend(self.bench.take::<u64>("shading_varyings"));
+        self.quads.extend(self.bench.take::<ShadingQuad>("quads"));
+        let mut batch = Vec::new();
+        while let Some(&ShadingQuad { quad, first }) = self.quads.front() {
+            if first {
+                let count = self.primitives.front().map(|it| 3 * it.varyings.words());
+                let Some(count) = count.filter(|&count| count <= self.words.len()) else { break };
+                self.current =
+                    (self.primitives.pop_front().unwrap(), self.words.drain(..count).collect());
+            }
+            let (primitive, words) = &self.current;
+            let state = self.states.iter().find(|it| it.address == primitive.state).unwrap();
+            assert_ne!(quad.coverage, [0; 4]);
+            batch.extend(
+                pixels(&quad).map(|(at, _)| shade(primitive, words, &state.roles, &quad, at)),
+            );
+            self.quads.pop_front();
+        }
+        self.shaded += batch.len();
+        self.batches.push_back(batch);
+        self.bench.feed::<Shaded>("shaded", self.batches.pop_front().unwrap());
+    }
+}
+
+/// The index and the place of each of a quad's fragments.
+pub fn pixels(quad: &Quad) -> impl Iterator<Item = (usize, [u32; 2])> {
+    let places = QUAD_PIXELS.map(|[x, y]| [quad.position[0] + x, quad.position[1] + y]);
+    places.into_iter().enumerate().filter(|&(index, _)| quad.coverage[index] != 0)
+}
+
+/// Noise that depends on everything that shading is given.
+fn shade(
+    primitive: &Primitive,
+    words: &[u64],
+    roles: &[Role],
+    quad: &Quad,
+    index: usize,
+) -> Shaded {
+    let mut hasher = DefaultHasher::new();
+    let Primitive { state, varyings, shape, corners, area, .. } = primitive;
+    (state, varyings, shape, corners, area, words).hash(&mut hasher);
+    (quad.position, quad.edges, quad.coverage[index], index).hash(&mut hasher);
+    let noise = Shaded::unpack(&hasher.finish().to_le_bytes());
+    let has = |role: Role| roles.contains(&role);
+    Shaded {
+        discarded: noise.discarded && (has(Role::Mask) || has(Role::Stipple)),
+        has_depth: has(Role::Depth),
+        has_stencil: has(Role::Stencil),
+        ..noise
+    }
+}
