@@ -238,7 +238,9 @@ pub struct Turn {
 
 /// Registers of a stream part, which reset to zero.
 pub(super) fn state<L: Like>(name: &str, like: L) -> L::Wires {
-    targets(like, Idle::Held).named(name)
+    let registers = targets(like, Idle::Held);
+    label(&registers, name);
+    registers
 }
 
 fn array<T, const N: usize>(items: Vec<T>) -> [T; N] {
