@@ -4,6 +4,7 @@ pub mod approximate;
 pub mod axi;
 pub mod builder;
 pub mod bus;
+pub mod command;
 pub mod geometry;
 pub mod memory;
 pub mod registers;
@@ -12,14 +13,10 @@ pub mod scaled;
 pub mod shading;
 pub mod tile;
 pub mod tools;
+pub mod top;
 pub mod vertex;
-
-/// The whole GPU.
-pub fn gpu(config: &isa::Config) -> builder::Result<builder::Unit> {
-    registry::find("sinopia").expect("the top is a registered unit")(config)
-}
 
 /// The Verilog of the whole GPU: each module's file name and text. The top module is `sinopia`.
 pub fn emit(config: &isa::Config) -> builder::Result<Vec<(String, String)>> {
-    Ok(gpu(config)?.files())
+    Ok(top::unit(config)?.files())
 }

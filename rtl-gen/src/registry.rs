@@ -10,6 +10,9 @@ pub type Build = fn(&Config) -> Result<Unit>;
 /// Each unit's name and description.
 #[rustfmt::skip]
 pub const UNITS: &[(&str, Build)] = &[
+    ("sinopia", crate::top::unit),
+    ("command", |_| crate::command::unit()),
+    ("memory", |_| crate::top::memory_unit()),
     ("registers", crate::registers::unit),
     ("shading", crate::shading::unit),
     ("shading_state", crate::shading::state::unit),

@@ -187,7 +187,8 @@ impl Unit {
         self.ports().iter().position(|port| port.name == name)
     }
 
-    pub(super) fn paths_to(&self, port: usize) -> &[usize] {
+    /// The inputs that reach a port within a clock. All are indices into [`Self::ports`].
+    pub fn paths_to(&self, port: usize) -> &[usize] {
         &self.0.paths[port]
     }
 }

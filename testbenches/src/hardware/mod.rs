@@ -113,7 +113,7 @@ pub struct Hardware {
 impl Hardware {
     /// Starts a simulation. The first for any Verilog compiles it, which takes minutes.
     pub fn new(setup: &Setup) -> Result<Self, Error> {
-        let mut design = Design::from(&rtl_gen::gpu(&setup.config)?);
+        let mut design = Design::from(&rtl_gen::top::unit(&setup.config)?);
         if let Some(directory) = &setup.verilog {
             design.files = read_verilog(directory, &design.top)?;
         }

@@ -1,0 +1,184 @@
+//! The command processor: follows calls and jumps, and joins each draw with its bindings.
+//!
+//! It keeps one block of commands, and takes two clocks for each command in it. Draws go ahead of
+//! the pipeline. Every other order waits until the draws before it have reached the binner.
+
+use isa::bin::{Order, OrderKind};
+use isa::command::{COMMAND_BYTES, Clear, Draw, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span};
+use isa::format::Address;
+use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES};
+use isa::register::{Fault, Outcome};
+use isa::state::Target;
+use isa::stream::{Burst, Job};
+
+use crate::builder::*;
+use crate::bus;
+
+/// Its client of memory.
+pub const READER: &str = "commands";
+
+const COMMAND_LOG2: u32 = COMMAND_BYTES.ilog2();
+const WORDS_A_COMMAND: usize = COMMAND_BYTES / WORD_BYTES as usize;
+const COMMANDS_A_BLOCK: usize = BLOCK_BYTES as usize / COMMAND_BYTES;
+/// The clocks for which a part of the pipeline must say that it is idle. So many cover the
+/// registers that its flag passes, and those on the way to the counters.
+const SETTLING: usize = 7;
+
+/// The unit. `front_idle` says that nothing is on its way to the binner, and `tile_idle` that the
+/// binner and all after it have nothing left to do.
+#[named]
+pub fn unit() -> Result<Unit> {
+    Unit::build("command", || {
+        let starts = stream_in::<Address>("starts");
+        let (job_sender, jobs) = channel(zero::<Job>());
+        let (order_sender, orders) = channel(zero::<Order>());
+        let (outcome_sender, outcomes) = channel(zero::<Outcome>());
+        let jobs = jobs.mailbox();
+        let [idle, fetching, executing, drawing, ordering, finishing] = states();
+
+        // Commands are counted in their own size, which ignores an address's low bits.
+        let slot = |address: Value| address >> COMMAND_LOG2;
+        let at = reg(slot(zero::<Address>())).no_reset();
+        let (stack, depth) = (lut_ram(MAX_CALL_DEPTH, at), reg(up_to(MAX_CALL_DEPTH)));
+        let bound = reg(zero::<Job>()).no_reset();
+        let (has_scratch, fault) = (reg(BIT), reg(zero::<Fault>()));
+        let kind = reg(zero::<OrderKind>());
+
+        starts.ready.set(idle.active());
+        when(starts.fires(), || {
+            at.set(slot(starts.payload));
+            bound.set(Wires::<Job> { fresh: lit(true), ..zero::<Job>() });
+            (depth, has_scratch, fault).set((lit(0), lit(false), Value::choice(Fault::None)));
+            fetching.enter();
+        });
+
+        let (is_held, held) = fetch(at, fetching.active(), idle.active());
+        let command = reg(held).no_reset();
+        when(fetching.active() & is_held, || {
+            command.set(held);
+            executing.enter();
+        });
+
+        let (opcode, operands) = (command.bits(..Opcode::BITS), command.bits(Opcode::BITS..));
+        let (address, span) = (unpack::<Pointer>(operands).address, unpack::<Span>(operands));
+        let scratch = unpack::<Scratch>(operands);
+        let go_to = |next: Value| {
+            at.set(next);
+            fetching.enter();
+        };
+        let go_on = || go_to(at.wrapping_add(1));
+        let order = |what: OrderKind| {
+            kind.set(Value::choice(what));
+            ordering.enter();
+        };
+        let fail = |why: Fault| {
+            fault.set(Value::choice(why));
+            order(OrderKind::Finish);
+        };
+        let bind = |binding: &dyn Fn()| {
+            binding();
+            go_on();
+        };
+        let execute = |opcode: Opcode| match opcode {
+            Opcode::Return => when(depth.eq(0), || order(OrderKind::Finish)).otherwise(|| {
+                depth.decrement();
+                go_to(stack.peek((depth - 1).wrap(stack.address_format())));
+            }),
+            Opcode::Call => {
+                when(depth.eq(MAX_CALL_DEPTH), || fail(Fault::CallTooDeep)).otherwise(|| {
+                    stack.write(depth.wrap(stack.address_format()), at.wrapping_add(1));
+                    depth.increment();
+                    go_to(slot(address));
+                })
+            }
+            Opcode::Jump => go_to(slot(address)),
+            Opcode::BindProgram => bind(&|| bound.program.set(span)),
+            Opcode::BindConstants => bind(&|| bound.constants.set(span)),
+            Opcode::BindArrays => bind(&|| bound.arrays.set(span)),
+            Opcode::BindGeometry => bind(&|| bound.geometry.set(address)),
+            Opcode::BindFragment => bind(&|| bound.fragment.set(address)),
+            Opcode::BindTarget => order(OrderKind::Target),
+            Opcode::BindScratch => {
+                has_scratch.set(scratch.bytes.ge(MIN_SCRATCH_BYTES));
+                order(OrderKind::Scratch);
+            }
+            Opcode::Draw => {
+                when(has_scratch, || drawing.enter()).otherwise(|| fail(Fault::NoScratch))
+            }
+            Opcode::Clear => {
+                when(has_scratch, || order(OrderKind::Clear)).otherwise(|| fail(Fault::NoScratch));
+            }
+        };
+        executing.during(|| {
+            for &known in Opcode::ALL {
+                when(opcode.eq(Value::choice(known)), || execute(known));
+            }
+            when(opcode.ge(Opcode::ALL.len()), || fail(Fault::UnknownCommand));
+        });
+
+        let job = Wires::<Job> { draw: unpack::<Draw>(operands), ..bound };
+        drawing.during(|| {
+            job_sender.send(job, || {
+                bound.fresh.set(false);
+                go_on();
+            });
+        });
+
+        let front_idle = input::<bool>("front_idle").register();
+        when(settled(ordering, front_idle & !jobs.valid), || {
+            let (clear, target) = (unpack::<Clear>(operands), unpack::<Target>(operands));
+            order_sender.send(Wires::<Order> { kind, clear, target, scratch }, || {
+                when(kind.is(OrderKind::Finish), || finishing.enter()).otherwise(go_on);
+            });
+        });
+
+        when(settled(finishing, input::<bool>("tile_idle").register()), || {
+            let outcome = Wires::<Outcome> { fault, address: at << COMMAND_LOG2 };
+            outcome_sender.send(outcome, || idle.enter());
+        });
+
+        stream_out::<Job>("jobs", jobs);
+        stream_out::<Order>("orders", orders);
+        stream_out::<Outcome>("outcomes", outcomes);
+    })
+}
+
+/// Whether `quiet` has held for [`SETTLING`] clocks of `state`. It stays so until that is left.
+#[named]
+fn settled(state: State, quiet: Value) -> Value {
+    let quiet_clocks = reg(up_to(SETTLING));
+    let is_settled = state.active() & quiet_clocks.eq(SETTLING);
+    when(!is_settled, || {
+        quiet_clocks.set((state.active() & quiet).select(quiet_clocks.wrapping_add(1), 0));
+    });
+    is_settled
+}
+
+/// Whether the command in slot `at` is on chip, and its bits. While it is `wanted` its block is
+/// fetched, and `forget` drops the block.
+#[named]
+fn fetch(at: Value, wanted: Value, forget: Value) -> (Value, Value) {
+    let (index, block) = (at.bits(..COMMANDS_A_BLOCK.ilog2()), at >> COMMANDS_A_BLOCK.ilog2());
+    let commands = lut_ram(COMMANDS_A_BLOCK, uint(COMMAND_BYTES as u32 * u8::BITS));
+    let (tag, word) = (reg(block).no_reset(), reg(up_to(COMMANDS_A_BLOCK * WORDS_A_COMMAND - 1)));
+    let [empty, asking, filling, full] = states();
+    let is_held = full.active() & tag.eq(block);
+    when((empty.active() | full.active()) & wanted & !is_held, || {
+        tag.set(block);
+        asking.enter();
+    });
+    when(forget, || empty.enter());
+
+    let words = lit(BLOCK_BYTES / WORD_BYTES);
+    let bursts =
+        Stream::new(asking.active(), Wires::<Burst> { address: tag << BLOCK_BYTES.ilog2(), words });
+    when(bursts.fires(), || filling.enter());
+    bus::reader(READER, bursts).receive(|arrived| {
+        let part = word.bits(..WORDS_A_COMMAND.ilog2());
+        let lanes: Vec<Value> = (0..WORDS_A_COMMAND).map(|lane| part.eq(lane)).collect();
+        commands.write_lanes(word >> part.width(), arrived.data.replicate(WORDS_A_COMMAND), &lanes);
+        word.increment();
+        when(arrived.last, || full.enter());
+    });
+    (is_held, commands.peek(index))
+}
