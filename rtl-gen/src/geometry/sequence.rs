@@ -24,7 +24,16 @@ pub fn following(flags: &[Value], current: Value) -> (Value, Value) {
     (first_set(&later), !any(later))
 }
 
-/// A queue of `depth` items that costs flip-flops and no LUTs, for items that are wide and few.
+/// A queue of `depth` items for a stream that is wide and moves every other clock at most. It costs
+/// flip-flops and no LUTs, and no path crosses it.
+#[named]
 pub fn shelve<T: Bundle>(stream: Stream<T>, depth: usize) -> Stream<T> {
-    (0..depth).fold(stream, |stream, _| stream.register())
+    (0..depth).fold(stream, |stream, _| {
+        let (is_full, item) = (reg(BIT), reg(stream.payload.clone()).no_reset());
+        let shelved = Stream::new(is_full, item.clone());
+        when(is_full, || is_full.set(!shelved.ready)).otherwise(|| {
+            stream.receive(|new| (is_full, item).set((lit(true), new)));
+        });
+        shelved
+    })
 }

@@ -12,8 +12,6 @@ use crate::geometry::state::outlines_either;
 use crate::scaled::literal;
 use crate::vertex::token::Token;
 
-const FIRST: LaneName = LaneName { output: Output::Position, index: W as u32 };
-
 /// For each output, by its code: whether it is needed, and its highest lane that is.
 pub struct Needs(Vec<(Value, Value)>);
 
@@ -54,26 +52,31 @@ pub struct Cursor {
     pub name: Wires<LaneName>,
     /// Whether no other follows.
     pub is_last: Value,
-    next: Wires<LaneName>,
+    /// The first lane of the next output, and of the one after that.
+    ahead: [Wires<LaneName>; 2],
 }
 
 #[named]
 impl Cursor {
     /// At the first lane.
     pub fn new(needs: &Needs) -> Self {
-        let first = constant::<LaneName>(&FIRST);
-        let name = reg(first).reset_to(first);
+        // Every state needs these two.
+        let start =
+            [Output::Position, Output::Primary].map(|output| LaneName { output, index: W as u32 });
+        let start = constant::<[LaneName; 2]>(&start);
+        let [name, next] = reg(start).reset_to(start);
         let (needed, highest): (Vec<_>, Vec<_>) = needs.0.iter().copied().unzip();
-        let (output, is_last_output) = following(&needed, name.output);
-        let later = Wires::<LaneName> { output, index: output.pick(&highest) };
-        let lower = Wires::<LaneName> { index: name.index.wrapping_sub(1), ..name };
-        let next = first_of([(name.index.ne(0), lower), (is_last_output, first)], later);
-        Self { name, is_last: is_last_output & name.index.eq(0), next }
+        let (output, is_none) = following(&needed, next.output);
+        let after =
+            is_none.select(start[0], Wires::<LaneName> { output, index: output.pick(&highest) });
+        let is_last = name.index.eq(0) & next.output.eq(Value::choice(Output::Position));
+        Self { name, is_last, ahead: [next, after] }
     }
 
     /// Moves on.
     pub fn advance(&self) {
-        self.name.set(self.next);
+        when(self.name.index.eq(0), || [self.name, self.ahead[0]].set(self.ahead))
+            .otherwise(|| self.name.index.decrement());
     }
 }
 

@@ -31,6 +31,7 @@ const SHELVES: [usize; 2] = [2, 3];
 const IN_FLIGHT: usize = 31;
 
 /// Takes `placed` primitives, and gives `verdicts` on all and the `primitives` that are drawn.
+/// The state must be steady for three clocks first.
 #[named]
 pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("setup", || {
@@ -40,10 +41,11 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let placed = stream_in::<Placed>("placed");
         let arrives = placed.fires();
 
-        let [outlined, to_cross] = outline::outline(&state, sizes, placed).fork();
-        let crossed = shelve(outlined, SHELVES[0]).join(plane::cross_products(to_cross));
-        let [to_report, judged] = judge(&state, crossed).fork();
-        let verdicts = to_report.map(|judged| judged.verdict).buffer();
+        let [outlined, to_cross] =
+            shelve(outline::outline(&state, sizes, shelve(placed, 1)), 1).fork();
+        let crossed = shelve(outlined, SHELVES[0]).join(shelve(plane::cross_products(to_cross), 1));
+        let [to_report, judged] = shelve(judge(&state, crossed), 1).fork();
+        let verdicts = shelve(to_report.map(|judged| judged.verdict), 1);
 
         // An outlined triangle goes on too, for the offset that its edges or vertices will have.
         let (kept, dropped) = judged.split(|it| it.verdict.drawn | it.is_outlined);
@@ -95,7 +97,6 @@ fn judge(state: &Wires<GeometryState>, crossed: Stream<(Outline, Spans)>) -> Str
         let verdict = Wires::<Verdict> { is_triangle, drawn, turned: spans.is_clockwise, back };
         let is_offset = mode.pick(&state.offset.modes);
         Judged { outline, spans, verdict, is_outlined: is_triangle & outlines(mode), is_offset }
-            .register()
     })
 }
 

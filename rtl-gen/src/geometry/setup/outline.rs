@@ -9,6 +9,7 @@ use isa::stream::Dashes;
 use super::line::{self, Stroke};
 use crate::builder::*;
 use crate::geometry::records::{Place, Placed};
+use crate::geometry::sequence::shelve;
 use crate::vertex::token::Figure;
 
 /// The state's sizes as they are drawn: whole and at least 1 unless they are smooth.
@@ -62,10 +63,9 @@ pub fn outline(
     sizes: Sizes,
     placed: Stream<Wires<Placed>>,
 ) -> Stream<Outline> {
-    let [figures, to_stroke] = placed.register().fork();
-    let strokes = line::stroke(state, sizes.half_width, to_stroke);
+    let [figures, to_stroke] = placed.fork();
+    let strokes = shelve(line::stroke(state, sizes.half_width, to_stroke), 1);
     figures.join_if(strokes, |it| it.figure.is(Figure::Line)).pipeline(|(placed, stroke), _| {
-        let stroke = stroke.register();
         let [[left, right], [bottom, top]] =
             from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
         Outline {
@@ -96,8 +96,8 @@ fn corners(placed: &Wires<Placed>, left: [Value; 2]) -> [Wires<Place>; 3] {
         let position = from_fn(|axis| {
             let nudge = is_point & (corner == axis + 1);
             let across = if corner == 2 { left[axis] } else { -left[axis] };
-            let moved = place.position[axis] + nudge.select(step(), across);
-            moved.saturate(Window::FORMAT).register()
+            let moved = place.position[axis] + nudge.select(step(), across).register();
+            moved.saturate(Window::FORMAT)
         });
         Wires::<Place> { position, ..place }
     })
@@ -132,5 +132,5 @@ fn bounds(
     let filled = [open[0].max(viewport.start[axis]), open[1].min(viewport.end[axis])].register();
     let [first, stop] = placed.figure.is(Figure::Triangle).select(filled, open);
     let [start, end] = stroke.bounded[axis].select(stroke.pixels, [start, end]);
-    [start.max(first).register(), end.min(stop).register()]
+    [start.max(first), end.min(stop)]
 }

@@ -4,7 +4,7 @@ use isa::Config;
 use isa::field::Number;
 use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Scaled, UnitChannel, Window};
 use refmodel::scaled::{floor, inverse_root, mad, mul, nearest, reciprocal};
-use rtl_gen::geometry::calculator::{self, Form, Formula, Question, Reply};
+use rtl_gen::geometry::calculator::{self, Answer, Form, Formula, Question, Reply};
 use sinopia_testbenches::bench::{Bench, Stalls};
 
 use super::input::Maker;
@@ -21,6 +21,14 @@ fn answer(formula: Formula) -> i64 {
         Form::DepthOffset => nearest::<DepthOffset>(result),
         Form::UnitChannel => floor::<UnitChannel>(result).min(1 << UnitChannel::FRACTION),
         Form::DashPhase => floor::<DashPhase>(result),
+    }
+}
+
+/// Lets the model stand in for the calculator.
+pub fn serve(bench: &mut Bench, clients: &[&str]) {
+    for name in clients {
+        let (formulas, answers) = (format!("{name}_formulas"), format!("{name}_answers"));
+        bench.serve::<Formula, Answer>(&formulas, &answers, |formula| vec![answer(formula)]);
     }
 }
 

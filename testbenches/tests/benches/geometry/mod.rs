@@ -1,7 +1,13 @@
 //! The geometry half against the model's, and each of its units against its stage.
 
 mod calculator;
+mod clip;
+mod cull;
 mod input;
+mod pack;
+mod parcels;
+mod project;
+mod setup;
 
 use std::collections::BTreeSet;
 
@@ -64,7 +70,7 @@ impl Rig {
 
     /// Checks all that has been drawn, and that the unit is not idle before the last of it is out.
     fn check(&mut self) -> Vec<Ready> {
-        self.bench.run_until(|bench| bench.has_taken_all() && bench.get::<bool>("idle"));
+        parcels::drain(&mut self.bench);
         let primitives = self.bench.take::<Primitive>("primitives");
         let mut varyings = self.bench.take::<u64>("varyings").into_iter();
         for (index, (ready, primitive)) in self.expected.iter().zip(&primitives).enumerate() {
@@ -174,5 +180,5 @@ fn each_kind_of_primitive_takes_its_clocks() {
         ("line", pace(&plain, Mode::LineStrip, 0.0)),
         ("smooth line", pace(&smooth, Mode::LineStrip, 0.0)),
     ];
-    assert_eq!(paces.map(|(_, clocks)| clocks), [13, 19, 16, 272, 13, 14, 139], "{paces:?}");
+    assert_eq!(paces.map(|(_, clocks)| clocks), [12, 18, 16, 273, 13, 12, 141], "{paces:?}");
 }
