@@ -1,0 +1,12 @@
+//! The driver on the golden model, by the specification's chapters.
+
+mod arrays;
+mod fragments;
+mod invariance;
+mod lighting;
+mod lists;
+mod primitives;
+mod rig;
+mod robustness;
+mod state;
+mod transform;
