@@ -121,13 +121,21 @@ impl Surface {
         (buffers.width, buffers.height)
     }
 
-    /// Gives it another size, which blanks it. After an error it is as it was.
+    /// Gives it another size, which blanks it. If that does not fit, it keeps its size.
     pub fn resize(&self, width: u32, height: u32) -> Result {
         let mut buffers = self.buffers();
-        if (buffers.width, buffers.height) != (width, height) {
-            *buffers = Buffers::new(&mut self.gpu.queue(), width, height, self.visual)?;
+        let old = (buffers.width, buffers.height);
+        if old == (width, height) {
+            return Ok(());
         }
-        Ok(())
+        Error::InvalidValue.unless(width <= MAX_SIDE && height <= MAX_SIDE)?;
+        let mut queue = self.gpu.queue();
+        let mut replace = |(width, height)| {
+            Buffers::new(&mut queue, width, height, self.visual).map(|new| *buffers = new)
+        };
+        // The old buffers go first, since memory may not hold both.
+        replace((0, 0))?;
+        replace((width, height)).or_else(|error| replace(old).and(Err(error)))
     }
 
     /// Exchanges the colour buffers and ends a frame. Flush the context that drew it first, or

@@ -11,6 +11,7 @@ use crate::sync::Lock;
 use crate::vertex::{Attribute, Attributes, Current, Layout, Mesh, Vertices};
 use crate::{Context, Result};
 use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
 use isa::command::Mode;
 
 /// A run ends once it has this many vertices, so that no list needs one huge block.
@@ -19,6 +20,8 @@ const MAX_RUN: u32 = 1 << 14;
 /// A compiled run of primitives.
 pub(crate) struct Geometry {
     vertices: Vertices,
+    /// The vertices of each Begin and End, as they were given.
+    pairs: Vec<(Mode, Range<u32>)>,
     /// The current values that the run leaves.
     finals: Vec<(Attribute, [f32; 4])>,
     layout: Layout,
@@ -30,6 +33,7 @@ pub(crate) struct Geometry {
 #[derive(Default)]
 struct Run {
     vertices: Vertices,
+    pairs: Vec<(Mode, Range<u32>)>,
     values: Current,
     /// The attributes that the list has set since its last other command.
     known: Attributes,
@@ -67,6 +71,7 @@ impl Run {
             let (code, layout, place) = (Subroutine::of(&mesh), mesh.layout, Lock::default());
             compiled.push(Node::Geometry(Box::new(Geometry {
                 vertices,
+                pairs: core::mem::take(&mut self.pairs),
                 finals,
                 layout,
                 code,
@@ -114,6 +119,7 @@ pub(super) fn compile(nodes: Vec<Node>) -> Vec<Node> {
             let first = run.vertices.count();
             inside.iter().filter_map(Node::change).for_each(|(to, value)| run.set(to, value));
             run.vertices.close(mode, first);
+            run.pairs.push((mode, first..run.vertices.count()));
             nodes.nth(inside.len() + 1);
             continue;
         }
@@ -166,8 +172,8 @@ impl Geometry {
 
     /// Issues the vertex commands one by one. Their errors go to the context.
     fn replay(&self, gl: &mut Context) {
-        let Vertices { varying, columns, primitives } = &self.vertices;
-        for (mode, vertices) in primitives {
+        let Vertices { varying, columns, .. } = &self.vertices;
+        for (mode, vertices) in &self.pairs {
             gl.open_primitive(*mode).ok();
             for vertex in vertices.clone() {
                 for attribute in varying.iter().skip(1).chain([Attribute::POSITION]) {

@@ -71,8 +71,8 @@ fn a_list_does_exactly_what_its_commands_do() -> Result {
     };
     for seed in 0..200 {
         let direct = outcome(seed, None)?;
-        assert!(direct == outcome(seed, Some(gl::COMPILE))?, "seed {seed}");
-        assert!(direct == outcome(seed, Some(gl::COMPILE_AND_EXECUTE))?, "seed {seed}");
+        assert_eq!(direct, outcome(seed, Some(gl::COMPILE))?, "seed {seed}");
+        assert_eq!(direct, outcome(seed, Some(gl::COMPILE_AND_EXECUTE))?, "seed {seed}");
     }
     Ok(())
 }
@@ -150,13 +150,13 @@ fn lists_that_exceed_device_memory_are_evicted_and_still_draw() -> Result {
     let mut config = Config::STANDARD;
     config.memory_mib = 8;
     let mut gl = Rig::on(&Gpu::new(Box::new(Model::new(config))), 1, EVERY_BUFFER, None);
-    // Each takes 2 MiB, and draws one line: the other vertices are the same and make none.
-    let mut vertices = vec![[-2.0, 0.0, 0.0, 2.0]; 1 << 17];
-    vertices.push([2.0, 0.0, 0.0, 2.0]);
+    // Each takes 2 MiB, and only its last triangle has an area.
+    let mut vertices = vec![[-2.0, -2.0, 0.0, 2.0]; 1 << 17];
+    vertices.extend([[6.0, -2.0, 0.0, 2.0], [-2.0, 6.0, 0.0, 2.0]]);
     for list in 1..=3 {
         gl.new_list(list, gl::COMPILE)?;
         gl.color([list as f32 / 255.0; 4]);
-        gl.draw(gl::LINE_STRIP, &vertices);
+        gl.draw(gl::TRIANGLE_STRIP, &vertices);
         gl.end_list()?;
     }
     for list in [1, 2, 3, 1] {
@@ -201,7 +201,9 @@ fn a_frame_of_three_lit_lists_sends_under_2_kb_after_the_first() -> Result {
     let sent = Arc::new(AtomicUsize::new(0));
     let gpu = Gpu::new(Box::new(Metered(Model::new(Config::STANDARD), sent.clone())));
     let (mut gl, rng) = (Rig::on(&gpu, 8, EVERY_BUFFER, None), &mut seeded(1));
-    [gl::LIGHTING, gl::LIGHT0, gl::NORMALIZE, gl::DEPTH_TEST].map(|it| gl.enable(it).unwrap());
+    for switch in [gl::LIGHTING, gl::LIGHT0, gl::NORMALIZE, gl::DEPTH_TEST] {
+        gl.enable(switch)?;
+    }
     for list in 1..=3 {
         gl.new_list(list, gl::COMPILE)?;
         gl.material(gl::FRONT, gl::AMBIENT_AND_DIFFUSE, &between::<4>(rng, 0.0, 1.0))?;

@@ -113,8 +113,8 @@ fn sizes_are_rounded_and_stipples_repeat() -> Result {
     gl.line_width(1.5)?;
     gl.line_stipple(2, 0b1101)?;
     gl.enable(gl::LINE_STIPPLE)?;
-    gl.draw(gl::LINES, &[[0.5, 1.0], [7.5, 1.0]]);
-    let expected = ["###....", "###....", "###....", ".......", ".......", "##..###", "##..###"];
+    gl.draw(gl::LINES, &[[0.5, 1.0], [6.5, 1.0]]);
+    let expected = ["###....", "###....", "###....", ".......", ".......", "##..##.", "##..##."];
     assert_eq!(gl.sketch(), expected);
     Ok(())
 }

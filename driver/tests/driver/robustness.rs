@@ -84,6 +84,7 @@ fn surfaces_that_cannot_be_had_are_refused_and_memory_comes_back() -> Result {
     let mut gl = Rig::new(2);
     assert_eq!(Surface::new(&gl.gpu, 2049, 1, EVERY_BUFFER).err(), Some(Error::InvalidValue));
     assert_eq!(gl.surface.resize(2048, 2048), Err(Error::OutOfMemory));
+    assert_eq!(gl.surface.size(), (2, 2));
     for side in [0, 1100, 1200, 1100, 2] {
         gl.surface.resize(side, side)?;
         gl.cover(0.0);

@@ -197,7 +197,7 @@ macro_rules! replies {
 }
 
 replies! {
-    () => (): drop,
+    () => (): std::convert::identity,
     bool => u8: u8::from,
     i32 => i32: i32::from,
     u32 => u32: u32::from,
