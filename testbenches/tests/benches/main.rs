@@ -6,3 +6,4 @@ mod lint;
 mod scaled;
 mod tile;
 mod vertex;
+mod shading;

@@ -79,5 +79,6 @@ pub fn gather(
             stage: Value::zero(Index::FORMAT),
         }
     });
-    gathered.map(fit::<Work>)
+    // The ring takes nothing while a fragment returns, which must not stop the gathering.
+    gathered.map(fit::<Work>).register()
 }

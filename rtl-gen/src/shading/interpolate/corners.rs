@@ -45,7 +45,7 @@ impl Ramp {
 
     fn like(format: Format) -> Self {
         let base = Value::zero(format);
-        Self { base, steps: [base - base; 2] }
+        Self { base, steps: [-base; 2] }
     }
 }
 

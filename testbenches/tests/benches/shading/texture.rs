@@ -1,0 +1,85 @@
+use super::{assert_same, load, random::Random};
+use isa::Config;
+use isa::field::Number;
+use isa::format::Coordinate;
+use isa::shading::Sampler;
+use refmodel::texture::Texture;
+use rtl_gen::shading::stream::{Lookup, Part, Texel};
+use rtl_gen::shading::texture;
+use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+use std::array::from_fn;
+
+/// The least cache, so that its lines retire and its tags are wiped many times.
+const CONFIG: Config = Config::SMALL;
+
+/// The coordinates of a quad's pixels, which are about a texel apart in some level, or anywhere.
+fn quad(random: &mut Random, near: &mut [i64; 3], sampler: &Sampler) -> [[i64; 3]; 4] {
+    if random.chance(0.3) {
+        *near = from_fn(|_| random.coordinate());
+    }
+    let (level, is_wild) = (random.among(&[0, 0, 1, 2, 4, 9]), random.chance(0.1));
+    let pixels = from_fn(|_| {
+        from_fn(|axis| {
+            let texel = 1 << (Coordinate::FRACTION + level - sampler.size_log2[axis]);
+            let step = i64::from(random.within(0..=2 * texel)) - i64::from(texel);
+            let step = if is_wild { random.digits::<Coordinate>() } else { step };
+            let moved = near[axis] + if random.chance(0.2) { 0 } else { step };
+            moved.clamp(Coordinate::FORMAT.min(), Coordinate::FORMAT.max())
+        })
+    });
+    *near = pixels[1];
+    pixels
+}
+
+#[test]
+fn texels_equal_the_models() {
+    let mut random = Random::new(4);
+    let bytes = random.bytes(CONFIG.memory_bytes() as usize);
+    let model = refmodel::memory::Memory::from(bytes.clone());
+    let mut bench = Bench::new(texture::unit(&CONFIG), Stalls::Random(4));
+    bench.reader(texture::READER, &Memory::from(bytes));
+    for _ in 0..60 {
+        let slots = [0, 1, 2, 3].map(|slot| {
+            let count = random.within(1..=CONFIG.samplers() as u32);
+            let samplers: Vec<_> =
+                (0..count).map(|_| random.sampler(0..CONFIG.memory_bytes())).collect();
+            load::<Sampler>(&mut bench, slot, Part::Sampler, &samplers);
+            samplers
+        });
+        bench.settle();
+
+        let (mut expected, mut slot, mut near) = (Vec::new(), 0, [[0; 3]; 3]);
+        for _ in 0..60 {
+            slot = if random.chance(0.2) { random.within(0..=3) } else { slot };
+            let samplers = &slots[slot as usize];
+            let covered = random.coverage().map(|share| share != 0);
+            let quads: Vec<_> = samplers
+                .iter()
+                .zip(&mut near)
+                .map(|(it, near)| quad(&mut random, near, it))
+                .collect();
+            for pixel in 0..4 {
+                for (index, (sampler, at)) in (0..).zip(samplers.iter().zip(&quads)) {
+                    let texture = Texture::new(sampler);
+                    let lookup = Lookup {
+                        slot,
+                        sampler: index,
+                        at: at[pixel],
+                        pixel: pixel as u32,
+                        covered: covered[pixel],
+                        leads: covered.iter().position(|&it| it) == Some(pixel),
+                        detailed: !texture.ignores_detail(),
+                    };
+                    if lookup.covered || lookup.detailed && pixel < 3 {
+                        bench.feed::<Lookup>("lookups", [lookup]);
+                    }
+                    let filter = texture.filter(texture.level_of_detail([at[0], at[1], at[2]]));
+                    let texel = texture.sample(&model, filter, at[pixel]).unwrap();
+                    expected
+                        .extend(lookup.covered.then_some((texel, (*sampler, lookup, *at, filter))));
+                }
+            }
+        }
+        assert_same(&bench.collect::<Texel>("texels", expected.len()), &expected);
+    }
+}

@@ -1,0 +1,104 @@
+use super::{assert_same, interpolate, random::Random};
+use isa::Config;
+use isa::memory::{BLOCK_BYTES, Stored};
+use isa::shading::{Sampler, Shading, Stage};
+use isa::state::FragmentState;
+use isa::stream::{Quad, Shaded};
+use refmodel::interpolate::Interpolator;
+use refmodel::setup::Ready;
+use refmodel::shade::Shader;
+use rtl_gen::shading::{self, ShadingPrimitive};
+use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+
+pub const CONFIG: Config = Config::STANDARD;
+pub const MEMORY_BYTES: u32 = 1 << 20;
+/// States lie this far apart from address 0, and textures after them all.
+pub const STATE_BYTES: u32 = 1 << 10;
+pub const TEXTURES: u32 = 16 * STATE_BYTES;
+
+/// The whole shading half, and the model beside it.
+pub struct Rig {
+    pub bench: Bench,
+    memory: Memory,
+    model: refmodel::memory::Memory,
+    expected: Vec<(Shaded, (Ready, Quad))>,
+    fresh: bool,
+}
+
+impl Rig {
+    pub fn new(stalls: Stalls) -> Self {
+        let memory = Memory::new(MEMORY_BYTES as usize);
+        let mut bench = Bench::new(shading::unit(&CONFIG), stalls);
+        shading::READERS.iter().for_each(|name| bench.reader(name, &memory));
+        let model = refmodel::memory::Memory::new(MEMORY_BYTES);
+        Self { bench, memory, model, expected: Vec::new(), fresh: true }
+    }
+
+    /// Changes memory, which makes the next primitive fresh.
+    pub fn write(&mut self, address: u32, bytes: &[u8]) {
+        self.memory.write(address, bytes);
+        self.model.get_mut(address, bytes.len()).unwrap().copy_from_slice(bytes);
+        self.fresh = true;
+    }
+
+    pub fn draw(&mut self, ready: &Ready, quads: &[Quad]) {
+        let (primitive, fresh) = (ready.primitive, std::mem::take(&mut self.fresh));
+        self.bench.feed::<ShadingPrimitive>("primitives", [ShadingPrimitive { primitive, fresh }]);
+        interpolate::feed(&mut self.bench, ready, quads);
+        let shader = Shader::load(&self.model, &CONFIG, primitive.state).unwrap();
+        for quad in quads {
+            let shaded =
+                shader.shade(&self.model, &Interpolator::new(ready), primitive.shape, quad);
+            let fragments = shaded.unwrap().into_iter().zip(quad.coverage).filter(|it| it.1 != 0);
+            self.expected.extend(fragments.map(|(shaded, _)| (shaded, (*ready, *quad))));
+        }
+    }
+
+    /// Checks all that was drawn, and returns the clocks that it took.
+    #[track_caller]
+    pub fn finish(&mut self) -> u64 {
+        let start = self.bench.cycles();
+        assert!(self.bench.get::<bool>("idle"));
+        let mut shaded = self.bench.collect::<Shaded>("shaded", self.expected.len() - 1);
+        assert!(!self.bench.get::<bool>("idle"), "idle with a fragment in flight");
+        shaded.extend(self.bench.collect::<Shaded>("shaded", 1));
+        assert_same(&shaded, &std::mem::take(&mut self.expected));
+        self.bench.cycles() - start
+    }
+}
+
+#[test]
+fn fragments_equal_the_models_while_states_and_memory_change() {
+    let mut rig = Rig::new(Stalls::Random(5));
+    let mut random = Random::new(5);
+    let mut samplers = Vec::new();
+    for pass in 0..24 {
+        // Every other pass keeps its samplers, so only the flush keeps the old texels away.
+        if pass % 2 == 0 {
+            samplers = (0..12).map(|_| random.sampler(TEXTURES..MEMORY_BYTES)).collect();
+        }
+        rig.write(0, &random.bytes(MEMORY_BYTES as usize));
+        let states = random.among(&[2, 4, 5, 16]);
+        for state in 0..states {
+            let head = Shading {
+                sampler_count: random.among(&[0, 1, 1, 2, 2, 3, 7]),
+                stage_count: random.among(&[0, 0, 1, 1, 2, 8, 15]),
+                ..random.head()
+            };
+            let samplers: Vec<_> =
+                (0..head.sampler_count).map(|_| random.among(&samplers)).collect();
+            let stages: Vec<_> = (0..head.stage_count).map(|_| random.stage()).collect();
+            let blocks =
+                [Shading::store(&head), Sampler::store_all(&samplers), Stage::store_all(&stages)];
+            rig.write(state * STATE_BYTES + FragmentState::SHADING_OFFSET, &blocks.concat());
+        }
+        let mut state = 0;
+        for _ in 0..60 {
+            state = if random.chance(0.6) { random.within(0..=states - 1) } else { state };
+            let address = state * STATE_BYTES + random.within(0..=BLOCK_BYTES - 1);
+            let (ready, quads) = random.primitive(address);
+            rig.draw(&ready, &quads);
+        }
+        rig.finish();
+    }
+}
