@@ -1,0 +1,99 @@
+//! The command processor against the model's, on random programs with calls, jumps and faults.
+
+use isa::DeviceError;
+use isa::bin::{Order, OrderKind};
+use isa::command::{COMMAND_BYTES, Command, Opcode, Pointer, Scratch};
+use isa::format::Address;
+use isa::memory::MIN_SCRATCH_BYTES;
+use isa::register::{Fault, Outcome};
+use isa::stream::Job;
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use refmodel::command::{Processor, Work};
+use rtl_gen::command::{READER, unit};
+use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+
+const SLOTS: u32 = 48;
+
+/// Commands that only go forward, apart from calls of themselves, so that every program ends.
+fn program(random: &mut SmallRng) -> Vec<u8> {
+    let command = |slot: u32| {
+        let mut bytes: [u8; COMMAND_BYTES] = random.r#gen();
+        let mut at = |slot: u32| Pointer { address: slot * 16 + random.gen_range(0..16) };
+        let (here, later) = (at(slot), at((slot + 1 + u32::from(bytes[1]) % 24).min(SLOTS - 1)));
+        let scratch = |bytes| Command::BindScratch(Scratch { address: here.address, bytes });
+        match random.gen_range(0..200) {
+            _ if slot == SLOTS - 1 => Command::Return.encode(),
+            0 => Command::Call(here).encode(),
+            1 => scratch(MIN_SCRATCH_BYTES - 1).encode(),
+            2 => [Opcode::ALL.len() as u8; COMMAND_BYTES],
+            10.. if slot == 0 => scratch(MIN_SCRATCH_BYTES).encode(),
+            3..12 => Command::Call(later).encode(),
+            12..16 => Command::Jump(later).encode(),
+            16..24 => Command::Return.encode(),
+            _ => {
+                bytes[0] = random.gen_range(Opcode::BindTarget as u8..Opcode::ALL.len() as u8);
+                bytes
+            }
+        }
+    };
+    (0..SLOTS).flat_map(command).collect()
+}
+
+/// The model's work, and its fault with the address.
+fn model(program: &[u8]) -> (Vec<Work>, Option<Outcome>) {
+    let (memory, mut processor, mut work) =
+        (program.to_vec().into(), Processor::new(3), Vec::new());
+    let (fault, address) = loop {
+        match processor.next(&memory) {
+            Ok(Some(next)) => work.push(next),
+            Ok(None) => return (work, None),
+            Err(DeviceError::UnknownCommand { address }) => break (Fault::UnknownCommand, address),
+            Err(DeviceError::CallTooDeep { address }) => break (Fault::CallTooDeep, address),
+            Err(DeviceError::NoScratch { address }) => break (Fault::NoScratch, address),
+            Err(other) => panic!("{other}"),
+        }
+    };
+    (work, Some(Outcome { fault, address }))
+}
+
+#[test]
+fn it_does_what_the_model_does_and_orders_nothing_past_a_draw() {
+    let (mut bench, memory) = (Bench::new(unit(), Stalls::Random(1)), Memory::new(4096));
+    bench.reader(READER, &memory);
+    let (mut random, mut endings) = (SmallRng::seed_from_u64(1), Vec::new());
+    for _ in 0..120 {
+        let program = program(&mut random);
+        memory.write(0, &program);
+        bench.feed::<Address>("starts", [3]);
+        // The clocks for which the two halves of the pipeline stay busy.
+        let (mut front, mut tile) = (0_u32, 0_u32);
+        let (mut work, mut outcomes, mut finishes) = (Vec::new(), Vec::new(), 0);
+        bench.run_until(|bench| {
+            for job in bench.take::<Job>("jobs") {
+                work.push(Work::Draw(job));
+                front = random.gen_range(1..30);
+            }
+            for order in bench.take::<Order>("orders") {
+                assert_eq!(front, 0);
+                tile = random.gen_range(1..30);
+                match order.kind {
+                    OrderKind::Clear => work.push(Work::Clear(order.clear)),
+                    OrderKind::Target => work.push(Work::Target(order.target)),
+                    OrderKind::Scratch => work.push(Work::Scratch(order.scratch)),
+                    OrderKind::Finish => finishes += 1,
+                }
+            }
+            bench.set::<bool>("front_idle", &(front == 0));
+            bench.set::<bool>("tile_idle", &(tile == 0));
+            (front, tile) = (front.saturating_sub(1), tile.saturating_sub(1));
+            outcomes = bench.take::<Outcome>("outcomes");
+            !outcomes.is_empty()
+        });
+        assert_eq!((tile, finishes), (0, 1));
+        assert_eq!((work, Some(outcomes[0]).filter(|it| it.fault != Fault::None)), model(&program));
+        endings.push(outcomes[0].fault);
+    }
+    let expected = [Fault::None, Fault::UnknownCommand, Fault::CallTooDeep, Fault::NoScratch];
+    assert!(expected.iter().all(|fault| endings.contains(fault)));
+}
