@@ -171,7 +171,7 @@ commands!(
     }
 
     /// Chooses the unit that the texture coordinate array commands mean (F.2.3).
-    #[client]
+    #[immediate]
     pub fn client_active_texture(&mut self, unit: Enum) -> Result {
         self.client_unit = self.unit(unit)?;
         Ok(())

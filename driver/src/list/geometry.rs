@@ -4,7 +4,7 @@
 //! of the device. An attribute that never changes within it is left to the vertex program's
 //! constants, so one that the list never sets is taken from the context when the list is called.
 
-use super::Node;
+use super::{Node, Opening};
 use crate::device::Evictable;
 use crate::draw::Subroutine;
 use crate::sync::Lock;
@@ -12,7 +12,6 @@ use crate::vertex::{Attribute, Attributes, Current, Layout, Mesh, Vertices};
 use crate::{Context, Result};
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
-use isa::command::Mode;
 
 /// A run ends once it has this many vertices, so that no list needs one huge block.
 const MAX_RUN: u32 = 1 << 14;
@@ -21,7 +20,7 @@ const MAX_RUN: u32 = 1 << 14;
 pub(crate) struct Geometry {
     vertices: Vertices,
     /// The vertices of each Begin and End, as they were given.
-    pairs: Vec<(Mode, Range<u32>)>,
+    pairs: Vec<(Opening, Range<u32>)>,
     /// The current values that the run leaves.
     finals: Vec<(Attribute, [f32; 4])>,
     layout: Layout,
@@ -33,7 +32,7 @@ pub(crate) struct Geometry {
 #[derive(Default)]
 struct Run {
     vertices: Vertices,
-    pairs: Vec<(Mode, Range<u32>)>,
+    pairs: Vec<(Opening, Range<u32>)>,
     values: Current,
     /// The attributes that the list has set since its last other command.
     known: Attributes,
@@ -97,13 +96,13 @@ impl Run {
     }
 }
 
-/// The mode and the inside of the primitive that `nodes` start with, if it is whole and plain.
-fn primitive(nodes: &[Node]) -> Option<(Mode, &[Node])> {
-    let [Node::Begin(mode), rest @ ..] = nodes else { return None };
+/// The start and the inside of the primitive that `nodes` start with, if it is whole and plain.
+fn primitive(nodes: &[Node]) -> Option<(Opening, &[Node])> {
+    let [Node::Begin(opening), rest @ ..] = nodes else { return None };
     let length = rest.iter().position(|node| node.change().is_none())?;
     let has_vertex =
         rest[..length].iter().any(|it| matches!(it, Node::Attribute(Attribute::POSITION, _)));
-    (has_vertex && matches!(rest[length], Node::End)).then(|| (*mode, &rest[..length]))
+    (has_vertex && matches!(rest[length], Node::End)).then(|| (*opening, &rest[..length]))
 }
 
 /// Replaces what it can of a list's vertex commands with [`Geometry`].
@@ -112,14 +111,14 @@ pub(super) fn compile(nodes: Vec<Node>) -> Vec<Node> {
     let mut nodes = nodes.into_iter();
     loop {
         let whole = primitive(nodes.as_slice()).filter(|(_, inside)| run.admits(inside, false));
-        if let Some((mode, inside)) = whole {
+        if let Some((opening, inside)) = whole {
             if run.vertices.count() >= MAX_RUN || !run.admits(inside, run.is_started()) {
                 run.finish(&mut compiled);
             }
             let first = run.vertices.count();
             inside.iter().filter_map(Node::change).for_each(|(to, value)| run.set(to, value));
-            run.vertices.close(mode, first);
-            run.pairs.push((mode, first..run.vertices.count()));
+            run.vertices.close(opening.mode, first);
+            run.pairs.push((opening, first..run.vertices.count()));
             nodes.nth(inside.len() + 1);
             continue;
         }
@@ -173,8 +172,10 @@ impl Geometry {
     /// Issues the vertex commands one by one. Their errors go to the context.
     fn replay(&self, gl: &mut Context) {
         let Vertices { varying, columns, .. } = &self.vertices;
-        for (mode, vertices) in &self.pairs {
-            gl.open_primitive(*mode).ok();
+        for (opening, vertices) in &self.pairs {
+            if gl.open_primitive(opening.mode).is_err() && opening.is_one_command {
+                continue;
+            }
             for vertex in vertices.clone() {
                 for attribute in varying.iter().skip(1).chain([Attribute::POSITION]) {
                     gl.set_current(attribute, columns[attribute][vertex as usize]);

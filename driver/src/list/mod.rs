@@ -14,11 +14,19 @@ const MAX_NESTING: usize = 64;
 
 type Replay = Box<dyn Fn(&mut Context) -> Result + Send + Sync>;
 
+/// The start of some primitives.
+#[derive(Clone, Copy)]
+pub(crate) struct Opening {
+    pub mode: Mode,
+    /// Whether all up to its End is one command, such as `Rect`, which is refused as a whole.
+    pub is_one_command: bool,
+}
+
 /// One entry of a list.
 pub(crate) enum Node {
     /// A current value, or a vertex.
     Attribute(Attribute, [f32; 4]),
-    Begin(Mode),
+    Begin(Opening),
     End,
     Command(Replay),
     Geometry(Box<Geometry>),
@@ -124,19 +132,44 @@ pub(crate) const VARIABLES: &[Variable] = &[
 ];
 
 impl Context {
+    /// Carries out a command that stands for a Begin, what `vertices` issues, and an End.
+    pub(crate) fn one_command(
+        &mut self,
+        mode: Mode,
+        vertices: impl FnOnce(&mut Self) -> Result,
+    ) -> Result {
+        let opening = Node::Begin(Opening { mode, is_one_command: true });
+        let executes = !self.lists.is_recording || self.lists.record(opening);
+        let opened = if executes { self.open_primitive(mode) } else { Ok(()) };
+        if opened.is_err() && !self.lists.is_recording {
+            return opened;
+        }
+        // Refused now, it may still be right when its list is called.
+        let list_mode = self.lists.mode;
+        self.lists.mode = opened.map_or(gl::COMPILE, |()| list_mode);
+        let issued = vertices(self).and(self.end());
+        self.lists.mode = list_mode;
+        opened.and(issued)
+    }
+
     /// Executes all of a list, and gives its first error.
     fn execute_list(&mut self, name: u32) -> Result {
         let list = self.shared.objects().lists.lists.get(&name).cloned();
         let Some(list) = list.filter(|_| self.lists.nesting < MAX_NESTING) else { return Ok(()) };
         self.lists.nesting += 1;
         let mut first = Ok(());
-        for node in list.iter() {
+        let mut nodes = list.iter();
+        while let Some(node) = nodes.next() {
             let result = match node {
                 Node::Attribute(attribute, value) => {
                     self.set_current(*attribute, *value);
                     continue;
                 }
-                Node::Begin(mode) => self.open_primitive(*mode),
+                Node::Begin(opening) => self.open_primitive(opening.mode).inspect_err(|_| {
+                    if opening.is_one_command {
+                        nodes.find(|node| matches!(node, Node::End));
+                    }
+                }),
                 Node::End => self.close_primitive(),
                 Node::Command(replay) => replay(self),
                 Node::Geometry(geometry) => geometry.execute(self),

@@ -15,14 +15,14 @@ const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_v
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {
         let (variable, instance) = self.variable(name)?;
-        let set = variable.set.filter(|_| variable.is_client == is_client);
+        let set = variable.set.filter(|_| variable.is_client || !is_client);
         set.ok_or(Error::InvalidEnum)?(self, instance, on);
         Ok(())
     }
 }
 
 commands!(
-    /// Turns a capability on.
+    /// Turns a capability on. Programs from before GL 1.1 turn vertex arrays on with it too.
     #[listed]
     pub fn enable(&mut self, capability: Enum) -> Result {
         self.set_capability(capability, false, true)
@@ -35,13 +35,13 @@ commands!(
     }
 
     /// Turns a vertex array on.
-    #[client]
+    #[immediate]
     pub fn enable_client_state(&mut self, array: Enum) -> Result {
         self.set_capability(array, true, true)
     }
 
     /// Turns a vertex array off.
-    #[client]
+    #[immediate]
     pub fn disable_client_state(&mut self, array: Enum) -> Result {
         self.set_capability(array, true, false)
     }

@@ -57,7 +57,7 @@ commands!(
     }
 
     /// Saves client attribute groups.
-    #[client]
+    #[immediate]
     pub fn push_client_attrib(&mut self, groups: u32) -> Result {
         Error::StackOverflow.unless(self.stacks.client.len() < MAX_DEPTH)?;
         let saved = self.save(groups, true);
@@ -66,7 +66,7 @@ commands!(
     }
 
     /// Restores the client groups that were saved last.
-    #[client]
+    #[immediate]
     pub fn pop_client_attrib(&mut self) -> Result {
         let saved = self.stacks.client.pop().ok_or(Error::StackUnderflow)?;
         self.restore(saved);

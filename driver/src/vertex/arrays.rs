@@ -210,31 +210,31 @@ impl Context {
 
 commands!(
     /// Describes the array of positions.
-    #[client]
+    #[immediate]
     pub fn vertex_pointer(&mut self, size: i32, kind: Enum, stride: i32, memory: Memory) -> Result {
         self.point(Attribute::POSITION, size, kind, stride, memory)
     }
 
     /// Describes the array of normals.
-    #[client]
+    #[immediate]
     pub fn normal_pointer(&mut self, kind: Enum, stride: i32, memory: Memory) -> Result {
         self.point(Attribute::NORMAL, 3, kind, stride, memory)
     }
 
     /// Describes the array of colours.
-    #[client]
+    #[immediate]
     pub fn color_pointer(&mut self, size: i32, kind: Enum, stride: i32, memory: Memory) -> Result {
         self.point(Attribute::COLOUR, size, kind, stride, memory)
     }
 
     /// Describes the array of colour indices.
-    #[client]
+    #[immediate]
     pub fn index_pointer(&mut self, kind: Enum, stride: i32, memory: Memory) -> Result {
         self.point(Attribute::INDEX, 1, kind, stride, memory)
     }
 
     /// Describes the array of the client's active unit's texture coordinates.
-    #[client]
+    #[immediate]
     pub fn tex_coord_pointer(
         &mut self,
         size: i32,
@@ -246,13 +246,13 @@ commands!(
     }
 
     /// Describes the array of edge flags, a byte each.
-    #[client]
+    #[immediate]
     pub fn edge_flag_pointer(&mut self, stride: i32, memory: Memory) -> Result {
         self.point(Attribute::EDGE_FLAG, 1, gl::UNSIGNED_BYTE, stride, memory)
     }
 
     /// Describes and enables the arrays of an interleaved format, and disables the others.
-    #[client]
+    #[immediate]
     pub fn interleaved_arrays(&mut self, format: Enum, stride: i32, memory: Memory) -> Result {
         let stride = usize::try_from(stride).map_err(|_| Error::InvalidValue)?;
         let (sizes, colour_kind) = interleaving(format)?;

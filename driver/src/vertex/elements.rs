@@ -91,9 +91,8 @@ impl Context {
         }
         let most = self.gpu.config().memory_bytes() as usize / WORD;
         Error::OutOfMemory.unless(elements.len() < most)?;
-        self.begin(mode)?;
-        let fetched = elements.try_for_each(|element| self.fetch(element));
-        self.end().and(fetched).map(|()| None)
+        self.one_command(known, |gl| elements.try_for_each(|element| gl.fetch(element)))
+            .map(|()| None)
     }
 
     fn fetch(&mut self, element: u32) -> Result {

@@ -11,10 +11,11 @@ pub(crate) use immediate::{Immediate, Vertices, primitive_mode};
 pub(crate) use mesh::{Layout, Mesh};
 
 use crate::lighting::Property;
-use crate::list::Node;
+use crate::list::{Node, Opening};
 use crate::state::{Instances, Variable};
 use crate::{Context, Enum, Result, gl};
 use core::ops::{Index, IndexMut};
+use isa::command::Mode;
 use isa::shading::MAX_TEXTURE_UNITS;
 
 /// A value that each vertex has. Materials are among them, since they may change at any vertex.
@@ -211,7 +212,9 @@ impl Context {
     /// Starts primitives.
     pub fn begin(&mut self, mode: Enum) -> Result {
         match primitive_mode(mode) {
-            Ok(mode) if self.admits(Node::Begin(mode)) => self.open_primitive(mode),
+            Ok(mode) if self.admits(Node::Begin(Opening { mode, is_one_command: false })) => {
+                self.open_primitive(mode)
+            }
             Ok(_) => Ok(()),
             Err(error) => self.raise(error),
         }
@@ -224,10 +227,11 @@ impl Context {
 
     /// Draws a rectangle in the plane z = 0 (2.9).
     pub fn rect(&mut self, x1: f32, y1: f32, x2: f32, y2: f32) -> Result {
-        self.begin(gl::POLYGON)?;
-        for corner in [[x1, y1], [x2, y1], [x2, y2], [x1, y2]] {
-            self.vertex(corner);
-        }
-        self.end()
+        self.one_command(Mode::Polygon, |gl| {
+            for corner in [[x1, y1], [x2, y1], [x2, y2], [x1, y2]] {
+                gl.vertex(corner);
+            }
+            Ok(())
+        })
     }
 }

@@ -29,7 +29,10 @@ fn scribble(gl: &mut Context, seed: u64) {
             18 if is_open == mistake => {
                 _ = gl.polygon_mode(gl::BACK, gl::POINT + rng.gen_range(0..3))
             }
-            19..21 if is_open != mistake => (is_open, _) = (false, gl.end()),
+            19 if is_open == mistake => {
+                _ = gl.rect(numbers[0], numbers[1], -numbers[2], numbers[3])
+            }
+            20..22 if is_open != mistake => (is_open, _) = (false, gl.end()),
             _ if is_open == mistake => (is_open, _) = (true, gl.begin(rng.gen_range(0..10))),
             _ => {}
         }

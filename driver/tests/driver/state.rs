@@ -91,7 +91,6 @@ fn a_refused_command_sets_its_error_and_changes_nothing() {
     let enums: &[Command] = &[
         |gl| gl.begin(gl::POLYGON + 1),
         |gl| gl.enable(gl::LIGHT7 + 1),
-        |gl| gl.enable(gl::VERTEX_ARRAY),
         |gl| gl.enable(gl::LINE_WIDTH),
         |gl| gl.enable_client_state(gl::BLEND),
         |gl| gl.active_texture(gl::TEXTURE2),
