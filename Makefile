@@ -1,8 +1,8 @@
-# Both targets first install the Debian or Ubuntu packages that are missing, and name them.
+# Each target first installs the Debian or Ubuntu packages that are missing, and names them.
 
 CARGO ?= cargo
 
-.PHONY: demo test reference
+.PHONY: demo test setup reference
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -10,11 +10,14 @@ demo:
 	$(CARGO) run --release --locked -- cosim --out out
 
 # Runs every test, piglit among them. Needs no display.
-test:
-	@scripts/set-up test
+test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
 
 # Writes the command and state reference from its declarations.
 reference:
 	$(CARGO) run -q -p sinopia-isa --example reference > docs/isa.md.new
 	mv docs/isa.md.new docs/isa.md
+
+# Only installs: all that the commands and the tests need.
+setup:
+	@scripts/set-up test

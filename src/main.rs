@@ -7,6 +7,7 @@ mod options;
 mod output;
 mod progress;
 mod replay;
+mod simulation;
 mod supervisor;
 
 use std::process::ExitCode;

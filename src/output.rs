@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::fs::{self, Permissions};
 use std::io::{self, Cursor, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
 
 use image::{ImageFormat, RgbaImage};
 use tempfile::NamedTempFile;
@@ -56,19 +56,49 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(".sinopia").permissions(usual).tempfile_in(folder)
 }
 
-/// Replaces a file in one step, so that a failure leaves what was there.
-pub fn write(path: &Path, bytes: &[u8]) -> Result {
-    let replace = || {
-        // Write through a link, and into a pipe or a device, instead of replacing it.
-        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return fs::write(path, bytes);
-        }
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let mut file = temporary_beside(&target)?;
-        file.write_all(bytes)?;
-        file.persist(target).map(drop).map_err(|failed| failed.error)
-    };
-    replace().map_err(|error| Failure::writing(path, &error))
+/// A plain file that takes its name only once it is whole, so that a failure leaves what was there.
+pub struct Draft {
+    file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Draft {
+    pub fn of(path: &Path) -> Result<Self> {
+        let target = plain_file(path)?;
+        let file = temporary_beside(&target).map_err(|error| Failure::writing(path, &error))?;
+        Ok(Self { file, target })
+    }
+
+    /// Where to write meanwhile.
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    pub fn keep(self) -> Result {
+        let Self { file, target } = self;
+        file.persist(&target).map(drop).map_err(|failed| Failure::writing(&target, &failed.error))
+    }
+}
+
+/// The plain file that `path` means, through any link and from any working folder.
+pub fn plain_file(path: &Path) -> Result<PathBuf> {
+    check_writable(path)?;
+    if is_special(path) {
+        return Err(Failure::new(format!("cannot write to {}; name a plain file", path.display())));
+    }
+    Ok(path.canonicalize().or_else(|_| path::absolute(path))?)
+}
+
+fn is_special(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file())
+}
+
+/// Replaces a file in one step. A pipe or a device is written into instead.
+fn write(path: &Path, bytes: &[u8]) -> Result {
+    let draft = (!is_special(path)).then(|| Draft::of(path)).transpose()?;
+    let written = fs::write(draft.as_ref().map_or(path, Draft::path), bytes);
+    written.map_err(|error| Failure::writing(path, &error))?;
+    draft.map_or(Ok(()), Draft::keep)
 }
 
 /// Writes a picture as a screen shows it: alpha is left out.

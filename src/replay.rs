@@ -1,5 +1,6 @@
 //! Plays a capture or a built-in scene on a device.
 
+use std::env;
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::ops::Range;
@@ -7,12 +8,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use image::RgbaImage;
-use isa::capture::{Capture, CaptureError};
+use isa::capture::{Capture, CaptureError, Recorder};
 use isa::format::MAX_SIDE;
 use isa::memory::{PIXEL_BYTES, row_bytes, surface_bytes};
 use isa::state::Target;
 use isa::{Config, Device};
 use refmodel::Model;
+use scene::Scene;
 
 use crate::failure::{Failure, Result};
 use crate::options::ConfigOption;
@@ -29,6 +31,13 @@ pub struct ReplayOptions {
     size: Option<Size>,
     #[command(flatten)]
     config: ConfigOption,
+}
+
+/// The long help of the argument that names the input.
+pub fn input_help() -> String {
+    let scenes =
+        Scene::ALL.iter().map(|scene| format!("\n- {}: {}", scene.name, scene.description));
+    format!("A capture, or one of the built-in scenes:{}", scenes.collect::<String>())
 }
 
 #[derive(Clone, Copy)]
@@ -60,8 +69,43 @@ pub struct Replay {
 impl Replay {
     pub fn open(input: &Path, options: &ReplayOptions) -> Result<Self> {
         let config = options.config.load()?;
-        let file = File::open(input).map_err(|error| Failure::reading(input, &error))?;
-        Self::of_capture(input, file, options, config)
+        if let Some(scene) = input.to_str().and_then(Scene::named) {
+            return Self::of_scene(scene, options, config.unwrap_or_default());
+        }
+        match File::open(input) {
+            Ok(file) => Self::of_capture(input, file, options, config),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                let names: Vec<&str> = Scene::ALL.iter().map(|scene| scene.name).collect();
+                Err(Failure::new(format!(
+                    "there is no file or scene {}; name a capture, or one of {}",
+                    input.display(),
+                    names.join(", ")
+                )))
+            }
+            Err(error) => Err(Failure::reading(input, &error)),
+        }
+    }
+
+    /// Records the frame on the model, so that a scene takes the same path as a capture.
+    fn of_scene(scene: &Scene, options: &ReplayOptions, config: Config) -> Result<Self> {
+        let name = PathBuf::from(scene.name);
+        let frame = options.frame.unwrap_or(0);
+        let time = u32::try_from(frame).map_err(|_| {
+            Failure::new(format!("there is no frame {frame}; choose from 0 to {}", u32::MAX))
+        })?;
+        let size = options.size.map_or(scene::DEFAULT_SIZE, |Size(width, height)| [width, height]);
+        let unusable = |error| Failure::writing(&env::temp_dir(), &error);
+        let file = tempfile::tempfile().map_err(unusable)?;
+        let recorder = Recorder::new(Model::new(config.clone()), file.try_clone()?);
+        scene.render(Box::new(recorder.map_err(unusable)?), size, time).map_err(|error| {
+            let cure = match error {
+                driver::Error::OutOfMemory => "choose a smaller --size, or a larger memory_mib",
+                _ => "check that the temporary folder has room",
+            };
+            Failure::new(format!("cannot draw {}: {error}; {cure}", scene.name))
+        })?;
+        let capture = Capture::open(BufReader::new(file)).map_err(|error| blame(&name, error))?;
+        Ok(Self { name, capture, config, frames: frame..frame + 1, first: frame })
     }
 
     fn of_capture(

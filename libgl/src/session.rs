@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::{panic, process, ptr};
 
 use driver::{Gpu, Surface};
@@ -47,6 +47,14 @@ fn recording() -> Option<(&'static Mailbox, &'static std::path::Path)> {
     SETTINGS.mailbox.as_ref().zip(SETTINGS.record.as_deref())
 }
 
+/// Whether this process is the one of its run that writes the waveform.
+fn writes_waveform() -> bool {
+    static CHOSEN: LazyLock<bool> = LazyLock::new(|| {
+        SETTINGS.mailbox.as_ref().is_none_or(|mailbox| mailbox.claim("first").is_ok())
+    });
+    *CHOSEN
+}
+
 /// Has `sinopia run` wait for this process, even if its parent ends first.
 pub fn join() {
     static MEMBERSHIP: OnceLock<Option<File>> = OnceLock::new();
@@ -55,7 +63,9 @@ pub fn join() {
 
 pub fn gpu() -> &'static Gpu {
     static GPU: LazyLock<Gpu> = LazyLock::new(|| {
-        let backend = SETTINGS.device.open().unwrap_or_else(|error| fail(error));
+        let mut setup = SETTINGS.setup.clone();
+        setup.waveform.take_if(|_| !writes_waveform());
+        let backend = Backend::open(SETTINGS.device, &setup, drop).unwrap_or_else(|it| fail(it));
         *lock(&LINK) = Some(match recording() {
             None => Link::Plain(backend),
             Some((mailbox, _)) => {
@@ -93,8 +103,14 @@ extern "C" fn close() {
             surface.swap().ok();
         }
         let link = lock(&LINK).take();
-        if let Some(Link::Recorded(recorder)) = link {
-            recorder.finish().unwrap_or_else(|error| cannot_record(&error));
+        match link {
+            Some(Link::Recorded(recorder)) => {
+                recorder.finish().unwrap_or_else(|error| cannot_record(&error));
+            }
+            plain => drop(plain),
+        }
+        if SETTINGS.setup.waveform.is_some() && writes_waveform() {
+            post(News::Waveform);
         }
     };
     if OWNER.get() == Some(&process::id()) && panic::catch_unwind(close).is_err() {
@@ -125,18 +141,29 @@ fn quit(message: impl Display) -> ! {
 impl Proxy {
     /// Exit handlers that run after ours may still call GL, and nothing comes of it.
     fn call<T: Default>(call: impl FnOnce(&mut dyn Device) -> Result<T, DeviceError>) -> T {
-        let result = match &mut *lock(&LINK) {
-            Some(Link::Plain(backend)) => call(backend),
-            Some(Link::Recorded(recorder)) => call(recorder),
-            None => Ok(T::default()),
-        };
+        let (result, backend);
+        let mut link = lock(&LINK);
+        match &mut *link {
+            Some(Link::Plain(plain)) => (result, backend) = (call(plain), &*plain),
+            Some(Link::Recorded(recorder)) => {
+                (result, backend) = (call(recorder), recorder.device())
+            }
+            None => return T::default(),
+        }
+        if let Some((mismatch, mailbox)) = backend.mismatch().zip(SETTINGS.mailbox.as_ref()) {
+            static TOLD: Once = Once::new();
+            TOLD.call_once(|| {
+                mailbox.post(News::Mismatch);
+                mismatch.pictures.iter().for_each(|pictures| mailbox.post_pictures(pictures));
+            });
+        }
         result.unwrap_or_else(|error| fail(error))
     }
 }
 
 impl Device for Proxy {
     fn config(&self) -> &Config {
-        &SETTINGS.device.config
+        &SETTINGS.setup.config
     }
 
     fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), DeviceError> {

@@ -1,6 +1,8 @@
 //! The subcommands, one to a file.
 
 mod compare;
+mod cosim;
+mod emit;
 mod render;
 mod run;
 mod synth;
@@ -11,12 +13,17 @@ use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Render on the model and on the Verilog, and compare every bit
+    #[command(after_help = cosim::EXAMPLES)]
+    Cosim(cosim::Arguments),
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
     /// Run an unmodified OpenGL program on Sinopia
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
+    /// Write the Verilog, a file for each module
+    Emit(emit::Arguments),
     /// Compare two pictures, exactly unless given a tolerance
     Compare(compare::Arguments),
     /// Synthesize and route a unit for an ECP5, and report its area and clock
@@ -26,6 +33,8 @@ pub enum Command {
 impl Command {
     pub fn run(&self) -> Result<ExitCode> {
         match self {
+            Self::Cosim(arguments) => cosim::run(arguments),
+            Self::Emit(arguments) => emit::run(arguments),
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
             Self::Run(arguments) => run::run(arguments),

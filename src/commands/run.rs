@@ -6,10 +6,11 @@ use std::path::{self, Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, io};
 
-use libgl::launch::{DeviceKind, DeviceSettings, Mailbox, News, Settings};
+use libgl::launch::{DeviceKind, Mailbox, News, Settings};
 
 use crate::failure::{Failure, Result, verdict};
 use crate::options::ConfigOption;
+use crate::simulation::{self, Simulation, SimulationOptions};
 use crate::{library, output, supervisor};
 
 pub const EXAMPLES: &str = "\
@@ -33,23 +34,33 @@ pub struct Arguments {
     /// End the program after N buffer swaps
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
+    /// Where model.png, verilator.png and diff.png go after a mismatch
+    #[arg(long, value_name = "DIR", default_value = "out")]
+    out: PathBuf,
     /// The program and its arguments
     #[arg(value_name = "PROGRAM", required = true, trailing_var_arg = true)]
     command: Vec<OsString>,
+    #[command(flatten)]
+    simulation: SimulationOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let config = arguments.config.load()?.unwrap_or_default();
-    let device = DeviceSettings { kind: arguments.on, config };
-    let record = arguments.record.as_deref().map(capture_path).transpose()?;
+    let simulation = Simulation::new(arguments.on, config, &arguments.simulation)?;
+    let record = arguments.record.as_deref().map(output::plain_file).transpose()?;
     let place = record.as_deref().and_then(Path::parent).map_or_else(env::temp_dir, Into::into);
     let folder = tempfile::Builder::new().prefix(".sinopia").tempdir_in(&place);
     let folder = folder.map_err(|error| Failure::writing(&place, &error))?;
     let mailbox = Mailbox(path::absolute(folder.path())?);
-    let settings =
-        Settings { device, record, frames: arguments.frames, mailbox: Some(mailbox.clone()) };
+    let (device, setup, frames) = (simulation.kind, simulation.setup.clone(), arguments.frames);
+    let settings = Settings { device, setup, record, frames, mailbox: Some(mailbox.clone()) };
 
     let program = &arguments.command[0];
+    if device != DeviceKind::Model {
+        check_program(program)?;
+        // Compiled here, a missing tool is our error, and the program is not kept waiting.
+        simulation.open(0)?;
+    }
     let mut command = Command::new(program);
     command.args(&arguments.command[1..]).env("LD_LIBRARY_PATH", library_path()?);
     for (name, value) in settings.to_environment() {
@@ -63,7 +74,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         supervisor::wait_for_leftovers(|| mailbox.is_in_use());
     }
 
+    if mailbox.has(News::Waveform) {
+        simulation.keep_waveform()?;
+    } else {
+        drop(simulation);
+    }
     if mailbox.has(News::Mismatch) {
+        if let Some(pictures) = mailbox.pictures() {
+            eprintln!(
+                "Pictures: {}",
+                simulation::write_pictures(&arguments.out, &pictures, false)?
+            );
+        }
         return Ok(verdict(false));
     }
     if mailbox.has(News::Failure) {
@@ -79,18 +101,6 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     Ok(supervisor::pass_on(status))
 }
 
-/// The file that `--record` means, wherever the program moves to, and through any link.
-fn capture_path(path: &Path) -> Result<PathBuf> {
-    output::check_writable(path)?;
-    if path.metadata().is_ok_and(|found| !found.is_file()) {
-        return Err(Failure::new(format!(
-            "cannot record to {}; name a plain file",
-            path.display()
-        )));
-    }
-    Ok(path.canonicalize().or_else(|_| path::absolute(path))?)
-}
-
 /// The search path that makes the dynamic linker, and `dlopen`, find our library first.
 fn library_path() -> Result<OsString> {
     let cache = path::absolute(rtl_gen::tools::cache_directory().join("libgl"))?;
@@ -102,6 +112,14 @@ fn library_path() -> Result<OsString> {
     let others = env::var_os("LD_LIBRARY_PATH").filter(|others| !others.is_empty());
     let folders = [folder].into_iter().chain(others.iter().flat_map(env::split_paths));
     env::join_paths(folders).map_err(|error| unusable(&error))
+}
+
+/// Finds a mistyped name before minutes are spent on compiling.
+fn check_program(program: &OsStr) -> Result {
+    let search = env::var_os("PATH").unwrap_or_default();
+    let mut places = env::split_paths(&search).chain([PathBuf::new()]);
+    let found = places.any(|folder| folder.join(program).exists());
+    found.then_some(()).ok_or_else(|| cannot_start(program, &io::ErrorKind::NotFound.into()))
 }
 
 fn cannot_start(program: &OsStr, error: &io::Error) -> Failure {

@@ -30,6 +30,11 @@ impl<D: Device, W: Write> Recorder<D, W> {
         Ok(Self { device, file, offset, calls: Vec::new(), newest: Fence::default() })
     }
 
+    /// The device that does the work.
+    pub fn device(&self) -> &D {
+        &self.device
+    }
+
     /// Marks the capture as whole. Calls since the last frame belong to no frame, and are lost.
     pub fn finish(mut self) -> io::Result<(D, W)> {
         chunk::write(&mut self.file, self.offset, &[])?;

@@ -6,6 +6,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process;
 
+use testbenches::lockstep::Pictures;
+
 /// Something that has happened in at least one process of a run.
 #[derive(Clone, Copy, Debug)]
 pub enum News {
@@ -13,6 +15,8 @@ pub enum News {
     Opened,
     /// It recorded a frame.
     Recorded,
+    /// It wrote the waveform to its end.
+    Waveform,
     /// The Verilog differed from the model.
     Mismatch,
     /// It could not go on, and has said why.
@@ -34,6 +38,31 @@ impl Mailbox {
         File::open(&self.0).is_ok_and(|folder| folder.try_lock().is_err())
     }
 
+    /// The pictures of the first mismatch.
+    pub fn pictures(&self) -> Option<Pictures> {
+        let [model, verilator, diff] = self.picture_paths().map(|path| image::open(path).ok());
+        Some(Pictures { model: model?.into(), verilator: verilator?.into(), diff: diff?.into() })
+    }
+
+    /// Leaves the pictures of a mismatch, unless another process has. The report is out already,
+    /// so failing to is no further error.
+    pub(crate) fn post_pictures(&self, Pictures { model, verilator, diff }: &Pictures) {
+        if self.claim("pictures").is_ok() {
+            for (picture, path) in [model, verilator, diff].iter().zip(self.picture_paths()) {
+                picture.save(path).ok();
+            }
+        }
+    }
+
+    fn picture_paths(&self) -> [PathBuf; 3] {
+        [0, 1, 2].map(|number| self.0.join(format!("{number}.png")))
+    }
+
+    /// Succeeds for the first process that asks for this name, and for no other.
+    pub(crate) fn claim(&self, name: &str) -> io::Result<()> {
+        File::create_new(self.0.join(name)).map(drop)
+    }
+
     /// Counts this process as a user for as long as the file stays open.
     pub(crate) fn join(&self) -> io::Result<File> {
         let folder = File::open(&self.0)?;
@@ -53,7 +82,7 @@ impl Mailbox {
     /// Moves the draft to `wanted`, or to the next numbered name if another process has that.
     pub(crate) fn publish_draft(&self, wanted: &Path) -> io::Result<()> {
         let mut number = 1;
-        while let Err(error) = File::create_new(self.0.join(format!("capture-{number}"))) {
+        while let Err(error) = self.claim(&format!("capture-{number}")) {
             if error.kind() != ErrorKind::AlreadyExists {
                 return Err(error);
             }

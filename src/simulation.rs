@@ -1,0 +1,98 @@
+//! Opens the device that a command's options describe, and keeps what it leaves behind.
+
+use std::fs;
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use isa::Config;
+use libgl::launch::{Backend, DeviceKind};
+use testbenches::hardware::{Memory, Setup};
+use testbenches::lockstep::Pictures;
+
+use crate::failure::{Failure, Result};
+use crate::output::{self, Draft};
+use crate::progress::Progress;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Simulation")]
+pub struct SimulationOptions {
+    /// The memory behind the Verilog: ideal, or ddr3 [default: ddr3]
+    #[arg(long, value_name = "M")]
+    memory: Option<Memory>,
+    /// Simulate the Verilog in this folder, such as an edited copy of what `emit` wrote
+    #[arg(long, value_name = "DIR")]
+    verilog: Option<PathBuf>,
+    /// Write a waveform of every signal, for GTKWave or Surfer. It is large: draw little
+    #[arg(long, value_name = "FILE.fst")]
+    waveform: Option<PathBuf>,
+}
+
+/// A device that is ready to be opened, here or in a program.
+pub struct Simulation {
+    pub kind: DeviceKind,
+    pub setup: Setup,
+    /// The clocks that the Verilog has run for, to show progress.
+    pub clocks: Arc<AtomicU64>,
+    waveform: Option<Draft>,
+}
+
+impl Simulation {
+    pub fn new(kind: DeviceKind, config: Config, options: &SimulationOptions) -> Result<Self> {
+        let SimulationOptions { memory, verilog, waveform } = options;
+        if kind == DeviceKind::Model
+            && (memory.is_some() || verilog.is_some() || waveform.is_some())
+        {
+            return Err(Failure::new(
+                "--memory, --verilog and --waveform mean nothing to the model; \
+                 add --on verilator or --on cosim",
+            ));
+        }
+        let waveform = waveform.as_deref().map(Draft::of).transpose()?;
+        let setup = Setup {
+            config,
+            memory: memory.unwrap_or_default(),
+            verilog: verilog.as_deref().map(path::absolute).transpose()?,
+            waveform: waveform.as_ref().map(|draft| draft.path().to_owned()),
+        };
+        Ok(Self { kind, setup, clocks: Arc::default(), waveform })
+    }
+
+    /// Makes the device. Its first frame has the number `frame`.
+    pub fn open(&self, frame: u64) -> Result<Backend> {
+        let _progress = Progress::start("compiling the Verilog, which is done once", 1);
+        let clocks = self.clocks.clone();
+        let mut backend = Backend::open(self.kind, &self.setup, move |totals| {
+            clocks.store(totals.cycles, Ordering::Relaxed);
+        })?;
+        if let Backend::Cosim(lockstep) = &mut backend {
+            lockstep.set_frame(frame);
+        }
+        Ok(backend)
+    }
+
+    /// Gives the waveform its name. It is whole only once the device has been dropped.
+    pub fn keep_waveform(self) -> Result {
+        self.waveform.map_or(Ok(()), Draft::keep)
+    }
+}
+
+/// Writes both devices' pictures to `folder`, and their difference if they disagree. Gives the
+/// files' names.
+pub fn write_pictures(folder: &Path, pictures: &Pictures, agree: bool) -> Result<String> {
+    output::make_folder(folder)?;
+    let named = pictures_by_name(pictures).map(|(name, picture)| (folder.join(name), picture));
+    let (wanted, unwanted) = named.split_at(if agree { 2 } else { 3 });
+    wanted.iter().try_for_each(|(path, picture)| output::write_png(path, picture))?;
+    for (stale, _) in unwanted.iter().filter(|(path, _)| path.exists()) {
+        // An earlier run's difference would be taken for this one's.
+        fs::remove_file(stale).map_err(|error| Failure::writing(stale, &error))?;
+    }
+    let names: Vec<String> = wanted.iter().map(|(path, _)| path.display().to_string()).collect();
+    Ok(names.join(", "))
+}
+
+fn pictures_by_name(pictures: &Pictures) -> [(&'static str, &image::RgbaImage); 3] {
+    let Pictures { model, verilator, diff } = pictures;
+    [("model.png", model), ("verilator.png", verilator), ("diff.png", diff)]
+}
