@@ -8,6 +8,7 @@ use isa::field::U;
 use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Digits, Scaled, UnitChannel, Window};
 use isa::{Config, choices, formats, records};
 
+use super::sequence::carry;
 use crate::builder::*;
 use crate::scaled::{self, inverse, literal, mad, mul};
 
@@ -74,10 +75,13 @@ records! {
 #[named]
 pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("calculator", || {
-        let replies = stream_in::<Question>("questions").pipeline(|question, _| {
+        let replies = stream_in::<Question>("questions").pipeline(|question, pipe| {
             let formula = question.formula.register();
-            let quotient = mul(formula.numerator, inverse(formula.denominator, formula.root));
-            let result = mad(quotient, formula.factor, formula.addend);
+            let divisor = inverse(formula.denominator, formula.root);
+            let quotient = mul(carry(pipe, formula.numerator, divisor.age()), divisor);
+            let [factor, addend] =
+                [formula.factor, formula.addend].map(|it| carry(pipe, it, quotient.age()));
+            let result = mad(quotient, factor, addend);
             Wires::<Reply> { client: question.client, answer: convert(result, formula.form) }
         });
         stream_out::<Reply>("replies", replies);
@@ -126,8 +130,9 @@ fn convert(value: Value, form: Value) -> Value {
     let digits = scaled::digits(value).digits();
     let signed = scaled::sign(value).select(-digits, digits).register();
     let halves = (signed << headroom >> places).register();
-    let rounded = ((halves + conversion(halves).nearest) >> 1).register();
-    let Conversion { least, most, .. } = conversion(rounded);
+    let Conversion { nearest, least, most, .. } = conversion(halves);
+    let rounded = ((halves + nearest) >> 1).register();
+
     form.is(Form::Scaled).select(value, rounded.clamp(least, most).wrap(Answer::FORMAT)).register()
 }
 

@@ -29,7 +29,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("pack", || {
         let state = input::<GeometryState>("state");
         let carried = stream_in::<Parcel>("carried");
-        let verdicts = stream_in::<Verdict>("verdicts").fifo(8);
+        let verdicts = stream_in::<Verdict>("verdicts").fifo(16).register();
         let arrives = carried.fires();
         let judged = carried.block_fifo(QUEUE).join_if(verdicts, |parcel| parcel.is_primitive);
         let queued = reg(up_to(2 * QUEUE));

@@ -24,16 +24,35 @@ pub fn following(flags: &[Value], current: Value) -> (Value, Value) {
     (first_set(&later), !any(later))
 }
 
-/// A queue of `depth` items for a stream that is wide and moves every other clock at most. It costs
-/// flip-flops and no LUTs, and no path crosses it.
+/// Holds one item of a stream that moves every other clock at most. It costs flip-flops and no
+/// LUTs, and no path crosses it.
 #[named]
-pub fn shelve<T: Bundle>(stream: Stream<T>, depth: usize) -> Stream<T> {
-    (0..depth).fold(stream, |stream, _| {
-        let (is_full, item) = (reg(BIT), reg(stream.payload.clone()).no_reset());
-        let shelved = Stream::new(is_full, item.clone());
-        when(is_full, || is_full.set(!shelved.ready)).otherwise(|| {
-            stream.receive(|new| (is_full, item).set((lit(true), new)));
-        });
-        shelved
-    })
+pub fn shelve<T: Bundle>(stream: Stream<T>) -> Stream<T> {
+    let (is_full, item) = (reg(BIT), reg(stream.payload.clone()).no_reset());
+    let shelved = Stream::new(is_full, item.clone());
+    when(is_full, || is_full.set(!shelved.ready)).otherwise(|| {
+        stream.receive(|new| (is_full, item).set((lit(true), new)));
+    });
+    shelved
+}
+
+/// A pipeline that takes one item at a time, and leaves it at the input until its result is taken.
+/// Every value then stays where it was computed, so the result is not carried along, and neither
+/// is what `work` reads with `now`.
+pub fn in_place<T: Bundle, U: Bundle>(stream: Stream<T>, work: impl FnOnce(T) -> U) -> Stream<U> {
+    let [held, started] = stream.fork();
+    held.join(started.pipeline(|item, _| work(item).now())).map(|(_, result)| result)
+}
+
+/// `value` in stage `age` of a pipeline that drops nothing on the way. It waits in LUT RAM, which
+/// is smaller than a register in each of many stages.
+#[named]
+pub fn carry(pipe: Pipeline, value: Value, age: usize) -> Value {
+    let (first, last) = (value.age(), age - 1);
+    let waiting = lut_ram((last - first).next_power_of_two(), value);
+    let (head, tail) = (reg(waiting.address_format()), reg(waiting.address_format()));
+    waiting.write(tail, value);
+    when(pipe.fires(first), || tail.increment());
+    when(pipe.fires(last), || head.increment());
+    pipe.at(last, waiting.peek(head)).register()
 }

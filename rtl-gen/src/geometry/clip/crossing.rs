@@ -3,8 +3,9 @@
 //! It finds both ends' distances from the plane, and then moves each lane from the nearer end by
 //! that end's share of the two. Every step is a difference or a blend, on the calculator.
 
+use isa::choices;
 use isa::format::Scaled;
-use isa::{choices, field::Field};
+use isa::vertex::Output;
 
 use super::CALCULATIONS;
 use super::lanes::{Cursor, Needs};
@@ -12,9 +13,8 @@ use super::plane::Plane;
 use crate::builder::*;
 use crate::geometry::calculator::{Formula, calculate, just};
 use crate::geometry::records::{Lane, LaneName, SLOTS, W, is_position};
-use crate::geometry::sequence::gather;
+use crate::geometry::sequence::{gather, shelve};
 use crate::scaled::{abs, negate};
-use isa::vertex::Output;
 
 /// Each lane's two ends take two clocks to read, so this covers the calculator's latency.
 const IN_FLIGHT: usize = 16;
@@ -99,9 +99,9 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
             Purpose::Total => [negate(within), beyond],
             Purpose::Change => [from, to],
         });
-        (Wires::<Formula> { addend: negate(from), ..just(to) }, (step, from)).register()
+        (Wires::<Formula> { addend: negate(from), ..just(to) }, (step, from))
     });
-    let (differences, _) = calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, operands);
+    let (differences, _) = calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, shelve(operands));
     let (changes, measures) = differences.split(|(_, (step, _))| step.purpose.is(Purpose::Change));
     measures.receive(|(difference, (step, _))| {
         when(step.purpose.is(Purpose::Total), || total.set(difference)).otherwise(|| {
@@ -110,14 +110,9 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         });
     });
 
-    let blends = changes.pipeline(|(change, (step, from)), _| {
+    let blends = shelve(changes).map(|(change, (step, from))| {
         let share = just(outside_is_nearer.select(beyond, within));
-        let blend = Wires::<Formula> {
-            denominator: total,
-            factor: change.register(),
-            addend: from,
-            ..share
-        };
+        let blend = Wires::<Formula> { denominator: total, factor: change, addend: from, ..share };
         (blend, (step.name, step.last))
     });
     let (blended, _) = calculate(CALCULATIONS[0], IN_FLIGHT, Scaled::FORMAT, blends);

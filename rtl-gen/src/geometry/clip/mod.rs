@@ -3,7 +3,7 @@
 //! A vertex leaves as the [`lanes`] that the state needs, one a clock, and its [`outcode`] is noted
 //! on the way. Most primitives are then kept or dropped whole, in four clocks. The rest are cut
 //! down by the [`polygon`] sequencer. Each [`crossing`] of a plane is a new vertex, which leaves
-//! like any other, in about 120 clocks.
+//! like any other, in about 130 clocks.
 
 mod crossing;
 mod lanes;
@@ -22,6 +22,8 @@ use outcode::Outcodes;
 
 /// Its clients of the calculator.
 pub const CALCULATIONS: [&str; 2] = ["blend", "subtract"];
+/// How many parcels may wait while setup has the calculator.
+const QUEUE: usize = 16;
 
 /// Turns `tokens`, without the starts of draws, into `clipped` parcels.
 #[named]
@@ -29,12 +31,13 @@ pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("clip", || {
         let state = input::<GeometryState>("state");
         let needs = lanes::Needs::new(&state);
-        let tokens = stream_in::<Token>("tokens").register();
+        let tokens = stream_in::<Token>("tokens").buffer();
         let holding = tokens.valid;
         let (primitives, outputs) = tokens.split(|token| token.kind.is(TokenKind::Primitive));
 
         // A primitive's token stays until all is done for it, so one source is at work at a time.
         let (outcodes, vertices) = (Outcodes::new(), crossing::Vertices::new());
+        let has_primitive = primitives.valid;
         let (kept, cuts) = polygon::clip(&state, &outcodes, primitives);
         let is_cutting = cuts.valid;
         let sources = [lanes::spread(&needs, outputs), crossing::cross(&needs, &vertices, cuts)];
@@ -45,13 +48,12 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let only_for_clipping =
             [Output::HiddenEdge, Output::ClipDistances0, Output::ClipDistances1];
         let lanes = lanes.filter(|lane| !lane.name.output.is_any(only_for_clipping));
-        let (is_primitive, lane, primitive) = (kept.valid, lanes.payload, kept.payload);
+        let (is_primitive, lane, primitive) =
+            (has_primitive & !is_cutting, lanes.payload, kept.payload);
         let parcel = Wires::<Parcel> { is_primitive, lane, primitive };
         let clipped = Stream::pick(is_primitive, [lanes.map(|_| ()), kept.map(|_| ())]);
-        let clipped = clipped.map(|()| parcel).register();
-        let is_full = clipped.valid;
-        let clipped = clipped.skid();
-        output::<bool>("idle", !(holding | is_full | clipped.valid));
+        let clipped = clipped.map(|()| parcel).fifo(QUEUE);
+        output::<bool>("idle", !(holding | clipped.valid));
         stream_out::<Parcel>("clipped", clipped);
     })
 }

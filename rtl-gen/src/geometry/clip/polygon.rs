@@ -111,10 +111,8 @@ pub fn clip(
     let whole = Whole::new(&lists);
     let index = lists.filled.low(2);
     let new_slot = reg(Slot::FORMAT).no_reset();
-    slot.set(first_of(
-        [(gathering.active(), index.pick(&given)), (adding.active(), new_slot)],
-        here.slot,
-    ));
+    let walked = testing.active().select(here.slot, new_slot).register();
+    slot.set(gathering.active().select(index.pick(&given), walked));
 
     let (is_cut, applied) = (reg(BIT), reg(lists.excluding));
     let restart = reg(BIT);

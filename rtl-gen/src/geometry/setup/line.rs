@@ -1,4 +1,7 @@
 //! Lines (GL 1.2.1, 3.4): their width, their end pixels and their stipple.
+//!
+//! There is one line here at a time, and its figure waits at the input until its stroke is taken.
+//! So values stay where they are computed, and are read with `now` instead of being carried along.
 
 use isa::format::{DashPhase, Window};
 use isa::state::GeometryState;
@@ -7,6 +10,7 @@ use isa::stream::Dashes;
 use super::smooth;
 use crate::builder::*;
 use crate::geometry::records::Placed;
+use crate::geometry::sequence::shelve;
 use crate::vertex::token::Figure;
 
 /// What a line has beside its ends. For any other figure it is all zero.
@@ -44,13 +48,13 @@ pub fn stroke(
     figures: Stream<Wires<Placed>>,
 ) -> Stream<Stroke> {
     let travelled = reg(DashPhase::FORMAT);
-    when(figures.fires() & figures.payload.restart, || travelled.set(0));
+    when((figures.fires() & figures.payload.restart).register(), || travelled.set(0));
     let lines = figures.filter(|placed| placed.figure.is(Figure::Line));
-    let [runs, to_measure] = lines.pipeline(|line, _| run(state, half_width, &line)).fork();
+    let [runs, to_measure] = lines.pipeline(|line, _| run(state, half_width, &line).now()).fork();
     let to_measure = to_measure.filter(|_| state.smooth_lines);
     let measures = smooth::measure(half_width, state.stipple.step, to_measure);
 
-    runs.join_if(measures, |_| state.smooth_lines).pipeline(|(run, measures), _| {
+    let strokes = runs.join_if(measures, |_| state.smooth_lines).pipeline(|(run, measures), _| {
         let Run { is_steep, is_forward, ends: [first, stop], .. } = run;
         let reach = is_forward.ne(is_steep).select(half_width, -half_width);
         let aliased = (is_steep.select([reach, lit(0)], [lit(0), reach]), state.stipple.step);
@@ -59,16 +63,20 @@ pub fn stroke(
         let is_dashed = state.stipple.gaps.ne(0).register();
         let step = is_dashed.select(is_forward.select(step, -step), 0);
         let step = step.wrap(DashPhase::FORMAT).register();
-        let [before, past] = [first, stop].map(|it| (step * it).wrap(DashPhase::FORMAT).register());
+        let [before, past] =
+            [first, stop].map(|it| (step * it.now()).wrap(DashPhase::FORMAT).register());
         let phase = is_dashed.select(travelled.wrapping_sub(before), 0).register();
         travelled.set(phase.wrapping_add(past));
         Stroke {
-            left,
+            left: left.register(),
             bounded: [!is_steep, is_steep].map(|is_major| is_major & !state.smooth_lines),
-            pixels: is_forward.select([first, stop], [stop + 1, first + 1]),
+            pixels: is_forward.select([first, stop], [stop + 1, first + 1]).register(),
             dashes: Wires::<Dashes> { phase, step, along_y: is_steep & is_dashed, gaps: lit(0) },
         }
-    })
+        .now()
+    });
+    let stroke = strokes.payload;
+    shelve(strokes.map(|_| ())).map(|()| stroke)
 }
 
 #[named]
@@ -77,10 +85,10 @@ fn run(state: &Wires<GeometryState>, half_width: Value, line: &Wires<Placed>) ->
     let along = end.zip_with(start, |end, start| end - start).register();
     let lengths = along.map(|part| part.abs().register());
     let is_steep = lengths[1].gt(lengths[0]).register();
-    let is_forward = is_steep.select(along[1], along[0]).gt(0).register();
+    let is_forward = is_steep.select(along[1].now(), along[0].now()).gt(0).register();
     // A wide line's ends are those of the thin line along its lowest row or column (3.4.2).
     let lowering = state.smooth_lines.select(0, half_width - half()).register();
-    let ends = [start, end].map(|[x, y]| {
+    let ends = [start, end].now().map(|[x, y]| {
         let [major, minor] = is_steep.select([y, x], [x, y]);
         next_exit(major, minor.fract() - lowering.fract(), is_steep, is_forward)
     });
@@ -105,5 +113,5 @@ fn next_exit(along: Value, across: Value, is_steep: Value, is_forward: Value) ->
     let is_right = is_steep.select(aside, ahead).gt(0).register();
     let in_diamond = distance.lt(half()) | distance.eq(half()) & is_right;
     let has_left = !in_diamond & ahead.gt(0).register().eq(is_forward);
-    (lowered.floor(0) + has_left.select(is_forward.select(1, -1), 0)).register()
+    (lowered.floor(0).now() + has_left.select(is_forward.select(1, -1), 0)).register()
 }

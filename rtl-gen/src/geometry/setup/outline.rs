@@ -2,14 +2,14 @@
 
 use std::array::from_fn;
 
-use isa::format::{MAX_SIDE, MAX_WIDTH, Window};
+use isa::format::{Extent, MAX_SIDE, MAX_WIDTH, Window};
 use isa::state::GeometryState;
 use isa::stream::Dashes;
 
 use super::line::{self, Stroke};
 use crate::builder::*;
 use crate::geometry::records::{Place, Placed};
-use crate::geometry::sequence::shelve;
+use crate::geometry::sequence::in_place;
 use crate::vertex::token::Figure;
 
 /// The state's sizes as they are drawn: whole and at least 1 unless they are smooth.
@@ -56,6 +56,14 @@ pub struct Outline {
     pub dashes: Wires<Dashes>,
 }
 
+impl Outline {
+    /// The same with narrower bounds, which mean nothing if it touches no pixel.
+    pub fn on_screen(self) -> Self {
+        let [start, end] = [self.start, self.end].map_values(|at| at.wrap(Extent::FORMAT));
+        Self { start, end, ..self }
+    }
+}
+
 /// The outline of each figure.
 #[named]
 pub fn outline(
@@ -64,8 +72,8 @@ pub fn outline(
     placed: Stream<Wires<Placed>>,
 ) -> Stream<Outline> {
     let [figures, to_stroke] = placed.fork();
-    let strokes = shelve(line::stroke(state, sizes.half_width, to_stroke), 1);
-    figures.join_if(strokes, |it| it.figure.is(Figure::Line)).pipeline(|(placed, stroke), _| {
+    let strokes = line::stroke(state, sizes.half_width, to_stroke);
+    in_place(figures.join_if(strokes, |it| it.figure.is(Figure::Line)), |(placed, stroke)| {
         let [[left, right], [bottom, top]] =
             from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
         Outline {
@@ -96,7 +104,7 @@ fn corners(placed: &Wires<Placed>, left: [Value; 2]) -> [Wires<Place>; 3] {
         let position = from_fn(|axis| {
             let nudge = is_point & (corner == axis + 1);
             let across = if corner == 2 { left[axis] } else { -left[axis] };
-            let moved = place.position[axis] + nudge.select(step(), across).register();
+            let moved = place.position[axis].now() + nudge.select(step(), across).register();
             moved.saturate(Window::FORMAT)
         });
         Wires::<Place> { position, ..place }
@@ -124,13 +132,14 @@ fn bounds(
         };
         reach.register()
     });
-    let start = (placed.least.position[axis] + below).floor(0).register();
-    let end = (placed.greatest.position[axis] + above).floor(0).register();
+    let start = (placed.least.position[axis] + below).floor(0);
+    let end = (placed.greatest.position[axis] + above).floor(0);
+    let [start, end] = stroke.bounded[axis].select(stroke.pixels, [start, end]).register();
 
     let (scissor, viewport) = (state.scissor, state.viewport_area);
     let open = [scissor.start[axis], scissor.end[axis].min(MAX_SIDE).register()];
     let filled = [open[0].max(viewport.start[axis]), open[1].min(viewport.end[axis])].register();
-    let [first, stop] = placed.figure.is(Figure::Triangle).select(filled, open);
-    let [start, end] = stroke.bounded[axis].select(stroke.pixels, [start, end]);
+    let [first, stop] = placed.figure.is(Figure::Triangle).register().select(filled, open);
+
     [start.max(first), end.min(stop)]
 }

@@ -7,10 +7,11 @@ use isa::format::{DepthOffset, DepthSlope, Edge, Scaled, Window};
 use isa::state::PolygonOffset;
 
 use super::CALCULATIONS;
-use super::outline::Outline;
+
 use crate::builder::*;
 use crate::geometry::calculator::{Form, Formula, calculate, just};
-use crate::geometry::sequence::gather;
+use crate::geometry::records::Place;
+use crate::geometry::sequence::{gather, shelve};
 use crate::scaled::{self, Exact, abs, literal};
 
 /// The cross product of a figure's sides.
@@ -26,11 +27,10 @@ pub struct Spans {
     scaled: [Value; 3],
 }
 
-/// The spans of each outline, in six clocks.
+/// The spans of each three corners, in six clocks, with whatever comes beside them.
 #[named]
-pub fn cross_products(outlines: Stream<Outline>) -> Stream<Spans> {
-    outlines.repeat(|_| lit(6)).pipeline(|(outline, turn), pipe| {
-        let [origin, first, second] = outline.corners;
+pub fn cross_products<T: Bundle>(figures: Stream<([Wires<Place>; 3], T)>) -> Stream<(Spans, T)> {
+    figures.repeat(|_| lit(6)).pipeline(|(([origin, first, second], beside), turn), pipe| {
         let [[x1, y1, z1], [x2, y2, z2]] = [first, second].map(|corner| {
             let [x, y] = corner.position.zip_with(origin.position, |to, from| to - from);
             [x, y, corner.depth - origin.depth].map(|side| side.digits().register())
@@ -52,12 +52,13 @@ pub fn cross_products(outlines: Stream<Outline>) -> Stream<Spans> {
         // The area is kept from its turn until the last turn has come to where it was.
         let magnitude = reg(uint(Edge::BITS - 1)).no_reset();
         when(is_area, || magnitude.set(exact.value.wrap(magnitude.format())));
-        Spans {
+        let spans = Spans {
             area: pipe.at(exact.age(), magnitude).with_fraction(Edge::FRACTION),
             is_clockwise: scaled::sign(area),
             is_flat: scaled::is_zero(area),
             scaled,
-        }
+        };
+        (spans, beside)
     })
 }
 
@@ -76,15 +77,17 @@ fn multiply(a: Value, b: Value) -> Value {
 /// The digits of each figure's two depth slopes, and its offset if it were a polygon.
 #[named]
 pub fn slopes(offset: &Wires<PolygonOffset>, spans: Stream<Spans>) -> Stream<([Value; 2], Value)> {
-    let formulas = spans.repeat(|_| lit(3)).pipeline(|(spans, turn), _| {
+    let formulas = spans.repeat(|_| lit(3)).map(|(spans, turn)| {
         let [area, across, up] = spans.scaled;
         let slope = |rise| Wires::<Formula> {
             denominator: area,
             form: Value::choice(Form::DepthSlope),
             ..just(rise)
         };
-        // Both have zero in its one form, so their magnitudes compare as integers.
-        let steepest = spans.is_flat.select(literal(Scaled::ZERO), abs(across).max(abs(up)));
+        // Both have zero in its one form, so they compare as integers. The last turn needs this.
+        let is_across = abs(across).gt(abs(up)).register();
+        let steepest =
+            spans.is_flat.select(literal(Scaled::ZERO), abs(is_across.select(across, up)));
         let shift = Wires::<Formula> {
             denominator: abs(area),
             factor: offset.factor,
@@ -92,9 +95,9 @@ pub fn slopes(offset: &Wires<PolygonOffset>, spans: Stream<Spans>) -> Stream<([V
             form: Value::choice(Form::DepthOffset),
             ..just(steepest)
         };
-        (turn.index.pick(&[slope(across), slope(up), shift]).register(), turn.last)
+        (turn.index.pick(&[slope(across), slope(up), shift]), turn.last)
     });
-    let (answers, _) = calculate(CALCULATIONS[0], 16, sint(DepthSlope::BITS), formulas);
+    let (answers, _) = calculate(CALCULATIONS[0], 16, sint(DepthSlope::BITS), shelve(formulas));
     answers.pipeline(|(answer, last), pipe| {
         let [across, up, shift] = gather(pipe, answer, last);
         ([across, up], shift.wrap(DepthOffset::FORMAT))

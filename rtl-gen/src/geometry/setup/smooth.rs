@@ -7,7 +7,7 @@ use super::CALCULATIONS;
 use super::line::Run;
 use crate::builder::*;
 use crate::geometry::calculator::{Form, Formula, calculate, just};
-use crate::geometry::sequence::gather;
+use crate::geometry::sequence::{gather, shelve};
 use crate::scaled::{abs, from_fixed, literal};
 
 /// The step to each line's left side, and its stipple's step for a pixel of the major axis, which
@@ -51,7 +51,7 @@ pub fn measure(half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Va
     let can_ask = operands.valid & asked.lt(program.len()) & answered.ge(needs);
     let formulas = Stream::new(can_ask, (formula, lit(false)));
     when(formulas.fires(), || asked.increment());
-    let (answers, _) = calculate(CALCULATIONS[1], 4, u32::FORMAT, formulas.register());
+    let (answers, _) = calculate(CALCULATIONS[1], 4, u32::FORMAT, shelve(formulas));
     answers.receive(|(digits, _)| {
         answered.increment();
         for (at, (result, ..)) in program.into_iter().enumerate() {

@@ -141,7 +141,7 @@ fn a_triangle_that_all_twelve_planes_cut_keeps_every_corner() {
     assert_eq!(rig.check().len(), 12);
 }
 
-/// The clocks that each further primitive of a long zigzag takes.
+/// The clocks that each further primitive of a long zigzag takes, to the nearest.
 fn pace(state: &GeometryState, mode: Mode, depth: f32) -> u64 {
     let mut rig = Rig::new(Stalls::None, 0);
     let [short, long] = [62, 122].map(|count| {
@@ -160,7 +160,7 @@ fn pace(state: &GeometryState, mode: Mode, depth: f32) -> u64 {
         rig.check();
         (rig.bench.cycles() - before, draw.primitives().count() as u64)
     });
-    (long.0 - short.0).div_ceil(long.1 - short.1)
+    ((long.0 - short.0) as f64 / (long.1 - short.1) as f64).round() as u64
 }
 
 #[test]
@@ -180,5 +180,5 @@ fn each_kind_of_primitive_takes_its_clocks() {
         ("line", pace(&plain, Mode::LineStrip, 0.0)),
         ("smooth line", pace(&smooth, Mode::LineStrip, 0.0)),
     ];
-    assert_eq!(paces.map(|(_, clocks)| clocks), [12, 18, 16, 273, 13, 12, 141], "{paces:?}");
+    assert_eq!(paces.map(|(_, clocks)| clocks), [12, 18, 16, 271, 12, 13, 143], "{paces:?}");
 }
