@@ -10,6 +10,7 @@ pub const BINDINGS: &[Binding] = &[
          MapGrid1* MapGrid2* EvalPoint1 EvalPoint2 EvalMesh1 EvalMesh2
          InitNames PushName PopName LoadName PassThrough",
     ),
+    Binding(Form::Vector, "WindowPos*"),
     Binding(Form::Parameter, "TexParameter* TexEnv* ColorTableParameter* ConvolutionParameter*"),
     Binding(
         Form::Query,

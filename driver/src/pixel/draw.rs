@@ -153,7 +153,7 @@ commands!(
         }
     }
 
-    /// Draws a rectangle of the read surface's `COLOR`, `DEPTH` or `STENCIL` at the raster position.
+    /// Draws part of the read surface's `COLOR`, `DEPTH` or `STENCIL` at the raster position.
     #[listed]
     pub fn copy_pixels(&mut self, corner: [i32; 2], sides: [i32; 2], buffer: Enum) -> Result {
         let size = size([sides[0], sides[1], 1])?;

@@ -225,6 +225,18 @@ impl Encoding {
         }
     }
 
+    /// [`Self::of_colours`], for queries. They return a stored luminance as red (table 6.1), so
+    /// luminance is red to them, and not the sum that ReadPixels makes it.
+    pub fn of_query(format: u32, kind: u32) -> Result<Self> {
+        let encoding = Self::of_colours(format, kind)?;
+        let format = match format {
+            gl::LUMINANCE => Format::Colour(&[Channel::Red]),
+            gl::LUMINANCE_ALPHA => Format::Colour(&[Channel::Red, Channel::Alpha]),
+            _ => encoding.format,
+        };
+        Ok(Self { format, ..encoding })
+    }
+
     /// The bits that a group takes.
     pub fn group_bits(self) -> usize {
         let word_bits = self.kind.word_bytes() * u8::BITS as usize;

@@ -177,7 +177,8 @@ impl FromNumber for f32 {
 /// Declares parameters once, for the state table and for a function that sets them by name.
 macro_rules! parameters {
     ($set:ident, $groups:expr, $adapt:path; $($name:ident: ($($field:tt)+),)*) => {
-        pub(crate) const VARIABLES: &[Variable] = &[$($adapt(value!(gl::$name, $groups, $($field)+))),*];
+        pub(crate) const VARIABLES: &[Variable] =
+            &[$($adapt(value!(gl::$name, $groups, $($field)+))),*];
 
         fn $set(context: &mut Context, name: Enum, number: f64) -> Result {
             match name {

@@ -10,7 +10,7 @@ const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_v
     GL_ARB_texture_mirrored_repeat GL_IBM_texture_mirrored_repeat GL_EXT_texture_lod_bias \
     GL_ARB_texture_env_add GL_EXT_texture_env_add GL_ARB_texture_env_combine \
     GL_EXT_texture_env_combine GL_ARB_texture_env_crossbar GL_ARB_texture_env_dot3 \
-    GL_EXT_texture_env_dot3";
+    GL_EXT_texture_env_dot3 GL_ARB_window_pos";
 
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {

@@ -180,8 +180,7 @@ commands!(
         data: &mut dyn Destination,
     ) -> Result {
         let target = Target::new(target)?;
-        let (number, encoding) =
-            (level_number(target, level)?, Encoding::of_colours(format, kind)?);
+        let (number, encoding) = (level_number(target, level)?, Encoding::of_query(format, kind)?);
         if let Some(level) = &self.bound_texture(target).lock().levels[number] {
             let image = level.texels.map(|texel| level.shape.base.query(texel, u8::MAX));
             self.packer(encoding, &image.size[..target.dimensions()], data)?.bytes(&image);

@@ -1,7 +1,7 @@
 //! The current raster position (GL 1.2.1, 2.12). The model's own vertex code finds it, so it is
 //! lit and clipped exactly as a point would be.
 
-use crate::state::{Instances, Variable};
+use crate::state::{Instances, Variable, saturate};
 use crate::vertex::{Attribute, ORIGIN, fill_out};
 use crate::{Context, Result, gl};
 use core::array::from_fn;
@@ -51,6 +51,11 @@ impl Context {
     pub fn raster_pos<const N: usize>(&mut self, position: [f32; N]) -> Result {
         self.place_raster(fill_out(position))
     }
+
+    /// Sets the raster position in window coordinates, as ARB_window_pos does. A missing z is 0.
+    pub fn window_pos<const N: usize>(&mut self, position: [f32; N]) -> Result {
+        self.place_in_window(fill_out(position))
+    }
 }
 
 commands!(
@@ -78,6 +83,21 @@ commands!(
             };
             self.select_raster_position(self.raster.window[2]);
         }
+        Ok(())
+    }
+
+    /// Gives the raster position the current values, neither lit nor transformed.
+    #[listed]
+    fn place_in_window(&mut self, position: [f32; 4]) -> Result {
+        let ([x, y, z, _], [near, far]) = (position, self.transform.depth_range);
+        let depth = (near + f64::from(saturate(z)) * (far - near)) as f32;
+        self.raster = RasterPosition {
+            window: [x, y, depth, 1.0],
+            colour: self.current[Attribute::COLOUR].map(saturate),
+            coordinates: from_fn(|unit| self.current[Attribute::coordinates(unit)]),
+            ..RasterPosition::INITIAL
+        };
+        self.select_raster_position(depth);
         Ok(())
     }
 );

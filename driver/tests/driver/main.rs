@@ -2,6 +2,7 @@
 
 mod arrays;
 mod fragments;
+mod images;
 mod invariance;
 mod lighting;
 mod lists;

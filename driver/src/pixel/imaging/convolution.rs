@@ -169,7 +169,7 @@ commands!(
         }
         let filter = self.pixel.convolution.named(target)?;
         let image = filter.query(&filter.weights);
-        self.packer(Encoding::of_colours(format, kind)?, &image.size[..2], data)?.unclamped(&image);
+        self.packer(Encoding::of_query(format, kind)?, &image.size[..2], data)?.unclamped(&image);
         Ok(())
     }
 
@@ -184,7 +184,7 @@ commands!(
     ) -> Result {
         expect_target(target, gl::SEPARABLE_2D)?;
         let (filter, encoding) =
-            (&self.pixel.convolution.separable, Encoding::of_colours(format, kind)?);
+            (&self.pixel.convolution.separable, Encoding::of_query(format, kind)?);
         if let Some(column) = &filter.column {
             for (weights, data) in [&filter.weights, column].into_iter().zip(data) {
                 self.packer(encoding, &weights.size[..1], data)?.unclamped(&filter.query(weights));

@@ -84,7 +84,7 @@ commands!(
         expect_target(target, gl::HISTOGRAM)?;
         let histogram = &self.pixel.histogram;
         let image = histogram.counts.map(|counts| histogram.definition.base.query(counts, 1));
-        self.packer(Encoding::of_colours(format, kind)?, &image.size[..1], data)?.counts(&image);
+        self.packer(Encoding::of_query(format, kind)?, &image.size[..1], data)?.counts(&image);
         if reset {
             self.pixel.histogram.counts.groups.fill([0; 4]);
         }

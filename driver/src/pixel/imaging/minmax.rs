@@ -76,7 +76,7 @@ commands!(
         let minmax = &self.pixel.minmax;
         let image =
             Image::from_row(minmax.extremes.map(|it| minmax.definition.base.query(it, 1.0)).into());
-        self.packer(Encoding::of_colours(format, kind)?, &image.size[..1], data)?.unclamped(&image);
+        self.packer(Encoding::of_query(format, kind)?, &image.size[..1], data)?.unclamped(&image);
         if reset {
             self.pixel.minmax.extremes = NOTHING_SEEN;
         }

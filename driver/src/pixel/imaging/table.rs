@@ -197,7 +197,7 @@ commands!(
     ) -> Result {
         let table = self.pixel.tables.named(target)?;
         let image = table.entries.map(|entry| table.definition.base.query(entry, 1.0));
-        self.packer(Encoding::of_colours(format, kind)?, &image.size[..1], data)?.colours(&image);
+        self.packer(Encoding::of_query(format, kind)?, &image.size[..1], data)?.colours(&image);
         Ok(())
     }
 
