@@ -87,9 +87,11 @@ impl Context {
             .unless(self.draw.as_ref().is_none_or(|it| format.is_in(it.visual())))
     }
 
-    /// Transfers groups, and draws them at the raster position.
-    fn draw_groups(&mut self, groups: &Groups) -> Result {
-        let (origin, zoom) = ([self.raster.window[0], self.raster.window[1]], self.pixel.zoom.0);
+    /// Transfers groups and draws them, as if so many columns and rows had been `skipped` from the
+    /// raster position on.
+    fn draw_groups(&mut self, groups: &Groups, skipped: [usize; 2]) -> Result {
+        let zoom = self.pixel.zoom.0;
+        let origin = [0, 1].map(|i| self.raster.window[i] + zoom[i] * skipped[i] as f32);
         match groups {
             Groups::Depths(depths) => {
                 let texel =
@@ -148,7 +150,7 @@ commands!(
         let image = image?;
         self.check_drawable(Format::new(format)?)?;
         match (self.reaches_fragments(gl::DRAW_PIXEL_TOKEN), image.groups) {
-            (true, Some(groups)) => self.draw_groups(&groups),
+            (true, Some(groups)) => self.draw_groups(&groups, [0; 2]),
             _ => Ok(()),
         }
     }
@@ -163,12 +165,12 @@ commands!(
             gl::STENCIL => Format::Stencil,
             _ => return Err(Error::InvalidEnum),
         };
-        self.readable(format)?;
+        let part = self.part_to_read(format, corner, size)?;
         self.check_drawable(format)?;
         if !self.reaches_fragments(gl::COPY_PIXEL_TOKEN) {
             return Ok(());
         }
-        self.draw_groups(&self.read_groups(format, corner, size)?)
+        self.draw_groups(&self.read_groups(format, part.corner, part.size)?, part.skipped)
     }
 
     /// Draws a bitmap with its `origin` at the raster position, and then moves that by `advance`.

@@ -11,6 +11,10 @@ pub(crate) type Rgba8 = [u8; 4];
 /// A width, a height and a depth.
 pub(crate) type Size = [usize; 3];
 
+/// The most groups of an image. A host may promise more memory than it has, and end the program
+/// when that is touched, so a failed allocation cannot be the only limit.
+const MAX_GROUPS: usize = 1 << 26;
+
 /// Checks the dimensions that a command was given.
 pub(crate) fn size(dimensions: [i32; 3]) -> Result<Size> {
     if dimensions.iter().any(|&length| length < 0) {
@@ -56,7 +60,8 @@ impl<T: Copy + Default> Image<T> {
     /// An image of zeros.
     pub fn new(size: Size) -> Result<Self> {
         let count = size.iter().try_fold(1_usize, |count, &length| count.checked_mul(length));
-        Ok(Self { size, groups: try_filled(count.ok_or(Error::OutOfMemory)?, T::default())? })
+        let count = count.filter(|&count| count <= MAX_GROUPS).ok_or(Error::OutOfMemory)?;
+        Ok(Self { size, groups: try_filled(count, T::default())? })
     }
 
     /// An image of one row.

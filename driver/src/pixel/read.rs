@@ -15,14 +15,38 @@ use super::unpack::{Colours, Groups};
 use crate::{Context, Enum, Error, Result, Surface};
 
 /// The part of `length` pixels from `start` on that lies within `0..side`, counted from `start`.
-pub(super) fn within(start: i32, length: usize, side: u32) -> Range<usize> {
+fn within(start: i32, length: usize, side: u32) -> Range<usize> {
     let from_start = |edge: u32| (i64::from(edge) - i64::from(start)).clamp(0, length as i64);
     from_start(0) as usize..from_start(side) as usize
 }
 
+/// The part of a rectangle that is read.
+pub(super) struct Part {
+    pub corner: [i32; 2],
+    pub size: Size,
+    /// The rectangle's columns and rows before it.
+    pub skipped: [usize; 2],
+    /// Its size after the transfer.
+    transferred: Size,
+    /// The whole rectangle's width after the transfer.
+    row: usize,
+}
+
+impl Part {
+    /// The storage modes that put it where `whole` would have it.
+    fn storage(&self, whole: Storage) -> Storage {
+        Storage {
+            row_length: if whole.row_length > 0 { whole.row_length } else { self.row as i32 },
+            skip_pixels: whole.skip_pixels.saturating_add(self.skipped[0] as i32),
+            skip_rows: whole.skip_rows.saturating_add(self.skipped[1] as i32),
+            ..whole
+        }
+    }
+}
+
 impl Context {
     /// The surface to read, if it has the buffer that `format` comes from.
-    pub(super) fn readable(&self, format: Format) -> Result<&Surface> {
+    fn readable(&self, format: Format) -> Result<&Surface> {
         self.read
             .as_ref()
             .filter(|surface| format.is_in(surface.visual()))
@@ -82,18 +106,33 @@ impl Context {
         Unpacked::new(sides, limit, |size| self.read_groups(Format::RGBA, corner, size).map(Some))
     }
 
-    /// Cuts a rectangle to the surface, and gives the storage modes that leave out the rest.
-    fn cut_to(&self, surface: &Surface, [x, y]: [i32; 2], size: Size) -> ([i32; 2], Size, Storage) {
-        let (width, height) = surface.size();
+    /// What of a rectangle lies within the surface. A convolution needs all of it.
+    pub(super) fn part_to_read(
+        &self,
+        format: Format,
+        [x, y]: [i32; 2],
+        size: Size,
+    ) -> Result<Part> {
+        let (width, height) = self.readable(format)?.size();
+        if matches!(format, Format::Colour(_)) && self.pixel.convolution.enabled(2).is_some() {
+            let transferred = self.transferred_size(size, 2);
+            return Ok(Part {
+                corner: [x, y],
+                size,
+                skipped: [0; 2],
+                transferred,
+                row: transferred[0],
+            });
+        }
         let (columns, rows) = (within(x, size[0], width), within(y, size[1], height));
-        let pack = self.pixel.pack.for_dimensions(2);
-        let storage = Storage {
-            row_length: if pack.row_length > 0 { pack.row_length } else { size[0] as i32 },
-            skip_pixels: pack.skip_pixels.saturating_add(columns.start as i32),
-            skip_rows: pack.skip_rows.saturating_add(rows.start as i32),
-            ..pack
-        };
-        ([x.max(0), y.max(0)], [columns.len(), rows.len(), 1], storage)
+        let (corner, cut) = ([x.max(0), y.max(0)], [columns.len(), rows.len(), 1]);
+        Ok(Part {
+            corner,
+            size: cut,
+            skipped: [columns.start, rows.start],
+            transferred: cut,
+            row: size[0],
+        })
     }
 }
 
@@ -111,19 +150,10 @@ commands!(
     ) -> Result {
         let (whole, encoding) = (size([sides[0], sides[1], 1])?, Encoding::new(format, kind)?);
         Error::InvalidOperation.unless(encoding.format != Format::ColourIndex)?;
-        let surface = self.readable(encoding.format)?;
-        let is_convolved = matches!(encoding.format, Format::Colour(_))
-            && self.pixel.convolution.enabled(2).is_some();
-        let (groups, packer) = if is_convolved {
-            let packer = self.packer(encoding, &self.transferred_size(whole, 2)[..2], data)?;
-            (self.read_groups(encoding.format, corner, whole)?, packer)
-        } else {
-            let (corner, size, storage) = self.cut_to(surface, corner, whole);
-            (
-                self.read_groups(encoding.format, corner, size)?,
-                Packer::new(&storage, encoding, size, data)?,
-            )
-        };
+        let part = self.part_to_read(encoding.format, corner, whole)?;
+        let groups = self.read_groups(encoding.format, part.corner, part.size)?;
+        let storage = part.storage(self.pixel.pack.for_dimensions(2));
+        let packer = Packer::new(&storage, encoding, part.transferred, data)?;
         match &groups {
             Groups::Depths(depths) => packer
                 .words(&self.transfer_depths(depths), |kind, depth| kind.component_word(depth)),

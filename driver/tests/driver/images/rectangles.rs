@@ -173,3 +173,32 @@ fn a_window_position_is_neither_transformed_nor_lit_nor_clipped() {
     assert_eq!(gl.numbers(CURRENT_RASTER_COLOR), [0.25, 1.0, 0.0, 1.0]);
     assert_eq!(gl.numbers(CURRENT_RASTER_POSITION_VALID), [1.0]);
 }
+
+#[test]
+fn a_copy_of_any_size_moves_only_what_lies_in_the_window() {
+    let gl = &mut context();
+    draw(gl, [3, 1], RED, &[0.2, 0.4, 0.6]);
+    gl.pixel_zoom(2.0, 1.0).unwrap();
+    gl.copy_pixels([-1, 0], [i32::MAX; 2], COLOR).unwrap();
+    assert_rounded(&read(gl, [0, 0], [5, 1], RED), &[0.2, 0.4, 0.2, 0.2, 0.4]);
+    gl.enable(CONVOLUTION_2D).unwrap();
+    let convolved = gl.copy_pixels([0, 0], [30_000; 2], COLOR);
+    assert_eq!(convolved, Err(sinopia_driver::Error::OutOfMemory));
+}
+
+#[test]
+fn infinite_and_undefined_places_and_zooms_are_harmless() {
+    let gl = &mut context();
+    let odd = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN_POSITIVE, 0.0];
+    for (place, zoom) in odd.into_iter().flat_map(|place| odd.map(|zoom| (place, zoom))) {
+        gl.window_pos([place; 2]).unwrap();
+        gl.pixel_zoom(zoom, zoom).unwrap();
+        draw(gl, [0, 0], RED, &[]);
+        draw(gl, [2, 2], RED, &[zoom; 4]);
+        gl.bitmap([1, 1], [zoom; 2], [zoom; 2], Some(&[0xff])).unwrap();
+    }
+    gl.window_pos([0.0; 2]).unwrap();
+    gl.pixel_zoom(f32::MAX, f32::MAX).unwrap();
+    draw(gl, [2, 1], RED, &[0.2, 0.4]);
+    assert_rounded(&read(gl, [0, 0], [SIDE; 2], RED), &[0.2; 256]);
+}
