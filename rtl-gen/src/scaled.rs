@@ -57,11 +57,6 @@ pub fn is_positive(value: Value) -> Value {
     !sign(value) & !is_zero(value)
 }
 
-/// The value, with zero in its one canonical form. Whatever is rounded already has that.
-pub fn canonical(value: Value) -> Value {
-    is_zero(value).select(literal(Scaled::ZERO), value)
-}
-
 /// -a if `flag` is set. A zero may come out in any form, which every operand may have.
 pub fn negate_if(flag: Value, value: Value) -> Value {
     concat([value.bits(..SIGN_BIT), sign(value) ^ flag])
@@ -164,11 +159,6 @@ impl Exact {
         Self::new(value, largest - 2 * Scaled::UNIT_SCALE)
     }
 
-    /// The largest value, negated if `negate`.
-    pub fn overflow(negate: Value) -> Self {
-        Self { negate, ..Self::new(lit(1), Scaled::MAX_SCALE) }
-    }
-
     /// The same result, with no sign in its value.
     pub fn unsigned(self) -> Self {
         Self { negate: self.negate ^ self.value.is_negative(), value: self.value.abs(), ..self }
@@ -210,23 +200,14 @@ pub fn mul(a: Value, b: Value) -> Value {
     Exact { negate: sign, ..Exact::total(term, scale) }.round()
 }
 
-/// The sum of two products: seven stages after their scales, and six after their terms.
-#[named]
-pub fn sum_of(first: Product, second: Product) -> Value {
-    let largest = first.scale.max(second.scale);
-    let [ours, theirs] = [first, second].map(|product| product.align(largest));
-    let total = add_or_subtract(ours, first.sign ^ second.sign, theirs).register();
-    Exact { negate: first.sign, ..Exact::total(total, largest) }.round()
-}
-
 /// a b + c, eight stages on.
+#[named]
 pub fn mad(a: Value, b: Value, c: Value) -> Value {
-    sum_of(Product::of(a, b), Product::lone(c).register())
-}
-
-/// a + b, eight stages on.
-pub fn add(a: Value, b: Value) -> Value {
-    sum_of(Product::lone(a).register(), Product::lone(b).register())
+    let (product, addend) = (Product::of(a, b), Product::lone(c).register());
+    let largest = product.scale.max(addend.scale);
+    let [ours, theirs] = [product, addend].map(|it| it.align(largest));
+    let total = add_or_subtract(ours, product.sign ^ addend.sign, theirs).register();
+    Exact { negate: product.sign, ..Exact::total(total, largest) }.round()
 }
 
 /// Rounds down to a signed format, saturating. It is two stages on.
@@ -251,8 +232,8 @@ pub fn exact_inverse(value: Value, root: Value, approximation: Value) -> Exact {
     let negated = lit(Scaled::UNIT_SCALE) - scale(value);
     let power = root.select((negated + 1) >> 1, negated);
     let exact = Exact { negate: sign(value) & !root, value: approximation, power };
-    // Neither approximation is below a half, so the power alone can make it saturate.
-    let overflow = Exact { value: approximation, ..Exact::overflow(lit(false)) };
+    // No approximation is below a half, so the power alone can make it saturate.
+    let overflow = Exact::new(approximation, Scaled::MAX_SCALE);
     is_zero(value).select(overflow, exact)
 }
 
@@ -268,15 +249,6 @@ pub fn inverse_function(value: Value, root: Value) -> Value {
 pub fn inverse(value: Value, root: Value) -> Value {
     let functions = &Function::ALL[..=Function::InverseRootOfTwice as usize];
     let approximation = approximate(functions, inverse_function(value, root), digits(value));
-    round_inverse(exact_inverse(value, root, approximation))
-}
-
-/// 1 / a, nine stages on, with a third of the table. Zero gives the largest value.
-pub fn reciprocal(value: Value) -> Value {
-    let approximation = approximate(&[Function::Reciprocal], lit(0), digits(value));
-    round_inverse(exact_inverse(value, lit(false), approximation))
-}
-
-fn round_inverse(exact: Exact) -> Value {
+    let exact = exact_inverse(value, root, approximation);
     Exact { power: exact.power.register(), ..exact }.round()
 }

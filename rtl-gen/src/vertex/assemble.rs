@@ -143,6 +143,6 @@ pub fn unit(_: &Config) -> Result<Unit> {
             let number = index.pick(&corners).pick(&[this, back1, back2, back3, first]);
             Wires::<Corner> { number, index, outline, last }
         });
-        stream_out::<Corner>("corners", corners.register());
+        stream_out::<Corner>("corners", corners.buffer());
     })
 }

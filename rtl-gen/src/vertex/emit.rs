@@ -1,4 +1,5 @@
-//! Puts starts, vertices and primitives in one order. One token a clock.
+//! Puts starts, vertices and primitives in one order. A token every other clock, which is twice as
+//! fast as the geometry half reads a vector, and keeps its `ready` from reaching into the engine.
 
 use super::cache::Slotted;
 use super::token::{Start, Token, TokenKind, Written};
@@ -29,7 +30,6 @@ pub fn emit(
         ],
         offer(TokenKind::Output, primitives.valid & outputs.valid),
     );
-    // What a token does not use must hold still too, so it is registered as a whole.
     let token = Wires::<Token> {
         kind,
         start: starts.payload,
@@ -38,8 +38,11 @@ pub fn emit(
         outline: primitive.outline,
         corners: primitive.corners,
     };
-    let chosen = Stream::new(valid, token);
-    when(chosen.fires(), || {
+    // The members that a token does not use must hold still too.
+    let tokens = Stream::new(reg(BIT), reg(token).no_reset());
+    when(tokens.fires(), || tokens.valid.set(false));
+    when(valid & !tokens.valid, || {
+        (tokens.valid, tokens.payload).set((lit(true), token));
         when(!started, || {
             starts.accept();
             started.set(true);
@@ -54,7 +57,6 @@ pub fn emit(
             when(outputs.payload.last, || [sent, slot].into_iter().for_each(Value::increment));
         });
     });
-    let tokens = chosen.register();
     let busy = starts.valid | started | tokens.valid;
     (tokens, busy)
 }

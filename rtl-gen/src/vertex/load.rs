@@ -162,10 +162,10 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let spans = [job.arrays, job.constants, job.program];
         let changed = [0, 1, 2].map(|at| (!spans[at].equals(bindings[at].span)).register() | fresh);
 
-        let [waiting, comparing, loading] = states();
+        let [waiting, comparing, loading, sending, leaving] = states();
         waiting.during(|| {
             when(jobs.valid & job.fresh, || fresh.set(true));
-            when(jobs.valid & !has_primitive, || jobs.accept())
+            when(jobs.valid & !has_primitive, || leaving.enter())
                 .or_when(jobs.valid & in_flight.ne(DRAWS_IN_FLIGHT), || comparing.enter());
         });
         comparing.during(|| {
@@ -242,10 +242,14 @@ pub fn unit(_: &Config) -> Result<Unit> {
                 outputs,
             },
         };
-        let draws = Stream::new(loading.active() & !any(unread), loaded);
+        when(loading.active() & !any(unread), || sending.enter());
+        let draws = Stream::new(sending.active(), loaded);
         when(draws.fires(), || {
-            jobs.accept();
             fresh.set(false);
+            leaving.enter();
+        });
+        leaving.during(|| {
+            jobs.accept();
             waiting.enter();
         });
         stream_out::<Loaded>("draws", draws);

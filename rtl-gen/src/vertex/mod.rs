@@ -33,6 +33,8 @@ use token::{Token, Written};
 
 /// The names of its memory clients.
 pub const READERS: [&str; 3] = [load::READER, index::READER, fetch::READER];
+/// How many closed batches may wait for the engine.
+const BATCHES: usize = 4;
 
 /// Takes `jobs` and gives `tokens`. `triangle` pulses for each one assembled.
 #[named]
@@ -70,7 +72,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         // A vertex is fetched only once the engine has room for it, so memory is never held up.
         let resident = reg(up_to(RING));
-        let misses = cache.stream_out::<Missed>("misses").gate(resident.ne(RING));
+        let misses = cache.stream_out::<Missed>("misses").fifo(2).gate(resident.ne(RING));
         resident.count(misses.fires(), engine.output::<bool>("consumed"));
         fetch.stream_in::<Missed>("vertices", misses);
         engine.stream_in::<Attribute>("attributes", fetch.stream_out::<Attribute>("attributes"));
@@ -84,6 +86,3 @@ pub fn unit(config: &Config) -> Result<Unit> {
         output::<bool>("idle", parts_idle & !emitting);
     })
 }
-
-/// How many closed batches may wait for the engine.
-const BATCHES: usize = 4;

@@ -17,9 +17,7 @@ records! {
     pub struct Results {
         mul: Scaled,
         mad: Scaled,
-        add: Scaled,
         less: bool,
-        reciprocal: Scaled,
         inverse: Scaled,
         from_fixed: Scaled,
         exponent: Exponent,
@@ -56,9 +54,7 @@ fn unit() -> Result<Unit> {
             Wires::<Results> {
                 mul: scaled::mul(a, b),
                 mad: scaled::mad(a, b, c),
-                add: scaled::add(a, c),
                 less: scaled::less(a, c),
-                reciprocal: scaled::reciprocal(a),
                 inverse: scaled::inverse(b, c.bit(0)),
                 from_fixed: scaled::from_fixed((c.as_signed() >> b.low(5)).with_fraction(9)),
                 exponent: scaled::floor(a, Exponent::FORMAT),
@@ -76,9 +72,7 @@ fn expected([a, b, c]: [Scaled; 3]) -> Results {
     Results {
         mul: model::mul(a, b),
         mad: model::mad(a, b, c),
-        add: model::add(a, c),
         less: model::less(a, c),
-        reciprocal: model::reciprocal(a),
         inverse: if c.0 % 2 == 1 { model::inverse_root(b) } else { model::reciprocal(b) },
         from_fixed: model::from_fixed((c.0 as i32 >> (b.0 % 32)).into(), 9),
         exponent: model::floor::<Exponent>(a) as i32,

@@ -39,18 +39,14 @@ pub fn execute(step: &Step, [a, b, c]: [Wires<Vector>; 3]) -> (Wires<Vector>, Va
     let result = from_fn(|lane| {
         // Whether the lane is one or zero whatever was computed, and which.
         let plain = |one: Value| (lit(true), one);
-        let (is_plain, is_one) = first_of(
-            [
-                (!step.mask[lane], plain(step.is_output & (ORIGIN[lane] == Scaled::ONE))),
-                (is(Action::Slt), plain(is_less[lane])),
-                (is(Action::Sge), plain(!is_less[lane])),
-                (
-                    is(Action::LitEnd),
-                    if matches!(lane, 0 | 3) { plain(lit(true)) } else { (!is_lit, lit(false)) },
-                ),
-            ],
-            (splits & (lane == 3), lit(true)),
-        );
+        let lit_end = if matches!(lane, 0 | 3) { plain(lit(true)) } else { (!is_lit, lit(false)) };
+        let overrides = [
+            (!step.mask[lane], plain(step.is_output & (ORIGIN[lane] == Scaled::ONE))),
+            (is(Action::Slt), plain(is_less[lane])),
+            (is(Action::Sge), plain(!is_less[lane])),
+            (is(Action::LitEnd), lit_end),
+        ];
+        let (is_plain, is_one) = first_of(overrides, (splits & (lane == 3), lit(true)));
         let cases = [(is_plain, Exact::new(is_one, 0)), (inverts, main), special[lane]];
         let Exact { negate, value, power } = first_of(cases, sums[lane]);
         Exact { negate, value: value.wrap(MAGNITUDE), power }.aligned().register().round()
@@ -81,10 +77,8 @@ fn sums(action: Value, [a, b, c]: [Wires<Vector>; 3], is_less: [Value; 4]) -> [E
         let total = add_or_subtract(addend.align(largest), subtract, product.align(largest));
         (addend.sign, total.register(), largest)
     });
-    let dot = sum(lanes.map(|(_, total, _)| {
-        total.wrap(Format { signed: true, bits: Term::BITS + 1, ..Term::FORMAT })
-    }))
-    .register();
+    let signed_term = Format { signed: true, bits: Term::BITS + 1, ..Term::FORMAT };
+    let dot = sum(lanes.map(|(_, total, _)| total.wrap(signed_term))).register();
     lanes.map(|(negate, total, largest)| {
         let value = is_dot.select(dot, total).with_fraction(MAGNITUDE.fraction);
         let moved = Term::FRACTION - MAGNITUDE.fraction;
@@ -119,21 +113,22 @@ fn functions(action: Value, argument: Value) -> Functions {
     let is_zero = scaled::is_zero(argument) | action.is(Action::LitStart) & scaled::sign(argument);
     let stored = is_zero.select(0, scaled::digits(argument)).fract();
     let fraction = is_power.select(exponent.fract(), stored);
+    // The logarithm of zero needs only to be negative here, since its power saturates it.
     let whole = is_power.select(exponent.floor(0), is_zero.select(-1, scaled::exponent(argument)));
     let approximation = approximate(Function::ALL, function, fraction.fit(Digits::FORMAT));
 
     // A logarithm's fraction is at most 1, so a negative whole part decides the sign.
     let (negate, size) = (whole.is_negative(), whole.abs().register());
-    let finite = |value: Value| {
+    let or_overflow = |value: Value| {
         let power = is_zero.select(lit(Scaled::MAX_SCALE), 0);
         Exact { negate, value, power }
     };
-    let logarithm = finite(add_or_subtract(size, negate, approximation).wrap(MAGNITUDE));
+    let logarithm = or_overflow(add_or_subtract(size, negate, approximation).wrap(MAGNITUDE));
     let inverse = scaled::exact_inverse(argument, is_root, approximation);
     let cases = [(is_logarithm, logarithm), (is_power, Exact::new(approximation, whole))];
     Functions {
         main: first_of(cases, inverse),
-        whole: is_power.select(Exact::new(lit(1), whole), finite(size)),
+        whole: is_power.select(Exact::new(lit(1), whole), or_overflow(size)),
         fraction: Exact::new(concat([fraction, !is_power]).reinterpret(Digits::FORMAT), 0),
     }
 }

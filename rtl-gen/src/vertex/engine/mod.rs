@@ -26,6 +26,8 @@ use operands::{READ_STAGE, Registers};
 pub const BATCH: usize = 16;
 /// How many vertices' inputs, and how many vertices' outputs, the engine holds.
 pub const RING: usize = 2 * BATCH;
+/// How many batches, if they are small, may be running or waiting to drain.
+const PASSES: usize = 16;
 
 records! {
     /// Says that the next vertices are to run together.
@@ -67,8 +69,9 @@ pub fn unit(_: &Config) -> Result<Unit> {
             when(attribute.last, || filling.increment());
         });
 
-        let drained = wire(BIT);
-        let [passes, to_drain] = admit(filled, drained).fork();
+        let (drained, returned) = (wire(BIT), reg(BIT));
+        returned.set(drained);
+        let [passes, to_drain] = admit(filled, returned).fork();
         let steps = decode(instructions(passes));
         output::<bool>("finished", (steps.fires() & steps.payload.ends_draw).delay(READ_STAGE));
         let completed = run(steps, &Registers::new(inputs, constants), results);
@@ -82,7 +85,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
 #[named]
 fn admit(filled: Value, drained: Value) -> Stream<Pass> {
     let programs = stream_in::<Program>("programs");
-    let batches = stream_in::<Batch>("batches");
+    let batches = stream_in::<Batch>("batches").register();
     let (waiting, room) = (reg(up_to(RING)), reg(up_to(RING)).reset_to(lit(RING)));
     let base = reg(up_to(RING - 1));
     let count = batches.payload.count;
@@ -160,7 +163,7 @@ fn drain(
     let position = 1 << Output::Position as u32;
     let batches = passes.map(|pass| (pass.batch.count, pass.program.outputs | position));
     let complete = reg(up_to(RING));
-    let vertices = batches.fifo(BATCH).repeat(|(count, _)| count).map(|((_, outputs), _)| outputs);
+    let vertices = batches.fifo(PASSES).repeat(|(count, _)| count).map(|((_, outputs), _)| outputs);
     let vertices = vertices.register().gate(complete.ne(0));
 
     let (sent, place) = (reg(vertices.payload), reg(up_to(RING - 1)));
