@@ -176,12 +176,18 @@ pub(super) fn calculate<T: Bundle>(
 #[named]
 pub(super) fn share(config: &Config, units: &[(&Instance, &[&str])]) {
     let clients = units.iter().flat_map(|&(unit, names)| names.iter().map(move |it| (unit, it)));
-    let questions = Stream::merge(clients.clone().enumerate().map(|(index, (unit, name))| {
+    let mut offers: Vec<(Value, Wires<Question>)> = Vec::new();
+    for (index, (unit, name)) in clients.clone().enumerate() {
         let formulas = unit.stream_out::<Formula>(&format!("{name}_formulas"));
-        formulas.map(|formula| Wires::<Question> { client: lit(index), formula })
-    }));
+        when(!any(offers.iter().map(|(valid, _)| *valid)), || formulas.accept());
+        let question = Wires::<Question> { client: lit(index), formula: formulas.payload };
+        offers.push((formulas.valid, question));
+    }
+    // It never stalls, so a choice need not be kept as a merge would keep it.
+    let (_, last) = offers[offers.len() - 1];
+    let is_asked = any(offers.iter().map(|(valid, _)| *valid));
     let calculator = instance(unit(config));
-    calculator.stream_in::<Question>("questions", questions);
+    calculator.stream_in::<Question>("questions", Stream::new(is_asked, first_of(offers, last)));
     let replies = calculator.stream_out::<Reply>("replies");
     let reply = replies.payload;
     for (index, (unit, name)) in clients.enumerate() {

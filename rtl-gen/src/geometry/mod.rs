@@ -10,7 +10,8 @@
 //! Vertices and primitives share one ordered stream of [`Parcel`]s, and each unit stores the part
 //! of a vertex that it needs as that goes by. So a slot may be used again at once. A vertex travels
 //! a lane a clock, and only the lanes that the state asks for; a primitive takes four clocks more.
-//! The state changes only when every unit is empty.
+//! That makes 12 clocks for a triangle of a strip with one colour, and 18 with two textures. The
+//! state changes only when every unit is empty.
 
 pub mod calculator;
 pub mod clip;

@@ -31,7 +31,8 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let carried = stream_in::<Parcel>("carried");
         let verdicts = stream_in::<Verdict>("verdicts").fifo(16).register();
         let arrives = carried.fires();
-        let judged = carried.block_fifo(QUEUE).join_if(verdicts, |parcel| parcel.is_primitive);
+        let judged =
+            carried.block_fifo(QUEUE).skid().join_if(verdicts, |parcel| parcel.is_primitive);
         let queued = reg(up_to(2 * QUEUE));
         queued.count(arrives, judged.fires());
 

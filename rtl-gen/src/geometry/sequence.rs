@@ -39,9 +39,20 @@ pub fn shelve<T: Bundle>(stream: Stream<T>) -> Stream<T> {
 /// A pipeline that takes one item at a time, and leaves it at the input until its result is taken.
 /// Every value then stays where it was computed, so the result is not carried along, and neither
 /// is what `work` reads with `now`.
+#[named]
 pub fn in_place<T: Bundle, U: Bundle>(stream: Stream<T>, work: impl FnOnce(T) -> U) -> Stream<U> {
-    let [held, started] = stream.fork();
-    held.join(started.pipeline(|item, _| work(item).now())).map(|(_, result)| result)
+    let [waiting, working, offering] = states();
+    let started = Stream::new(stream.valid & waiting.active(), stream.payload.clone());
+    when(started.valid, || working.enter());
+    let worked = started.pipeline(|item, _| work(item).now());
+    when(worked.valid, || offering.enter());
+    let results = Stream::new(offering.active(), worked.payload.clone());
+    worked.discard();
+    when(results.fires(), || {
+        stream.accept();
+        waiting.enter();
+    });
+    results
 }
 
 /// `value` in stage `age` of a pipeline that drops nothing on the way. It waits in LUT RAM, which

@@ -10,7 +10,7 @@ use isa::stream::Dashes;
 use super::smooth;
 use crate::builder::*;
 use crate::geometry::records::Placed;
-use crate::geometry::sequence::shelve;
+use crate::geometry::sequence::{in_place, shelve};
 use crate::vertex::token::Figure;
 
 /// What a line has beside its ends. For any other figure it is all zero.
@@ -48,13 +48,19 @@ pub fn stroke(
     figures: Stream<Wires<Placed>>,
 ) -> Stream<Stroke> {
     let travelled = reg(DashPhase::FORMAT);
-    when((figures.fires() & figures.payload.restart).register(), || travelled.set(0));
-    let lines = figures.filter(|placed| placed.figure.is(Figure::Line));
-    let [runs, to_measure] = lines.pipeline(|line, _| run(state, half_width, &line).now()).fork();
+    let (lines, others) = figures.split(|placed| placed.figure.is(Figure::Line));
+    others.receive(|placed| {
+        when(placed.restart, || travelled.set(0));
+    });
+    let [runs, to_measure] = in_place(lines, |line| {
+        when(line.restart, || travelled.set(0));
+        run(state, half_width, &line)
+    })
+    .fork();
     let to_measure = to_measure.filter(|_| state.smooth_lines);
     let measures = smooth::measure(half_width, state.stipple.step, to_measure);
 
-    let strokes = runs.join_if(measures, |_| state.smooth_lines).pipeline(|(run, measures), _| {
+    let strokes = in_place(runs.join_if(measures, |_| state.smooth_lines), |(run, measures)| {
         let Run { is_steep, is_forward, ends: [first, stop], .. } = run;
         let reach = is_forward.ne(is_steep).select(half_width, -half_width);
         let aliased = (is_steep.select([reach, lit(0)], [lit(0), reach]), state.stipple.step);
@@ -73,8 +79,8 @@ pub fn stroke(
             pixels: is_forward.select([first, stop], [stop + 1, first + 1]).register(),
             dashes: Wires::<Dashes> { phase, step, along_y: is_steep & is_dashed, gaps: lit(0) },
         }
-        .now()
     });
+    // Only the handshake needs a register.
     let stroke = strokes.payload;
     shelve(strokes.map(|_| ())).map(|()| stroke)
 }

@@ -1,8 +1,8 @@
 //! Turns points, lines and triangles in the window into [`Primitive`]s (GL 1.2.1, 3.3 to 3.5).
 //!
 //! Each becomes three corners with bounds ([`outline`]), which wait in a queue while their cross
-//! products ([`plane`]) give the area, which decides whether it is drawn, and the depth slopes. A
-//! triangle or a point takes six clocks, a [`line`] 13, and a [`smooth`] line about 140.
+//! products ([`plane`]) give the area, which decides whether it is drawn, and the depth slopes. One
+//! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 145.
 
 mod line;
 mod outline;
@@ -51,10 +51,11 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let fates = to_finish.map(|(fate, _)| fate).fifo(QUEUE);
         let sloped =
             fates.join_if(plane::slopes(&state.offset, to_slope), |fate| fate.needs_slopes);
-        let finished = in_place(queue.join(sloped), |(outline, (fate, (slope, offset)))| {
-            let offset = offset_of(&outline, &fate, offset).register();
-            (finish(&state, sizes, &outline, &fate, slope, offset), fate.verdict.drawn)
-        });
+        let finished =
+            in_place(queue.join(shelve(sloped)), |(outline, (fate, (slope, offset)))| {
+                let offset = offset_of(&outline, &fate, offset).register();
+                (finish(&state, sizes, &outline, &fate, slope, offset), fate.verdict.drawn)
+            });
         let primitives =
             shelve(finished.filter(|(_, drawn)| drawn)).map(|(primitive, _)| Wires::<Primitive> {
                 state: fragment_state,

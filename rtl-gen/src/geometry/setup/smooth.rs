@@ -62,9 +62,10 @@ pub fn measure(half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Va
     });
 
     let measures = Stream::new(answered.eq(program.len()), ([-across_x, across_y], stretched));
-    when(measures.fires(), || {
+    when(measures.fires(), || answered.set(0));
+    when(measures.fires().register(), || {
         operands.accept();
-        (asked, answered).set((lit(0), lit(0)));
+        asked.set(0);
     });
     measures
 }
