@@ -114,7 +114,8 @@ fn join_memory(memory: &Instance, readers: [&Instance; READERS.len()], writer: &
     }
 }
 
-fn export_ports(memory: &Instance, registers: &Instance) {
+/// Makes the top's ports of the AXI channels and the interrupt of these two units.
+pub fn export_ports(memory: &Instance, registers: &Instance) {
     axi::export::<Request>(MEMORY_PORT, memory, "aw");
     axi::export::<WriteData>(MEMORY_PORT, memory, "w");
     axi::import::<Written>(MEMORY_PORT, memory, "b");
