@@ -29,15 +29,15 @@ impl Context {
         self.shared.objects().textures.0.get(&name)?.clone()
     }
 
-    /// Saves a binding and its object's parameters. If the object has been deleted by the time
-    /// that they are restored, the default texture is bound.
+    /// Saves a binding's name and its object's parameters. If no texture of this target has the
+    /// name by the time that they are restored, the default texture is bound.
     pub(super) fn save_binding(&self, unit: usize, target: Target) -> Restore {
-        let saved = self.textures.units[unit].bound[target as usize].clone();
-        let parameters = saved.lock().parameters;
+        let bound = &self.textures.units[unit].bound[target as usize];
+        let (name, parameters) = (bound.name, bound.lock().parameters);
         Box::new(move |gl| {
-            let surviving = gl.named_texture(saved.name).filter(|now| now.is(&saved));
-            let handle = surviving.unwrap_or_else(|| gl.textures.defaults[target as usize].clone());
-            if handle.name == saved.name {
+            let named = gl.named_texture(name).filter(|now| now.lock().target == target);
+            let handle = named.unwrap_or_else(|| gl.textures.defaults[target as usize].clone());
+            if handle.name == name {
                 handle.lock().parameters = parameters;
             }
             gl.textures.units[unit].bound[target as usize] = handle;
