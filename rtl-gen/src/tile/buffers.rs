@@ -39,7 +39,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 changed[bank].set(zero::<[bool; 2]>());
             });
         }
-        let [banks, loaded] = loaded.fifo(2).fork();
+        let [banks, loaded] = loaded.register().fork();
         stream_out::<bool>("banks", banks.filter(|it| it.has_list).map(|it| it.bank).fifo(2));
         let loaded = loaded.fifo(2);
         let bank = loaded.payload.bank;

@@ -25,9 +25,10 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let [verdicts, survivors] = survivors.map(|it| (it, survives & !opened)).fork();
 
         let quads = stream_in::<ListedQuad>("quads").map(|it| it.quad).block_fifo(QUADS_QUEUED);
-        let quads = quads.join(survivors.fifo(SURVIVORS_QUEUED));
+        let quads = quads.join(survivors.fifo(SURVIVORS_QUEUED).register());
         let (_, (Wires::<Survivors> { last: ends_quads, .. }, _)) = quads.payload;
-        let quads_ended = quads.fires() & ends_quads;
+        let quads_ended = reg(BIT);
+        quads_ended.set(quads.fires() & ends_quads);
         let quads = quads.filter(|(_, (it, _))| any(it.pixels)).map(|(quad, (it, first))| {
             let coverage = quad.coverage.zip_with(it.pixels, |was, kept| kept.select(was, 0));
             Wires::<ShadingQuad> { quad: Wires::<Quad> { coverage, ..quad }, first }
@@ -39,7 +40,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let [quads_open, words_open] = reg([Value::zero(up_to(SURVIVORS_QUEUED * 2)); 2]);
         quads_open.count(listed.fires(), quads_ended);
         let arrived = listed.fires();
-        let words_ended = pass_primitives(listed, verdicts.fifo(PRIMITIVES_QUEUED));
+        let words_ended = pass_primitives(listed, verdicts.fifo(PRIMITIVES_QUEUED).register());
         words_open.count(arrived, words_ended);
         output::<bool>("idle", quads_open.eq(0) & words_open.eq(0));
     })
@@ -51,8 +52,9 @@ fn pass_primitives(listed: Stream<Wires<Listed>>, verdicts: Stream<Value>) -> Va
     let listed = listed.map(|Wires::<Listed> { primitive: it, varying_words, .. }| {
         ((it.state, it.varyings, it.shape, it.corners, it.area), varying_words)
     });
-    let judged = listed.fifo(PRIMITIVES_QUEUED).join(verdicts);
-    let ended = judged.fires();
+    let judged = listed.block_fifo(PRIMITIVES_QUEUED).join(verdicts);
+    let ended = reg(BIT);
+    ended.set(judged.fires());
     let [primitives, counts] = judged.fork();
 
     let fresh = reg(BIT);

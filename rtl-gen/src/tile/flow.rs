@@ -28,6 +28,19 @@ pub fn within<T: Bundle, G: Bundle>(
     paired
 }
 
+/// Emits each item for the turns from 0 to its `last`. The path to `ready` is shorter than that of
+/// [`Stream::repeat`], which must allow for no turn at all.
+#[named]
+pub fn turns<T: Bundle>(items: Stream<T>, last: impl FnOnce(T) -> Value) -> Stream<(T, Turn)> {
+    let last = last(items.payload.clone());
+    let index = reg(last.format());
+    let turn = Turn { index, last: index.eq(last) };
+    let turns = Stream::new(items.valid, (items.payload, turn));
+    when(turns.fires(), || index.set(turn.last.select(0, index.wrapping_add(1))));
+    items.ready.set(turns.ready & turn.last);
+    turns
+}
+
 /// A value that each item in stage `age` makes from the one before's. It is ready a stage later.
 pub fn running(
     pipe: Pipeline,

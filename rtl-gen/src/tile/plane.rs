@@ -1,6 +1,6 @@
 //! Linear functions of a pixel's place: the edges of a primitive, and the sides that they make.
 
-use isa::format::{Edge, Window};
+use isa::format::Edge;
 use isa::stream::Shape;
 
 use crate::builder::*;
@@ -9,9 +9,6 @@ use crate::builder::*;
 const LIMB_BITS: u32 = 17;
 /// The clocks from choosing two factors to having their product.
 const PRODUCT_CLOCKS: usize = 3;
-
-/// An [`Edge`] without the digits that are the same at every pixel. It has the same sign.
-pub const COARSE_EDGE: Format = Format::signed(Edge::BITS - Edge::FRACTION, Window::FRACTION);
 
 /// A linear function, seen from one pixel.
 #[derive(Clone, Copy, Bundle)]
@@ -29,10 +26,12 @@ impl Plane {
     }
 }
 
-/// One limit of a shape: points are inside where its plane is positive.
+/// One limit of a shape: the line on which a plane is zero.
 #[derive(Clone, Copy, Bundle)]
 pub struct Side {
     pub plane: Plane,
+    /// Whether the shape lies where the plane is negative, and not where it is positive.
+    pub is_far: Value,
     /// Whether the shape has this side.
     pub applies: Value,
 }
@@ -71,17 +70,18 @@ impl Edges {
 pub fn sides([u, v]: [Plane; 2], area: Value, shape: Value) -> [Side; 4] {
     let [triangle, band, parallelogram] =
         [Shape::Triangle, Shape::Band, Shape::Parallelogram].map(|it| shape.is(it));
-    let below_area = |plane: Plane| Plane {
-        value: area.wrapping_sub(plane.value),
-        slope: plane.slope.zip_with(u.slope, |slope, like| (-slope).wrap(like.format())),
+    let near = |plane: Plane, applies: Value| Side { plane, is_far: lit(false), applies };
+    let far = |plane: Plane, applies: Value| {
+        let plane = Plane { value: plane.value.wrapping_sub(area), ..plane };
+        Side { plane, is_far: lit(true), applies }
     };
-    let far = v.zip_with(u, |v, u| v.wrapping_add(triangle.select(u, 0)));
+    let both = v.zip_with(u, |v, u| v.wrapping_add(triangle.select(u, 0)));
     let is_polygon = triangle | parallelogram;
     [
-        Side { plane: u, applies: is_polygon },
-        Side { plane: v, applies: is_polygon | band },
-        Side { plane: below_area(far), applies: is_polygon | band },
-        Side { plane: below_area(u), applies: parallelogram },
+        near(u, is_polygon),
+        near(v, is_polygon | band),
+        far(both, is_polygon | band),
+        far(u, parallelogram),
     ]
 }
 
@@ -108,8 +108,15 @@ pub fn sum_products<T: Bundle>(
         results.push(total.with_fraction(terms[0].iter().map(|it| it.format().fraction).sum()));
     }
 
-    let summed = Stream::new(turn.eq(counted + PRODUCT_CLOCKS), (items.payload, results));
-    when(summed.fires(), || turn.set(0)).or_when(items.valid & !summed.valid, || turn.increment());
+    let is_summed = reg(BIT);
+    let summed = Stream::new(is_summed, (items.payload, results));
+    when(summed.fires(), || [turn, is_summed].set([lit(0); 2])).or_when(
+        items.valid & !is_summed,
+        || {
+            turn.increment();
+            is_summed.set(turn.eq(counted - 1 + PRODUCT_CLOCKS));
+        },
+    );
     items.ready.set(summed.fires());
     summed
 }

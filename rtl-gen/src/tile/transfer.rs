@@ -5,11 +5,11 @@
 //! known, so clearing and drawing depth leaves the stencil values in memory without reading them.
 //! A load follows the store of its bank row by row.
 
-use isa::format::{BlockAddress, Extent};
+use isa::format::{Extent, MAX_SIDE_LOG2};
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
 
-use super::flow::{Grid, block_start, write_bursts};
+use super::flow::{Grid, block_start, running, turns, write_bursts};
 use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
 use crate::builder::*;
 use crate::bus::reader;
@@ -31,6 +31,8 @@ pub struct Plan {
     size: [Value; 2],
     has_backdrop: Value,
     pub has_list: Value,
+    /// Whether each layer is read from memory.
+    loads: [Value; 2],
     pub bank: Value,
 }
 
@@ -45,7 +47,9 @@ impl Plan {
         visits.fifo(TILES_AHEAD).pipeline(|(tile, has_backdrop, has_list, bank), _| {
             let left = pass.size.zip_with(tile, |size, index| size.wrapping_sub(grid.start(index)));
             let size = left.map(|left| left.min(side));
-            Self { tile, size, has_backdrop, has_list, bank }.register()
+            let plan = Self { tile, size, has_backdrop, has_list, loads: [has_list; 2], bank };
+            let loads = [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
+            Self { loads, ..plan }.register()
         })
     }
 
@@ -83,8 +87,10 @@ struct Line {
     plan: Plan,
     row: Value,
     is_depth: Value,
-    /// How many words are moved: none if the layer is not, or if the row is outside the target.
-    words: Value,
+    /// Whether it is moved: its layer is, and it lies within the target.
+    is_moved: Value,
+    /// The index of its last word, or zero if it is not moved.
+    last_word: Value,
     ends_tile: Value,
 }
 
@@ -98,34 +104,36 @@ fn lines(
 ) -> Stream<(Line, Wires<Burst>)> {
     let pitch = ((pass.size[0] + (PIXELS_A_BLOCK - 1)) >> PIXELS_A_BLOCK.ilog2()).register();
     let pitch = pitch.wrap(uint(Extent::BITS - PIXELS_A_BLOCK.ilog2()));
-    let turns = tiles.repeat(|_| lit(2_u32 << grid.side_log2));
-    turns.pipeline(|((plan, moves), turn), _| {
-        let (is_depth, row) = (turn.index.bit(0), (turn.index >> 1).low(grid.side_log2));
-        let width = (plan.size[0] + (PIXELS_A_WORD - 1)) >> PIXELS_A_WORD.ilog2();
-        let words = (is_depth.pick(&moves) & row.lt(plan.size[1])).select(width, 0);
-        let words = words.wrap(uint(grid.side_log2));
+    let lines = turns(tiles, |_| lit((2_u32 << grid.side_log2) - 1));
+    lines.pipeline(|((plan, moves), turn), pipe| {
+        let (is_depth, row) = (turn.index.bit(0), turn.index >> 1);
+        let is_moved = is_depth.pick(&moves) & row.lt(plan.size[1]);
+        let last_word = (plan.size[0] - 1).low(grid.side_log2) >> PIXELS_A_WORD.ilog2();
+        let last_word = is_moved.select(last_word, 0).register();
 
         // The multipliers are better spent elsewhere.
-        let [x, y] = plan.tile.map(|index| grid.start(index));
-        let rows = (y | row).flags().into_iter().enumerate();
-        let terms: Vec<Value> = rows.map(|(place, bit)| bit.select(pitch, 0) << place).collect();
-        let above = sum(terms.chunks(4).map(|some| sum(some.to_vec()).register()));
-        let start = is_depth.pick(&pass.layers).address + (x >> PIXELS_A_BLOCK.ilog2());
-        let block = (start.register() + above).wrap(BlockAddress::FORMAT).register();
-        let line = Line { plan, row, is_depth, words, ends_tile: turn.last };
-        (line, Wires::<Burst> { address: block_start(block), words })
+        let tile_row = plan.tile[1].low(grid.index_bits).flags().into_iter().enumerate();
+        let below = sum(tile_row.map(|(place, bit)| bit.select(pitch, 0).register() << place));
+        let left = grid.start(plan.tile[0]) >> PIXELS_A_BLOCK.ilog2();
+        let corner = (below.register() << grid.side_log2) + left;
+        let offset = running(pipe, corner.age(), uint(pitch.width() + MAX_SIDE_LOG2), |before| {
+            turn.index.eq(0).select(corner, before + is_depth.select(0, pitch))
+        });
+        let layer = pipe.at(offset.age(), is_depth).pick(&pass.layers);
+        let block = layer.address.wrapping_add(offset).register();
+        let line = Line { plan, row, is_depth, is_moved, last_word, ends_tile: turn.last };
+        (line, Wires::<Burst> { address: block_start(block), words: last_word + 1 })
     })
 }
 
-/// Each word of each line, and one turn for a line that has none.
+/// Each word of each line, and one turn for a line that is not moved.
 fn each_word(lines: Stream<Line>) -> Stream<(Line, Turn)> {
-    lines.fifo(LINES_AHEAD).register().repeat(|line| line.words.max(1))
+    turns(lines.fifo(LINES_AHEAD).register(), |line| line.last_word)
 }
 
 impl Line {
     fn place(self, turn: Turn) -> Place {
-        let column = turn.index.low(self.row.width() - PIXELS_A_WORD.ilog2());
-        Place { column, row: self.row, bank: self.plan.bank }
+        Place { column: turn.index, row: self.row, bank: self.plan.bank }
     }
 }
 
@@ -138,11 +146,10 @@ pub fn load(
     grid: Grid,
     row_is_free: Value,
 ) -> ([Fill; 2], Stream<Plan>) {
-    let loads = |plan: Plan| [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
     // A line writes the backdrop to any layer that is not loaded, as well as to its own.
-    let tiles = plans.pipeline(|plan, _| {
-        let [colour, depth] = loads(plan);
-        (plan, [colour | !depth & plan.has_backdrop, depth]).register()
+    let tiles = plans.map(|plan| {
+        let [colour, depth] = plan.loads;
+        (plan, [colour | !depth & plan.has_backdrop, depth])
     });
     let lines = lines(tiles, pass, grid);
 
@@ -152,20 +159,20 @@ pub fn load(
     let lines = lines.gate(is_depth | free_rows.ne(0));
     free_rows.count(row_is_free, lines.fires() & !is_depth);
 
-    let is_read = |line: Line| line.words.ne(0) & line.is_depth.pick(&loads(line.plan));
+    let is_read = |line: Line| line.is_moved & line.is_depth.pick(&line.plan.loads);
     let [asked, lines] = lines.register().fork();
     let bursts = asked.filter(|(line, _)| is_read(line)).map(|(_, burst)| burst);
-    // A line is asked for only once its row is free, and those ahead of it never wait for long.
+    // There is room for every line between here and the bank.
     let words = reader("tile_load", bursts.register()).map(|word| word.data);
     let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
     let words = each_word(lines.map(|(line, _)| line)).join_if(words, |(line, _)| is_read(line));
 
     let (((line, turn), word), pipe) = Pipeline::start(words);
     let fills = [COLOUR, DEPTH].map(|layer| {
-        let is_its_turn = line.is_depth.eq(layer) | !loads(line.plan)[layer];
+        let is_its_turn = line.is_depth.eq(layer) | !line.plan.loads[layer];
         let backdrop = pass.layers[layer].backdrop.replicate(PIXELS_A_WORD as usize);
         let word = overlay(&line.plan.cleared(pass, layer), backdrop, word);
-        let fill = Fill { writes: line.words.ne(0) & is_its_turn, place: line.place(turn), word };
+        let fill = Fill { writes: line.is_moved & is_its_turn, place: line.place(turn), word };
         let fill = fill.register().now();
         Fill { writes: fill.writes & pipe.valid(1), ..fill }
     });
@@ -197,7 +204,7 @@ pub fn store(
         (plan, stores).register()
     });
     let [asked, lines] = lines(tiles, pass, grid).fork();
-    let bursts = asked.map(|(_, burst)| burst).filter(|burst| burst.words.ne(0));
+    let bursts = asked.filter(|(line, _)| line.is_moved).map(|(_, burst)| burst);
 
     let ((line, turn), pipe) = Pipeline::start(each_word(lines.map(|(line, _)| line)));
     let words = pipe.at(1, fetch(pipe.fires(0), line.place(turn).now()));
@@ -210,7 +217,7 @@ pub fn store(
     let strobes = concat([known, known.map(|lane| lane & !is_half)].values());
     let leaves = |flag: Value| pipe.fires(1) & (flag & turn.last).register().now();
     let (frees_row, ends_tile) = (leaves(line.is_depth), leaves(line.ends_tile));
-    pipe.keep(pipe.at(data.age(), line.words.ne(0)));
+    pipe.keep(pipe.at(data.age(), line.is_moved));
     let words = pipe.finish(Wires::<WriteWord> { data, strobes }).skid();
     Storing { frees_row, ends_tile, is_written: write_bursts("tile_store", bursts, words) }
 }

@@ -4,18 +4,22 @@
 //! that lies wholly outside a side shows in which direction the rest of its row does too, so a row
 //! is left as soon as nothing more can come, and a row that the primitive misses takes one clock.
 //! On a new row the walk first seeks one end of the primitive, and then sweeps to the other.
+//!
+//! The walk may offer a cell that the primitive just misses, so its arithmetic is short, and rounds
+//! towards the inside.
 
-use isa::format::{MAX_SIDE_LOG2, Window};
+use isa::format::{Edge, MAX_SIDE_LOG2};
 use isa::state::Rectangle;
 
-use super::plane::{COARSE_EDGE, Plane, Side};
+use super::plane::{Plane, Side};
 use crate::builder::*;
 
 /// One side of a primitive, as the walk sees it.
 #[derive(Clone, Copy, Bundle)]
 struct Fence {
-    /// The side's greatest value anywhere in the first cell, and its change for a cell.
-    reach: Plane,
+    /// No more than how far all of the first cell lies outside the side, and the change of that for a
+    /// cell. It is negative for any cell with a point inside.
+    clearance: Plane,
     /// Whether the cells to the left, and to the right, of one that is outside it are too.
     bars: [Value; 2],
 }
@@ -35,15 +39,19 @@ pub fn first_pixel(bounds: Wires<Rectangle>, cell_log2: u32) -> [Value; 2] {
 
 impl Route {
     /// A route through `bounds`, which are not empty. The `sides` are seen from [`first_pixel`].
-    pub fn new(bounds: Wires<Rectangle>, sides: [Side; 4], cell_log2: u32) -> Self {
+    /// The slopes keep `fraction` digits right of the point.
+    pub fn new(bounds: Wires<Rectangle>, sides: [Side; 4], cell_log2: u32, fraction: u32) -> Self {
         let cell = |pixel: Value| pixel.low(MAX_SIDE_LOG2) >> cell_log2;
-        let fence = |Side { plane, applies }: Side| {
-            let step = plane.slope.map(|slope| slope << cell_log2);
-            let at_corner = plane.value - sum(plane.slope).scale(-1);
-            let greatest = at_corner + sum(step.map(|step| step.max(0)));
-            let value = greatest.floor(Window::FRACTION).wrap(COARSE_EDGE);
-            let bars = [step[0].ge(0), step[0].le(0)].map(|bars| bars & applies);
-            Fence { reach: Plane { value, slope: step }, bars }
+        let format = Format::signed(Edge::BITS - Edge::FRACTION - cell_log2, fraction);
+        let fence = |Side { plane, is_far, applies }: Side| {
+            let outwards = plane.map_values(|it| is_far.select(it, !it));
+            let slope = outwards.slope.map(|slope| slope.floor(fraction));
+            let at_centre = outwards.value.scale(-cell_log2.cast_signed()).floor(fraction);
+            // The cell starts half a pixel before that centre, and ends less than a cell after it.
+            let lowest = slope.map(|it| it.is_negative().select(it, !it >> (cell_log2 + 1)));
+            let value = (at_centre + sum(lowest)).wrap(format);
+            let bars = [slope[0].is_negative(), !slope[0].is_negative()].map(|it| it & applies);
+            Fence { clearance: Plane { value, slope }, bars }
         };
         // A parallelogram's fourth side would only trim the corner at one of its ends.
         let [u, v, far, _] = sides;
@@ -66,9 +74,15 @@ pub struct Move {
 impl Move {
     /// A plane's value after this move. `plane` is seen from the first cell, with slopes a cell.
     pub fn follow(self, plane: Plane, before: Value) -> Value {
-        let [x, y] = plane.slope;
-        let change = self.rises.select(y, self.leftwards.select(-x, x));
-        self.starts.select(plane.value, before.wrapping_add(change))
+        let ([x, y], format) = (plane.slope, plane.value.format());
+        let is_back = self.leftwards & !self.rises;
+        let fixed = format.fraction - x.format().fraction;
+        let change = self.rises.select(y, self.leftwards.select(!x, x)).digits();
+        // The 1 that completes a negation is carried in from a place below the others.
+        let change = concat([is_back, change.low(format.bits - fixed)]);
+        let moved = concat([lit(true), before.bits(fixed..)]).wrapping_add(change) >> 1;
+        let high = self.starts.select(plane.value.bits(fixed..), moved);
+        concat([plane.value.low(fixed), high]).reinterpret(format)
     }
 }
 
@@ -93,14 +107,18 @@ pub struct Step {
 #[named]
 pub fn walk<T: Bundle>(routes: Stream<(Route, T)>) -> Stream<(Step, T)> {
     let (route, item) = routes.payload;
-    let [walking, sweeping] = reg([lit(false); 2]);
+    let [walking, sweeping, has_ended] = reg([lit(false); 3]);
     let cell = reg(route.first).no_reset();
     let [at_first, at_last] = reg([[lit(false); 2]; 2]).no_reset();
     let arrival = reg(Move { starts: walking, rises: walking, leftwards: walking }).no_reset();
-    let reaches = reg(route.fences.map(|fence| fence.reach.value)).no_reset();
+    let clearances = reg(route.fences.map(|fence| fence.clearance.value)).no_reset();
 
     let [barred_left, barred_right] = [0, 1].map(|way| {
-        any(route.fences.iter().zip(reaches).map(|(it, reach)| it.bars[way] & reach.is_negative()))
+        any(route
+            .fences
+            .iter()
+            .zip(clearances)
+            .map(|(it, clearance)| it.bars[way] & !clearance.is_negative()))
     });
     let (left_end, right_end) = (barred_left | at_first[0], barred_right | at_last[0]);
     let goes_left = !left_end & (arrival.leftwards | !sweeping & right_end);
@@ -111,12 +129,12 @@ pub fn walk<T: Bundle>(routes: Stream<(Route, T)>) -> Stream<(Step, T)> {
     let step = Step { cell, arrival, at_first, at_last, touches, last: rises & at_last[1] };
     let steps = Stream::new(walking, (step, item));
 
-    when(!walking & routes.valid | steps.fires(), || {
+    when(!walking & routes.valid & !has_ended | steps.fires(), || {
         let leftwards = walking & rises.select(arrival.leftwards, goes_left);
         let next = Move { starts: !walking, rises, leftwards };
         arrival.set(next);
-        for (fence, reach) in route.fences.iter().zip(reaches) {
-            reach.set(next.follow(fence.reach, reach));
+        for (fence, clearance) in route.fences.iter().zip(clearances) {
+            clearance.set(next.follow(fence.clearance, clearance));
         }
         let move_to = |axis: usize, to: Value| {
             cell[axis].set(to);
@@ -130,6 +148,7 @@ pub fn walk<T: Bundle>(routes: Stream<(Route, T)>) -> Stream<(Step, T)> {
         sweeping.set(walking & sweeps & !rises);
         walking.set(!(walking & step.last));
     });
-    routes.ready.set(steps.fires() & step.last);
+    has_ended.set(steps.fires() & step.last);
+    routes.ready.set(has_ended);
     steps
 }

@@ -41,7 +41,7 @@ pub fn touches(binned: Stream<Binned>, size: [Value; 2], grid: Grid) -> (Stream<
         let is_inside = |pixel: Value| pixel.low(grid.side_log2).ne(0);
         let starts_inside = bounds.start.map(is_inside);
         let ends_inside = bounds.end.zip_with(size, |end, size| is_inside(end) & end.ne(size));
-        let route = Route::new(bounds, sides, grid.side_log2).register();
+        let route = Route::new(bounds, sides, grid.side_log2, 0).register();
         (route, (item.entry, item.is_backdrop, starts_inside, ends_inside))
     });
 

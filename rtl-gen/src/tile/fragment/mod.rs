@@ -24,6 +24,9 @@ const ALPHA: usize = 3;
 /// A primitive's handling, and the bank that holds its tile.
 type Placed = (Wires<Handling>, Value);
 
+/// A fragment, and that of its primitive.
+type Handled = (Wires<Fragment>, Placed);
+
 /// What a pipeline does to one layer. Values in different stages belong to different fragments.
 #[derive(Clone, Copy)]
 struct Update {
@@ -52,7 +55,7 @@ impl Update {
 pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
-        let handlings = stream_in::<Handling>("handlings").fifo(PRIMITIVES_QUEUED);
+        let handlings = stream_in::<Handling>("handlings").fifo(PRIMITIVES_QUEUED).register();
         let placed = within(handlings, stream_in::<bool>("banks"), |it| it.closes_tile);
         let [for_early, for_late] = placed.fork();
         let tested_late = pulse();
@@ -65,7 +68,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
 
         let queued = queued.map(|(fragment, _)| fragment).filter(|it| it.live | it.last);
         let queued = queued.block_fifo(FRAGMENTS_QUEUED);
-        let shaded = within(queued, for_late.fifo(PRIMITIVES_QUEUED), |it| it.last)
+        let shaded = within(queued, for_late.fifo(PRIMITIVES_QUEUED).register(), |it| it.last)
             .join_if(stream_in::<Shaded>("shaded").skid(), |(fragment, (handling, _))| {
                 fragment.live & !handling.treatment.clears
             });
@@ -82,26 +85,31 @@ pub fn unit(_: &Config) -> Result<Unit> {
     })
 }
 
-/// Keeps a fragment from reading its pixel until those ahead of it, up to stage `written`, have
-/// written theirs. That is rare, because a primitive covers no pixel twice.
+/// If a fragment enters while one ahead of it has yet to write the same pixel, in stage `written`,
+/// keeps it in stage 1 until all have written. That is rare: a primitive covers no pixel twice.
 #[named]
 fn await_pixel(pipe: Pipeline, spot: Wires<Spot>, written: usize) {
-    let ahead = (spot.age() + 1..=written)
-        .map(|age| pipe.valid(age) & pipe.at(age, spot).now().equals(spot.now()));
-    let collides = any(ahead);
-    pipe.hold(pipe.at(spot.age(), collides));
+    let ahead =
+        (1..=written).map(|age| pipe.valid(age) & pipe.at(age, spot).now().equals(spot.now()));
+    let collides = pipe.at(0, any(ahead)).register();
+    pipe.hold(collides & any((2..=written).map(|age| pipe.valid(age))));
+}
+
+/// The pixel of a fragment.
+fn spot((fragment, (_, bank)): Handled) -> Wires<Spot> {
+    Wires::<Spot> { position: fragment.position, bank }
 }
 
 /// The early tests. A fragment that fails them leaves as no longer live, and each comes with
 /// whether it is to be shaded. `tested_late` says when a primitive's late tests have ended.
 #[named]
 fn before_shading(
-    fragments: Stream<(Wires<Fragment>, Placed)>,
+    fragments: Stream<Handled>,
     stored: Value,
     tested_late: Value,
 ) -> (Stream<(Wires<Fragment>, Value)>, Wires<Access>) {
     let (item, pipe) = Pipeline::start(fragments);
-    let (fragment, (Wires::<Handling> { treatment, .. }, bank)) = item.register();
+    let (fragment, (Wires::<Handling> { treatment, .. }, _)) = item.register();
     let (age, operations) = (fragment.age(), treatment.operations);
     let counted = pipe.fires(age) & (fragment.live & !treatment.clears).now();
     output::<bool>("counted", counted.register());
@@ -111,12 +119,12 @@ fn before_shading(
     late_primitives.count(is_late, tested_late);
     pipe.hold(treatment.tests_early & late_primitives.ne(0));
 
-    let source = Wires::<Spot> { position: fragment.position, bank };
+    let source = spot(item).register();
     let reads = fragment.live & treatment.tests_early;
     let stored = pipe.at(age + 1, stored).register();
     let outcome = test(operations, fragment.depth, operations.stencil.reference, stored);
     let update = Update { reads, source, writes: reads & outcome.writes, pixel: outcome.pixel };
-    await_pixel(pipe, source, outcome.pixel.age());
+    await_pixel(pipe, spot(item), outcome.pixel.age());
     let access = update.access(pipe);
 
     let live = fragment.live & (outcome.passed | !treatment.tests_early);
@@ -139,14 +147,14 @@ fn survivors(fragments: Stream<(Wires<Fragment>, Value)>) -> Stream<Wires<Surviv
 /// The alpha test, the late tests, blending and the colour's write.
 #[named]
 fn after_shading(
-    fragments: Stream<((Wires<Fragment>, Placed), Wires<Shaded>)>,
+    fragments: Stream<(Handled, Wires<Shaded>)>,
     stored: [Value; 2],
     tested_late: Value,
 ) -> [Wires<Access>; 2] {
     let (item, pipe) = Pipeline::start(fragments);
     let ((fragment, (handling, bank)), shaded) = item.register();
     let (treatment, operations) = (handling.treatment, handling.treatment.operations);
-    let source = Wires::<Spot> { position: fragment.position, bank };
+    let source = spot(item.0).register();
     let [stored_colour, stored_depth] = pipe.at(source.age() + 1, stored).register();
 
     let alpha_passes =
@@ -163,7 +171,7 @@ fn after_shading(
     let pixel = blend::paint(operations, colour, unpack::<Rgba>(stored_colour)).pack();
     let writes = is_kept & (outcome.passed | !is_late) & any(operations.mask.colour);
     let paints = Update { reads: fragment.live, source, writes, pixel };
-    await_pixel(pipe, source, pixel.age());
+    await_pixel(pipe, spot(item.0), pixel.age());
     let access = [paints, tests].map(|update| update.access(pipe));
 
     let ends = (fragment.last & is_late, fragment.last & handling.closes_tile, bank);

@@ -9,7 +9,7 @@ use isa::stream::Shape;
 use isa::table::{SAMPLE_COUNT, SAMPLES};
 
 use crate::builder::*;
-use crate::tile::flow::running;
+use crate::tile::flow::{running, turns};
 use crate::tile::plane::{Plane, Side, sides};
 
 /// What decides coverage, beside the edge functions.
@@ -49,10 +49,10 @@ pub struct Covered {
 /// Works out each candidate's coverage.
 #[named]
 pub fn cover(candidates: Stream<Candidate>) -> Stream<Covered> {
-    let turns = candidates.repeat(|it| it.outline.smooth.select(lit(SAMPLE_COUNT), 1));
-    turns.pipeline(|(quad, turn), pipe| {
+    let samples = turns(candidates, |it| it.outline.smooth.select(lit(SAMPLE_COUNT - 1), 0));
+    let counted = samples.pipeline(|(quad, turn), pipe| {
         let Outline { shape, smooth, area, radius_squared } = quad.outline;
-        let sample = turn.index.wrap(up_to(SAMPLE_COUNT - 1));
+        let sample = turn.index;
         let sampled = quad.edges.map(|edge| {
             let offset = sample_offset(pipe, edge.slope, smooth, sample);
             Plane { value: edge.value.wrapping_add(offset).register(), ..edge }
@@ -71,40 +71,48 @@ pub fn cover(candidates: Stream<Candidate>) -> Stream<Covered> {
             let add = |before: Value| sample.eq(0).select(0, before) + share;
             running(pipe, hit.age(), Coverage::FORMAT, add)
         });
-        pipe.keep(turn.last & (quad.last | coverage.pack().ne(0)));
+        pipe.keep(pipe.at(coverage.age(), turn.last));
         let edges = quad.edges.map(|edge| edge.value);
         Covered { position: quad.position, coverage, edges, depth: quad.depth, last: quad.last }
-    })
+    });
+    counted.buffer().filter(|quad| quad.last | quad.coverage.pack().ne(0))
 }
 
 /// An edge function's change from a pixel's centre to its sample, or zero unless it is `smooth`.
-/// Only a few different steps lead from one sample to the next, and none needs a multiplier.
+///
+/// Each sample is one stride on from the one before, less a pixel where that would leave the pixel.
+/// The first lies opposite the last, so half the step between them leads to it from the centre.
 #[named]
 fn sample_offset(pipe: Pipeline, slope: [Value; 2], smooth: Value, sample: Value) -> Value {
-    let step_to = |at: usize| -> [i32; 2] {
-        from_fn(|axis| SAMPLES[at][axis] - at.checked_sub(1).map_or(0, |it| SAMPLES[it][axis]))
-    };
-    let mut steps: Vec<[i32; 2]> = (0..SAMPLE_COUNT).map(step_to).collect();
-    steps.sort_unstable();
-    steps.dedup();
-    let cases = steps.into_iter().map(|step| {
-        let taken = (0..SAMPLE_COUNT).filter(|&at| step_to(at) == step).map(|at| sample.eq(at));
-        let change =
-            [0, 1].map(|axis| slope[axis] * lit(step[axis]).with_fraction(Window::FRACTION));
-        ((any(taken) & smooth).register(), sum(change).register())
+    let stride = [0, 1].map(|axis| {
+        let digits = SAMPLES[1][axis] - SAMPLES[0][axis];
+        let zeros = digits.trailing_zeros();
+        slope[axis] * lit(digits >> zeros).with_fraction(Window::FRACTION - zeros)
     });
-    let change = first_of(cases, 0);
-    let format = Format { bits: slope[0].width() + Window::FRACTION, ..Edge::FORMAT };
-    running(pipe, change.age(), format, |before| sample.eq(0).select(0, before) + change)
+    let wrapped = [0, 1].map(|axis| {
+        let wraps =
+            |&at: &usize| SAMPLES[at][axis] < SAMPLES[(at + SAMPLE_COUNT - 1) % SAMPLE_COUNT][axis];
+        let wraps = any((0..SAMPLE_COUNT).filter(wraps).map(|at| sample.eq(at)));
+        wraps.select(slope[axis], 0).register()
+    });
+    let step = smooth.select(sum(stride).register() - sum(wrapped), 0).register();
+    let half = step.scale(-1);
+    let format = Format {
+        bits: slope[0].width() + half.format().fraction - Window::FRACTION,
+        ..half.format()
+    };
+    running(pipe, step.age(), format, |before| sample.eq(0).select(half, before + step))
 }
 
 /// Which of the quad's pixels are inside a side.
 #[named]
-fn inside_side(Side { plane, applies }: Side) -> [Value; 4] {
+fn inside_side(Side { plane, is_far, applies }: Side) -> [Value; 4] {
     let [x, y] = plane.slope;
     let owns_edge = !x.is_negative() & (x.ne(0) | !y.is_negative());
     let value = (plane.value - (!owns_edge).with_fraction(Edge::FRACTION)).floor(Window::FRACTION);
-    from_fn(|pixel| !applies | (value.register() + plane.rise(pixel).register()).ge(0))
+    from_fn(|pixel| {
+        !applies | (value.register() + plane.rise(pixel).register()).is_negative().eq(is_far)
+    })
 }
 
 /// Which of the quad's pixels are inside a disc, given pixel 0's offset from its centre.

@@ -21,6 +21,8 @@ use depth::{NEAR_DEPTH, fragments};
 
 /// The base-2 logarithm of a quad's side.
 const QUAD_LOG2: u32 = 1;
+/// The digits of a slope's fraction that the walk needs to follow a small triangle closely.
+const WALK_FRACTION: u32 = 4;
 /// A depth anywhere in the window, before it is held to the primitive's range.
 const FAR_DEPTH: Format = Format::signed(40, DepthSlope::FRACTION);
 
@@ -46,7 +48,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let [primitives, depths] = stream_in::<Primitive>("primitives").fork();
         let depths = depths.map(|primitive| primitive.depth).fifo(PRIMITIVES_QUEUED);
         let candidates = walk(prepare(primitives)).pipeline(follow);
-        let [quads, pixels] = cover(candidates).skid().fork();
+        let [quads, pixels] = cover(candidates).fork();
         let quads = quads.map(|it| Wires::<ListedQuad> {
             quad: Wires::<Quad> { position: it.position, coverage: it.coverage, edges: it.edges },
             last: it.last,
@@ -87,7 +89,7 @@ fn prepare(primitives: Stream<Wires<Primitive>>) -> Stream<(Route, Planes)> {
             odd_end: bounds.end.map(|end| end.bit(0)),
         };
         let sides = sides(planes.edges, area, shape).register();
-        (Route::new(bounds, sides, QUAD_LOG2).register(), planes)
+        (Route::new(bounds, sides, QUAD_LOG2, WALK_FRACTION).register(), planes)
     })
 }
 
