@@ -57,9 +57,12 @@ impl Buffers {
 
         let blank = ClearState { depth: DEPTH_ONE, mask: WriteMask::ALL, ..ClearState::default() };
         let batch = queue.batch(0, [&new.front, &new.back, &new.depth_stencil])?;
-        let state = batch.store::<ClearState>(&blank);
-        for buffer in &[Buffer::Front, Buffer::Back][..=usize::from(visual.double_buffered)] {
-            batch.bind_target(new.target(*buffer));
+        // The two targets share their depths, so only the last clears them.
+        let colour_only = WriteMask { colour: blank.mask.colour, ..WriteMask::default() };
+        let clears = [(Buffer::Front, colour_only), (Buffer::Back, blank.mask)];
+        for &(buffer, mask) in &clears[usize::from(!visual.double_buffered)..] {
+            let state = batch.store::<ClearState>(&ClearState { mask, ..blank });
+            batch.bind_target(new.target(buffer));
             batch.push(Command::Clear(Clear { state, area: Rectangle::of_size(width, height) }));
         }
         Ok(new)
