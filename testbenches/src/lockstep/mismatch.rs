@@ -29,8 +29,7 @@ pub struct Pixel {
 impl Pixel {
     /// The pixel at `x` and `y`, counted from the top left. What lies outside `memory` is zero.
     fn of(memory: &[u8], target: &Target, x: u32, y: u32) -> Self {
-        let offset =
-            (u32::from(target.height) - 1 - y) * row_bytes(target.width.into()) + x * PIXEL_BYTES;
+        let offset = (target.height - 1 - y) * row_bytes(target.width) + x * PIXEL_BYTES;
         let [colour, depth_stencil] = super::buffers(target).map(|buffer| {
             let rest = memory.get(buffer.start + offset as usize..);
             rest.and_then(<[u8]>::first_chunk).copied().unwrap_or_default()
@@ -113,7 +112,7 @@ impl Difference {
         if super::buffers(target).into_iter().all(|it| model.get(it.clone()) == verilog.get(it)) {
             return None;
         }
-        let (width, height) = (u32::from(target.width), u32::from(target.height));
+        let Target { width, height, .. } = *target;
         let places = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
         let pairs =
             places.map(|(x, y)| (x, y, [model, verilog].map(|it| Pixel::of(it, target, x, y))));
@@ -144,7 +143,7 @@ pub struct Pictures {
 impl Pictures {
     pub(super) fn new(model: &[u8], verilog: &[u8], target: &Target) -> Self {
         let paint = |brush: &dyn Fn([Pixel; 2]) -> Rgba<u8>| {
-            RgbaImage::from_fn(target.width.into(), target.height.into(), |x, y| {
+            RgbaImage::from_fn(target.width, target.height, |x, y| {
                 brush([model, verilog].map(|memory| Pixel::of(memory, target, x, y)))
             })
         };

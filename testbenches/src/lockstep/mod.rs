@@ -48,7 +48,7 @@ fn blocks(address: u32, length: u32) -> Range<usize> {
 
 /// The bytes of a target's colours, and of its depth and stencil.
 fn buffers(target: &Target) -> [Range<usize>; 2] {
-    let length = surface_bytes(target.width.into(), target.height.into());
+    let length = surface_bytes(target.width, target.height);
     [target.colour, target.depth_stencil].map(|address| blocks(address, length))
 }
 
