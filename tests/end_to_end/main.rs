@@ -2,6 +2,7 @@
 
 mod captures;
 mod compare;
+mod cosim;
 mod glx;
 mod piglit;
 mod run;

@@ -148,8 +148,10 @@ impl Outcome {
     /// Checks for status 2 and a single line that holds each of `words`.
     #[track_caller]
     pub fn refuses(self, words: &[&str]) {
-        assert_eq!((self.status, self.stderr.lines().count()), (Some(2), 1), "{self:?}");
-        assert!(self.stderr.starts_with("sinopia: "), "{self:?}");
+        // A slow machine adds lines of progress, which end with the seconds so far.
+        let lines: Vec<_> = self.stderr.lines().filter(|line| !line.ends_with(" s)")).collect();
+        assert_eq!((self.status, lines.len()), (Some(2), 1), "{self:?}");
+        assert!(lines[0].starts_with("sinopia: "), "{self:?}");
         for word in words {
             assert!(self.stderr.contains(word), "no {word:?} in {self:?}");
         }
