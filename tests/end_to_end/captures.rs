@@ -85,3 +85,14 @@ fn bad_input_is_refused_and_the_old_picture_stays() {
     assert!(sandbox.read("old.png") == b"precious" && sandbox.read("gears") == gears);
     assert_eq!(sandbox.files(), ["damaged", "empty", "future", "gears", "old.png", "stub"]);
 }
+
+/// `version-1.capture` is never made again: it stands for the files that users have stored. It
+/// has lit lists, indexed arrays, a mipmapped texture, fog, blending, stencil, lines and points.
+#[test]
+fn a_version_1_capture_still_gives_its_picture() {
+    let stored =
+        |name: &str| format!("{}/tests/end_to_end/stored/{name}", env!("CARGO_MANIFEST_DIR"));
+    let sandbox = Sandbox::new();
+    sandbox.sinopia_with("render --frame 1 -o now.png", &[stored("version-1.capture")]).succeeds();
+    sandbox.sinopia_with("compare now.png", &[stored("version-1.png")]).succeeds();
+}

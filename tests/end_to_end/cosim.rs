@@ -29,7 +29,9 @@ fn the_default_scene_is_identical_and_is_what_render_draws() {
     assert!(!sandbox.path("out/diff.png").exists());
     sandbox.sinopia(&format!("render knot {SMALL_SCENE} -o knot.png")).succeeds();
     let knot = sandbox.picture("knot.png");
-    assert!(knot == sandbox.picture("out/model.png") && knot == sandbox.picture("out/verilator.png"));
+    assert!(
+        knot == sandbox.picture("out/model.png") && knot == sandbox.picture("out/verilator.png")
+    );
     sandbox.sinopia(&format!("render knot {SMALL_SCENE} --frame 30 -o later.png")).succeeds();
     assert!(knot != sandbox.picture("later.png"));
 }
@@ -72,7 +74,8 @@ fn a_changed_operator_is_a_mismatch() {
         emit_with_a_fault(&sandbox, unit);
         // Only the scene blends, which is where the fragment unit multiplies.
         let input = if unit == "fragment" { SMALL_SCENE } else { "gears" };
-        let outcome = sandbox.sinopia(&format!("cosim {input} --verilog edited --json --out {unit}"));
+        let outcome =
+            sandbox.sinopia(&format!("cosim {input} --verilog edited --json --out {unit}"));
         assert_eq!(serde_json::from_str::<Value>(&outcome.stdout).unwrap()["identical"], false);
         assert!(outcome.mismatches().contains("in frame 0"));
         let diff = sandbox.picture(&format!("{unit}/diff.png"));
@@ -100,7 +103,10 @@ fn emit_gives_the_same_bytes_every_time() {
             .map(|file| (file.file_name(), fs::read_to_string(file.path()).unwrap()))
             .collect::<std::collections::BTreeMap<_, _>>()
     });
-    assert!(first == second && first["sinopia.v".as_ref() as &std::ffi::OsStr].contains("module sinopia"));
+    assert!(
+        first == second
+            && first["sinopia.v".as_ref() as &std::ffi::OsStr].contains("module sinopia")
+    );
 }
 
 #[test]

@@ -82,11 +82,10 @@ impl State {
         all.find(|config| config.handle == handle).copied().ok_or(Error::GlxFbConfig)
     }
 
-    /// A screen's configurations, in the order of their IDs.
+    /// A screen's configurations. The first with each X visual is the one that it stands for.
     pub(super) fn configs_of(&mut self, display: Display, screen: c_int) -> Vec<Config> {
         let mut configs = self.connect(display).configs.clone();
         configs.retain(|config| config.visual.screen == screen);
-        configs.sort_by_key(|config| config.id);
         configs
     }
 

@@ -144,12 +144,16 @@ impl State {
         Drawable::new(display, kind, config, Some(window), (geometry.width, geometry.height))
     }
 
-    fn new_pixmap(&mut self, display: Display, config: Config, pixmap: XID) -> Result<XID> {
+    fn new_pixmap(&mut self, display: Display, mut config: Config, pixmap: XID) -> Result<XID> {
         let geometry = display.geometry(pixmap).filter(|_| display.window_visual(pixmap).is_none());
         let geometry = geometry.ok_or(Error::Pixmap(pixmap))?;
-        if geometry.depth != config.visual.depth {
+        // It may be as deep as the visual, or as `GLX_BUFFER_SIZE`, which counts alpha.
+        if geometry.depth != config.visual.depth
+            && (geometry.depth, config.visual.depth) != (32, 24)
+        {
             return Err(Error::Match);
         }
+        config.visual.depth = geometry.depth;
         let size = (geometry.width, geometry.height);
         let drawable = Drawable::new(display, Kind::Pixmap, config, Some(pixmap), size)?;
         self.take_x_rendering(display, &drawable)?;
