@@ -127,7 +127,8 @@ impl Lockstep {
         }
         let (dirty, done) = (self.hardware.take_dirty(), self.totals() - start);
         let (model, verilog) = (self.model.memory().bytes(), self.hardware.memory_mut());
-        for target in self.model.rendered_targets() {
+        // Latest first: targets may share a depth buffer, and the latest shows what drew in it.
+        for target in self.model.rendered_targets().iter().rev() {
             Difference::of_pixels(model, verilog, target)
                 .map_or(Ok(()), |it| Err((it, Some(*target))))?;
         }
