@@ -3,11 +3,12 @@
 use sinopia_libgl::gl::{Entry, current};
 use std::ffi::{CString, c_char, c_void};
 
-/// The functions that the named versions and extensions require.
+/// The functions that the named versions and extensions require. The registry lacks a few old
+/// extensions that have none.
 fn functions(xml: &[u8], parts: &[&str]) -> Vec<String> {
     let registry = roxmltree::Document::parse(std::str::from_utf8(xml).unwrap()).unwrap();
     let find = |part| registry.descendants().find(|node| node.attribute("name") == Some(part));
-    (parts.iter().flat_map(|&part| find(part).expect(part).descendants()))
+    (parts.iter().filter_map(|&part| find(part)).flat_map(|part| part.descendants()))
         .filter(|node| node.has_tag_name("command"))
         .map(|node| node.attribute("name").unwrap().to_owned())
         .collect()

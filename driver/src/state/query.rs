@@ -4,7 +4,9 @@ use crate::{Context, Enum, Error, Result, Values, gl};
 use core::ffi::CStr;
 
 const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_vertex_array \
-    GL_EXT_stencil_wrap GL_NV_blend_square \
+    GL_EXT_blend_color GL_EXT_blend_minmax GL_EXT_blend_subtract GL_NV_blend_square \
+    GL_EXT_draw_range_elements GL_EXT_rescale_normal GL_EXT_separate_specular_color \
+    GL_EXT_stencil_wrap \
     GL_EXT_abgr GL_EXT_bgra GL_EXT_packed_pixels GL_EXT_texture3D GL_SGIS_texture_lod \
     GL_EXT_texture_edge_clamp GL_SGIS_texture_edge_clamp GL_ARB_texture_border_clamp \
     GL_ARB_texture_mirrored_repeat GL_IBM_texture_mirrored_repeat GL_EXT_texture_lod_bias \

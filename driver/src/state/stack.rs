@@ -34,7 +34,11 @@ impl Context {
 
     /// Takes over the attribute `groups` of another context, as `glXCopyContext` does.
     pub fn copy_state(&mut self, source: &Self, groups: u32) {
-        self.restore(source.save(groups, false));
+        // Primitives that wait are drawn in the state that they were given in.
+        let drawn = self.between_primitives();
+        if self.note(drawn).is_ok() {
+            self.restore(source.save(groups, false));
+        }
     }
 }
 

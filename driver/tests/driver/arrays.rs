@@ -103,6 +103,29 @@ fn a_list_keeps_the_elements_and_not_the_arrays() -> Result {
 }
 
 #[test]
+fn a_listed_draw_adds_nothing_to_an_open_primitive() -> Result {
+    let mut gl = with_quad(1)?;
+    gl.new_list(1, gl::COMPILE)?;
+    gl.draw_arrays(gl::QUADS, 0, 4)?;
+    gl.end_list()?;
+    gl.begin(gl::QUADS)?;
+    assert_eq!(gl.call_list(1), Err(Error::InvalidOperation));
+    gl.end()?;
+    assert_eq!(gl.picture(), [BLANK; 256]);
+    Ok(())
+}
+
+#[test]
+fn enable_and_disable_reach_the_arrays_too() -> Result {
+    let mut gl = Rig::new(1);
+    gl.enable(gl::NORMAL_ARRAY)?;
+    assert_eq!(gl.is_enabled(gl::NORMAL_ARRAY), Ok(true));
+    gl.disable(gl::NORMAL_ARRAY)?;
+    assert_eq!(gl.is_enabled(gl::NORMAL_ARRAY), Ok(false));
+    Ok(())
+}
+
+#[test]
 fn interleaved_and_locked_arrays_feed_array_element() -> Result {
     let vertex = |at: usize| {
         let [x, y] = CORNERS[at];
