@@ -91,7 +91,7 @@ fn generated_coordinates_are_within_one_part_in_100_000() -> Result {
         let given = between(&mut case.rng, -1.0, 1.0);
         let mut expected = given.map(f64::from);
         gl.active_texture(gl::TEXTURE1)?;
-        for lane in 0..4 {
+        for (lane, expected) in expected.iter_mut().enumerate() {
             let (name, plane) = (gl::S + lane as u32, case.plane());
             gl.tex_gen(name, gl::OBJECT_PLANE, &plane)?;
             gl.tex_gen(name, gl::EYE_PLANE, &plane)?;
@@ -106,7 +106,7 @@ fn generated_coordinates_are_within_one_part_in_100_000() -> Result {
                 }
             };
             gl.tex_gen(name, gl::TEXTURE_GEN_MODE, &[mode as f32])?;
-            expected[lane] = value;
+            *expected = value;
         }
         case.pose.multiply(gl);
         let matrix = between::<16>(&mut case.rng, -1.0, 1.0).map(f64::from);
