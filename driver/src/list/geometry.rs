@@ -147,9 +147,9 @@ impl Geometry {
         // What does not vary has its final value throughout.
         self.set_finals(gl);
         if !is_direct {
-            self.replay(gl);
+            let replayed = self.replay(gl);
             self.set_finals(gl);
-            return Ok(());
+            return replayed;
         }
         let mut place = self.place.lock();
         let block = match place.get() {
@@ -169,11 +169,14 @@ impl Geometry {
         self.finals.iter().for_each(|&(attribute, value)| gl.set_current(attribute, value));
     }
 
-    /// Issues the vertex commands one by one. Their errors go to the context.
-    fn replay(&self, gl: &mut Context) {
+    /// Issues the vertex commands one by one, and gives the first error.
+    fn replay(&self, gl: &mut Context) -> Result {
+        let mut first = Ok(());
         let Vertices { varying, columns, .. } = &self.vertices;
         for (opening, vertices) in &self.pairs {
-            if gl.open_primitive(opening.mode).is_err() && opening.is_one_command {
+            let opened = gl.open_primitive(opening.mode);
+            first = first.and(opened);
+            if opened.is_err() && opening.is_one_command {
                 continue;
             }
             for vertex in vertices.clone() {
@@ -181,7 +184,8 @@ impl Geometry {
                     gl.set_current(attribute, columns[attribute][vertex as usize]);
                 }
             }
-            gl.close_primitive().ok();
+            first = first.and(gl.close_primitive());
         }
+        first
     }
 }

@@ -97,7 +97,11 @@ pub(crate) fn saturate<F: num_traits::Float>(number: F) -> F {
 }
 
 /// Puts a saved value back.
+#[cfg(feature = "std")]
 pub(crate) type Restore = Box<dyn FnOnce(&mut Context) + Send>;
+/// Puts a saved value back. Without threads it may hold shared objects, which are not `Send`.
+#[cfg(not(feature = "std"))]
+pub(crate) type Restore = Box<dyn FnOnce(&mut Context)>;
 
 /// How many instances a variable has, and which of them a name means.
 #[derive(Clone, Copy)]
