@@ -145,17 +145,24 @@ static void single_buffer(void) {
 }
 
 static void resize(void) {
-    Window window = start(True);
+    Window window = start(False);
     XResizeWindow(display, window, 301, 203);
     glViewport(0, 0, 301, 203);
     clear(GREEN);
-    glXSwapBuffers(display, window);
+    glFlush();
     CHECK(x_pixel(window, 300, 0) == GREEN && x_pixel(window, 0, 202) == GREEN);
+
+    /* A double-buffered window takes its size at the swap, which asks for another frame. */
+    window = start(True);
     XResizeWindow(display, window, 400, 300);
+    XSelectInput(display, window, ExposureMask);
     glXSwapBuffers(display, window);
+    XEvent event;
+    CHECK(XCheckTypedWindowEvent(display, window, Expose, &event) && event.xexpose.width == 400);
     clear(RED);
     glXSwapBuffers(display, window);
     CHECK(x_pixel(window, 399, 0) == RED && x_pixel(window, 0, 299) == RED);
+    CHECK(!XCheckTypedWindowEvent(display, window, Expose, &event));
 }
 
 static void pixmap(void) {

@@ -1,7 +1,8 @@
 //! Keeps X drawables and front buffers in step (GLX 1.3, 3.3.9 and 3.3.10).
 //!
 //! A front buffer goes to X at a swap, and at a flush if it was drawn to. A window's size is
-//! looked at again at a swap, at `glViewport` and when it is made current.
+//! looked at again at a swap and when it is made current. A single-buffered window may never be
+//! swapped, so its size is looked at at `glViewport` and `glXWaitX` too.
 
 use driver::{Buffer, Context};
 use x11_dl::xlib::XID;
@@ -67,13 +68,21 @@ pub(super) fn with_current(
     });
 }
 
+/// Whether what GL draws reaches a window through swaps.
+fn is_swapped(drawable: &Drawable) -> bool {
+    drawable.window().is_some() && drawable.config.buffers.double_buffered
+}
+
 fn flushed(_: &mut Context) {
     with_current(Request::WaitGl, State::show_damage);
 }
 
 /// A program sets the viewport when it hears that its window's size has changed.
 fn viewport(_: &mut Context) {
-    with_current(Request::WaitX, |_, display, drawable| drawable.follow_window(display));
+    with_current(Request::WaitX, |_, display, drawable| match is_swapped(drawable) {
+        true => Ok(()),
+        false => drawable.follow_window(display),
+    });
 }
 
 #[unsafe(no_mangle)]
@@ -89,7 +98,13 @@ pub(super) extern "C" fn glXSwapBuffers(display: Option<Display>, id: XID) {
             drawable.surface.swap()?;
         }
         state.show(display, &drawable)?;
+        let shown = drawable.details().size;
         drawable.follow_window(display)?;
+        let size = drawable.details().size;
+        if let Some(window) = drawable.window().filter(|_| size != shown) {
+            // That frame had the old size, and the program may draw only when it is asked to.
+            display.expose(window, size);
+        }
         Ok(true)
     });
     if swapped {
@@ -119,11 +134,11 @@ pub(super) extern "C" fn glXWaitX() {
     with_current(Request::WaitX, |state, display, drawable| {
         display.sync();
         check_window(display, drawable)?;
-        drawable.follow_window(display)?;
         // Double-buffered programs call this every frame, and their next swap covers what X drew.
-        if drawable.window().is_some() && drawable.config.buffers.double_buffered {
+        if is_swapped(drawable) {
             return Ok(());
         }
+        drawable.follow_window(display)?;
         gl::current::with(|context| context.flush());
         state.show_damage(display, drawable)?;
         state.take_x_rendering(display, drawable)

@@ -225,6 +225,19 @@ impl Display {
         })?
     }
 
+    /// Asks whoever draws a window to draw all of it again.
+    pub fn expose(self, window: XID, (width, height): (u32, u32)) {
+        let (width, height) = (width as c_int, height as c_int);
+        // SAFETY: the display is open, and all zeros is a valid event.
+        self.trap(|| unsafe {
+            let expose =
+                xlib::XExposeEvent { type_: xlib::Expose, window, width, height, ..mem::zeroed() };
+            let mut event = xlib::XEvent { expose };
+            (XLIB.XSendEvent)(self.raw(), window, xlib::False, xlib::ExposureMask, &mut event);
+            self.sync();
+        });
+    }
+
     /// Makes a pixmap one bit deep.
     pub fn create_bitmap(self, width: c_uint, height: c_uint) -> XID {
         // SAFETY: the display is open.
