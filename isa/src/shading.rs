@@ -301,6 +301,13 @@ impl FinalInput {
     pub const fn alpha(register: Register) -> Self {
         Self { register, alpha: true, invert: false }
     }
+
+    /// The general stage's input that reads the same value.
+    #[inline]
+    pub const fn general(self) -> Input {
+        let mapping = if self.invert { Mapping::Invert } else { Mapping::Unsigned };
+        Input { register: self.register, alpha: self.alpha, mapping }
+    }
 }
 
 impl FinalCombiner {

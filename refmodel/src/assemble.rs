@@ -92,4 +92,13 @@ impl Assembled {
             Self::Triangle { corners, .. } => corners,
         }
     }
+
+    /// The same, to be changed.
+    pub fn positions_mut(&mut self) -> &mut [u32] {
+        match self {
+            Self::Point(position) => core::slice::from_mut(position),
+            Self::Line { ends, .. } => ends,
+            Self::Triangle { corners, .. } => corners,
+        }
+    }
 }

@@ -7,11 +7,11 @@ use core::ops::{Index, IndexMut};
 use isa::format::CHANNEL_ONE;
 use isa::shading::{FinalCombiner, FinalInput, Input, Mapping, Portion, Register, Scale, Stage};
 
-const ONE: i32 = CHANNEL_ONE as i32;
+pub(crate) const ONE: i32 = CHANNEL_ONE as i32;
 /// The channel nearest to 1/2, from above.
-const HALF: i32 = ONE / 2 + 1;
-const BLUE: usize = 2;
-const ALPHA: usize = 3;
+pub(crate) const HALF: i32 = ONE / 2 + 1;
+pub(crate) const BLUE: usize = 2;
+pub(crate) const ALPHA: usize = 3;
 
 /// The registers, each four [`SignedChannel`](isa::format::SignedChannel)s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,6 +44,12 @@ pub fn combine(stages: &[Stage], last: &FinalCombiner, registers: &mut Registers
         registers.write(&stage.alpha, alpha, ALPHA);
     }
     registers.finish(last)
+}
+
+/// Whether a general stage's result is kept in this register.
+#[inline]
+pub(crate) fn is_writable(register: Register) -> bool {
+    (Register::Primary..=Register::Texture3).contains(&register)
 }
 
 impl Registers {
@@ -89,7 +95,7 @@ impl Registers {
     #[inline]
     fn write<const N: usize>(&mut self, portion: &Portion, results: [[i32; N]; 3], first: usize) {
         for (register, result) in [portion.ab, portion.cd, portion.sum].into_iter().zip(results) {
-            if (Register::Primary..=Register::Texture3).contains(&register) {
+            if is_writable(register) {
                 let result = result.map(|products| {
                     let biased = if portion.bias { products - ONE * ONE / 2 } else { products };
                     to_channel(match portion.scale {
@@ -106,8 +112,7 @@ impl Registers {
 
     #[inline]
     fn read_final(&self, input: &FinalInput) -> [i32; 3] {
-        let mapping = if input.invert { Mapping::Invert } else { Mapping::Unsigned };
-        self.read(&Input { register: input.register, alpha: input.alpha, mapping }, [0, 1, BLUE])
+        self.read(&input.general(), [0, 1, BLUE])
     }
 
     #[inline]

@@ -1,13 +1,12 @@
-//! Runs a draw through the stages from vertex fetch to setup.
+//! Runs a primitive through the stages from clipping to setup.
 
-use crate::assemble::{Assembled, Boundary, assemble};
+use crate::assemble::{Assembled, Boundary};
 use crate::clip::{self, Outcode, Volume};
 use crate::cull::{self, Provoking};
 use crate::memory::{Memory, Outside};
 use crate::project::{self, Projected};
 use crate::setup::{Ready, Setup};
-use crate::vertex_engine::{self, Vertex};
-use crate::vertex_fetch;
+use crate::vertex_engine::Vertex;
 use alloc::vec::Vec;
 use isa::command::Span;
 use isa::format::Vector;
@@ -15,9 +14,6 @@ use isa::memory::Stored;
 use isa::state::{GeometryState, PolygonMode};
 use isa::stream::Job;
 use isa::vertex::{Array, INPUTS, Instruction, MAX_CONSTANTS, MAX_INSTRUCTIONS, Output};
-
-/// How many transformed vertices are kept for reuse. It changes no result.
-const CACHED_VERTICES: usize = 256;
 
 /// A vertex with what is found once for all the primitives that share it.
 #[derive(Clone)]
@@ -169,73 +165,4 @@ impl Bound {
             state: memory.load::<GeometryState>(job.geometry)?,
         })
     }
-}
-
-/// A draw that can be run a few primitives at a time.
-pub struct Drawing<'a> {
-    job: &'a Job,
-    bound: &'a Bound,
-    geometry: Geometry<'a>,
-    /// The vertices transformed since the cache was last emptied.
-    vertices: Vec<Transformed>,
-    /// By the low bits of a vertex's number: that number, and its index in `vertices`.
-    tags: [Option<(u32, u16)>; CACHED_VERTICES],
-}
-
-impl<'a> Drawing<'a> {
-    /// Starts a draw.
-    pub fn new(job: &'a Job, bound: &'a Bound) -> Self {
-        let geometry = Geometry::new(&bound.state, job.fragment);
-        let vertices = Vec::with_capacity(CACHED_VERTICES.min(job.draw.count as usize));
-        Self { job, bound, geometry, vertices, tags: [None; CACHED_VERTICES] }
-    }
-
-    /// Draws the next of the draw's primitives.
-    pub fn draw(
-        &mut self,
-        memory: &Memory,
-        primitive: Assembled,
-        emit: &mut impl FnMut(Ready),
-    ) -> Result<(), Outside> {
-        let positions = primitive.positions();
-        if self.vertices.len() + positions.len() > CACHED_VERTICES {
-            self.vertices.clear();
-            self.tags.fill(None);
-        }
-        let mut slots = [0; 3];
-        for (slot, &position) in slots.iter_mut().zip(positions) {
-            *slot = self.transform(memory, position)?;
-        }
-        let vertex = |position| {
-            let corner = positions.iter().take_while(|&&other| other != position).count();
-            &self.vertices[usize::from(slots[corner])]
-        };
-        self.geometry.draw(primitive, vertex, emit);
-        Ok(())
-    }
-
-    fn transform(&mut self, memory: &Memory, position: u32) -> Result<u16, Outside> {
-        let number = vertex_fetch::vertex_number(memory, &self.job.draw, position)?;
-        let tag = &mut self.tags[number as usize % CACHED_VERTICES];
-        if let Some((_, slot)) = tag.filter(|(cached, _)| *cached == number) {
-            return Ok(slot);
-        }
-        let inputs = vertex_fetch::fetch(memory, &self.bound.arrays, number)?;
-        let vertex = vertex_engine::run(&self.bound.program, &self.bound.constants, &inputs);
-        let slot = self.vertices.len() as u16;
-        self.vertices.push(self.geometry.admit(vertex));
-        *tag = Some((number, slot));
-        Ok(slot)
-    }
-}
-
-/// Every primitive that a draw sets up, in order.
-pub fn primitives(memory: &Memory, job: &Job) -> Result<Vec<Ready>, Outside> {
-    let bound = Bound::load(memory, job)?;
-    let mut drawing = Drawing::new(job, &bound);
-    let mut ready = Vec::new();
-    for primitive in assemble(job.draw.mode, job.draw.count) {
-        drawing.draw(memory, primitive, &mut |primitive| ready.push(primitive))?;
-    }
-    Ok(ready)
 }

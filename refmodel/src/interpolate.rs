@@ -24,9 +24,9 @@ pub type Weights = [i64; 2];
 
 /// A value at corner 0, and the steps from there to corners 1 and 2.
 #[derive(Clone, Copy, Debug, Default)]
-struct Ramp {
-    base: i64,
-    steps: [i64; 2],
+pub(crate) struct Ramp {
+    pub base: i64,
+    pub steps: [i64; 2],
 }
 
 impl Ramp {
@@ -50,9 +50,9 @@ impl Ramp {
 
 /// One coordinate over a primitive: [`Aligned`] digits, and the scale that its corners share.
 #[derive(Clone, Copy, Debug, Default)]
-struct Lane {
-    ramp: Ramp,
-    scale: i32,
+pub(crate) struct Lane {
+    pub ramp: Ramp,
+    pub scale: i32,
 }
 
 impl Lane {
@@ -85,15 +85,15 @@ pub struct Interpolator {
     /// The change of each edge function for one pixel in x and in y.
     edge_steps: [[i64; 2]; 2],
     /// The power of 2 that brings the area between 1/2 and 1, as a [`Weight`].
-    normalization: i32,
-    whole: i64,
+    pub(crate) normalization: i32,
+    pub(crate) whole: i64,
     /// Each corner's 1/w: its digits, and how far it lies below the largest.
-    perspective: [(i64, u32); 3],
-    primary: [Ramp; 4],
-    secondary: [Ramp; 3],
-    fog: Lane,
-    used: [Coordinates; SAMPLERS],
-    lanes: [[Lane; 4]; SAMPLERS],
+    pub(crate) perspective: [(i64, u32); 3],
+    pub(crate) primary: [Ramp; 4],
+    pub(crate) secondary: [Ramp; 3],
+    pub(crate) fog: Lane,
+    pub(crate) used: [Coordinates; SAMPLERS],
+    pub(crate) lanes: [[Lane; 4]; SAMPLERS],
 }
 
 impl Interpolator {

@@ -1,9 +1,9 @@
 //! The stages joined into a [`Device`].
 
-use crate::assemble::{Assembled, assemble};
 use crate::bin::{Bins, Item};
 use crate::command::{Processor, Work};
-use crate::geometry::{Bound, Drawing};
+use crate::draw;
+use crate::geometry::Bound;
 use crate::memory::{Memory, Outside};
 use crate::shade::Shader;
 use crate::tile::Tile;
@@ -22,9 +22,20 @@ pub struct Counts {
     pub fragments: u64,
 }
 
+/// Which form of its stages the model runs. Both give the same bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stages {
+    /// Sixteen vertices or pixels at a time.
+    #[default]
+    Simd,
+    /// One at a time: the definition, and several times slower.
+    Scalar,
+}
+
 /// The golden model as a device. A submission has ended when [`Device::submit`] returns.
 pub struct Model {
     config: Config,
+    stages: Stages,
     memory: Memory,
     submissions: u64,
     counts: Counts,
@@ -41,6 +52,7 @@ impl Model {
         Self {
             memory: Memory::new(config.memory_bytes()),
             config,
+            stages: Stages::default(),
             submissions: 0,
             counts: Counts::default(),
             rendered: Vec::new(),
@@ -48,6 +60,11 @@ impl Model {
             shaders: Vec::new(),
             shader_indices: BTreeMap::new(),
         }
+    }
+
+    /// The same device, running this form of the stages.
+    pub fn with_stages(self, stages: Stages) -> Self {
+        Self { stages, ..self }
     }
 
     /// Its memory.
@@ -89,17 +106,16 @@ impl Model {
 
     fn draw(&mut self, job: &Job) -> Result<(), Outside> {
         let bound = Bound::load(&self.memory, job)?;
-        let mut drawing = Drawing::new(job, &bound);
-        let mut shader = self.shader(job.fragment)?;
-        for primitive in assemble(job.draw.mode, job.draw.count) {
-            self.counts.triangles += u64::from(matches!(primitive, Assembled::Triangle { .. }));
+        let mut drawing = draw::start(job, &bound, self.stages);
+        loop {
+            let shader = self.shader(job.fragment)?;
             let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));
-            drawing.draw(&self.memory, primitive, &mut bin)?;
-            if self.render_if_full()? {
-                shader = self.shader(job.fragment)?;
+            if !drawing.advance(&self.memory, &mut bin)? {
+                self.counts.triangles += drawing.triangles;
+                return Ok(());
             }
+            self.render_if_full()?;
         }
-        Ok(())
     }
 
     /// The index of the shader for the fragment state at an address.
@@ -118,12 +134,8 @@ impl Model {
         self.shader_indices.clear();
     }
 
-    fn render_if_full(&mut self) -> Result<bool, Outside> {
-        let is_full = self.bins.is_full();
-        if is_full {
-            self.render()?;
-        }
-        Ok(is_full)
+    fn render_if_full(&mut self) -> Result<(), Outside> {
+        if self.bins.is_full() { self.render() } else { Ok(()) }
     }
 
     /// Renders what is in the bins to memory.
@@ -136,7 +148,7 @@ impl Model {
             let mut tile = Tile::load(&self.memory, &target, self.bins.area(index))?;
             self.bins
                 .items(index)
-                .try_for_each(|item| tile.render(&self.memory, &self.shaders, item))?;
+                .try_for_each(|item| tile.render(&self.memory, &self.shaders, item, self.stages))?;
             Ok(tile)
         });
         for tile in tiles {

@@ -26,7 +26,7 @@ pub struct Plane {
 
 impl Plane {
     #[inline]
-    fn at(&self, [x, y]: [i64; 2]) -> i64 {
+    pub(crate) fn at(&self, [x, y]: [i64; 2]) -> i64 {
         self.origin + self.slope[0] * x + self.slope[1] * y
     }
 
@@ -53,9 +53,9 @@ pub fn edge_planes(primitive: &Primitive) -> [Plane; 2] {
 /// One primitive, ready to be asked about pixels.
 pub struct Rasterizer<'a> {
     primitive: &'a Primitive,
-    edges: [Plane; 2],
+    pub(crate) edges: [Plane; 2],
     /// A covered sample is on no negative side of these.
-    sides: [Plane; 4],
+    pub(crate) sides: [Plane; 4],
 }
 
 impl<'a> Rasterizer<'a> {
@@ -74,9 +74,16 @@ impl<'a> Rasterizer<'a> {
         Self { primitive, edges, sides: sides.map(Plane::with_fill_rule) }
     }
 
+    /// Whether the first three sides at a pixel's centre decide its coverage.
+    #[inline]
+    pub(crate) fn has_three_sides(&self) -> bool {
+        let Primitive { shape, smooth, dashes, .. } = self.primitive;
+        matches!(shape, Shape::Triangle | Shape::Band | Shape::Box) && !smooth && dashes.gaps == 0
+    }
+
     /// The offset of a pixel's centre from corner 0.
     #[inline]
-    fn centre(&self, pixel: [u32; 2]) -> [i64; 2] {
+    pub(crate) fn centre(&self, pixel: [u32; 2]) -> [i64; 2] {
         let origin = self.primitive.corners[0];
         from_fn(|axis| (pixel[axis] as i32 * PIXEL + HALF_PIXEL - origin[axis]).into())
     }

@@ -14,7 +14,7 @@ use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
 use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
 use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
-use isa::state::{FragmentState, Operations};
+use isa::state::{Comparison, FragmentState, Operations};
 use isa::stream::{Quad, Shaded, Shape};
 
 /// A fragment state, ready to shade with.
@@ -22,9 +22,11 @@ use isa::stream::{Quad, Shaded, Shape};
 pub struct Shader {
     /// The per-fragment operations.
     pub operations: Operations,
-    shading: Shading,
-    textures: Vec<Texture>,
-    stages: Vec<Stage>,
+    pub(crate) shading: Shading,
+    pub(crate) textures: Vec<Texture>,
+    pub(crate) stages: Vec<Stage>,
+    /// By register, whether any combiner input names it.
+    read: [bool; Register::ALL.len()],
 }
 
 impl Shader {
@@ -36,18 +38,36 @@ impl Shader {
         let samplers =
             memory.load_all::<Sampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
         let stages = part(FragmentState::SAMPLERS_OFFSET + shading.sampler_count * Sampler::STRIDE);
+        let stages =
+            memory.load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?;
+        let last =
+            shading.last.inputs.iter().chain(&shading.last.factors).chain([&shading.last.alpha]);
+        let general =
+            stages.iter().flat_map(|stage| [stage.colour.inputs, stage.alpha.inputs]).flatten();
+        let mut read = [false; Register::ALL.len()];
+        general
+            .chain(last.map(|input| input.general()))
+            .for_each(|it| read[it.register as usize] = true);
         Ok(Self {
             operations: memory.load::<Operations>(part(0))?,
             shading,
             textures: samplers.iter().map(Texture::new).collect(),
-            stages: memory
-                .load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?,
+            stages,
+            read,
         })
     }
 
-    /// Whether a sampler discards fragments, or replaces their depth or stencil reference.
-    pub fn alters_tests(&self) -> bool {
-        self.shading.roles[..self.textures.len()].iter().any(|role| *role > Role::Primary)
+    /// Whether shading cannot change the outcome of the stencil and depth tests, so that they may
+    /// come first and spare hidden fragments the rest.
+    pub fn tests_early(&self) -> bool {
+        let roles = &self.shading.roles[..self.textures.len()];
+        self.operations.alpha_test == Comparison::Always
+            && roles.iter().all(|role| *role <= Role::Primary)
+    }
+
+    #[inline]
+    pub(crate) fn reads(&self, register: Register) -> bool {
+        self.read[register as usize]
     }
 
     /// Shades a quad's fragments. Its other pixels get the default value.

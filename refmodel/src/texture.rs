@@ -41,9 +41,9 @@ struct Footprint {
 /// A sampler, ready to be asked about pixels.
 #[derive(Clone, Debug)]
 pub struct Texture {
-    sampler: Sampler,
+    pub(crate) sampler: Sampler,
     /// Each level's sides and layout.
-    levels: [([u32; 3], LevelLayout); MAX_LEVELS],
+    pub(crate) levels: [([u32; 3], LevelLayout); MAX_LEVELS],
 }
 
 impl Texture {
@@ -64,11 +64,13 @@ impl Texture {
     }
 
     /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
+    #[inline]
     pub fn level_of_detail(&self, [origin, right, up]: [[i64; 3]; 3]) -> i32 {
         self.step_log2(origin, right).max(self.step_log2(origin, up))
     }
 
     /// The base-2 logarithm of the distance in texels between two pixels' coordinates, as a [`Lod`].
+    #[inline]
     fn step_log2(&self, from: [i64; 3], to: [i64; 3]) -> i32 {
         let step: [i64; 3] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
             true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],

@@ -72,7 +72,7 @@ pub fn run(program: &[Instruction], constants: &[Vector], inputs: &Inputs) -> Ve
 
 /// The result of an operation on the sources that `read` gives, if it has one.
 #[inline]
-fn execute(operation: Operation, read: impl Fn(usize) -> Vector) -> Option<Vector> {
+pub(crate) fn execute(operation: Operation, read: impl Fn(usize) -> Vector) -> Option<Vector> {
     let a = read(0);
     let lanewise = |each: fn(Scaled, Scaled) -> Scaled| {
         let b = read(1);

@@ -25,8 +25,20 @@ pub fn vertex_number(memory: &Memory, draw: &Draw, position: u32) -> Result<u32,
 /// The inputs of the vertex with this number.
 #[inline]
 pub fn fetch(memory: &Memory, arrays: &[Array], number: u32) -> Result<Inputs, Outside> {
-    const ALIGNMENT: u32 = size_of::<Scaled>() as u32;
     let mut inputs = [ORIGIN; INPUTS];
+    fetch_into(&mut inputs, memory, arrays, number)?;
+    Ok(inputs)
+}
+
+/// Replaces the inputs that arrays feed.
+#[inline]
+pub fn fetch_into(
+    inputs: &mut Inputs,
+    memory: &Memory,
+    arrays: &[Array],
+    number: u32,
+) -> Result<(), Outside> {
+    const ALIGNMENT: u32 = size_of::<Scaled>() as u32;
     for array in arrays {
         let step = number.wrapping_mul(u32::from(array.stride) / ALIGNMENT);
         let element = (array.address / ALIGNMENT).wrapping_add(step).wrapping_mul(ALIGNMENT);
@@ -42,7 +54,7 @@ pub fn fetch(memory: &Memory, arrays: &[Array], number: u32) -> Result<Inputs, O
         }
         inputs[array.input as usize] = value;
     }
-    Ok(inputs)
+    Ok(())
 }
 
 /// byte / 255, whose binary expansion is the byte repeated.

@@ -11,7 +11,7 @@ use isa::command::Mode;
 use isa::format::DEPTH_ONE;
 use isa::state::{Coordinates, PolygonOffset};
 use rand::Rng;
-use sinopia_refmodel::geometry::primitives;
+use sinopia_refmodel::draw::primitives;
 use sinopia_refmodel::interpolate::Interpolator;
 use sinopia_refmodel::rasterize::{QUAD_PIXELS, Rasterizer};
 use std::array::from_fn;

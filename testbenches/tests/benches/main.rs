@@ -9,6 +9,7 @@ mod mismatch;
 mod registers;
 mod scaled;
 mod shading;
+mod simd;
 mod tile;
 mod top;
 mod vertex;

@@ -1,0 +1,107 @@
+//! Runs a draw, a batch of primitives at a time. A vertex that a batch shares is transformed once.
+
+use crate::Stages;
+use crate::assemble::{Assembled, assemble};
+use crate::geometry::{Bound, Geometry, Transformed};
+use crate::memory::{Memory, Outside};
+use crate::setup::Ready;
+use crate::simd::{self, LANES};
+use crate::vertex_engine::{self, Vertex};
+use crate::vertex_fetch::{ORIGIN, fetch_into, vertex_number};
+use alloc::vec::Vec;
+use isa::stream::Job;
+use isa::vertex::INPUTS;
+
+/// How many primitives make a batch. It changes no result.
+const BATCH: usize = 256;
+/// How many vertex numbers are remembered, by their low bits.
+const TAGS: usize = 512;
+
+/// A draw in progress.
+pub struct Drawing<'a, P> {
+    job: &'a Job,
+    bound: &'a Bound,
+    stages: Stages,
+    geometry: Geometry<'a>,
+    remaining: P,
+    /// How many triangles have been assembled.
+    pub triangles: u64,
+}
+
+/// Starts a draw.
+pub fn start<'a>(
+    job: &'a Job,
+    bound: &'a Bound,
+    stages: Stages,
+) -> Drawing<'a, impl Iterator<Item = Assembled>> {
+    let geometry = Geometry::new(&bound.state, job.fragment);
+    Drawing {
+        job,
+        bound,
+        stages,
+        geometry,
+        remaining: assemble(job.draw.mode, job.draw.count),
+        triangles: 0,
+    }
+}
+
+impl<P: Iterator<Item = Assembled>> Drawing<'_, P> {
+    /// Draws the next batch, and says whether there was one.
+    pub fn advance(
+        &mut self,
+        memory: &Memory,
+        emit: &mut impl FnMut(Ready),
+    ) -> Result<bool, Outside> {
+        let mut batch: Vec<Assembled> = self.remaining.by_ref().take(BATCH).collect();
+        if batch.is_empty() {
+            return Ok(false);
+        }
+        // From here on a primitive names its vertices by their place in `numbers`.
+        let mut numbers = Vec::with_capacity(3 * batch.len());
+        let mut tags = [u16::MAX; TAGS];
+        for position in batch.iter_mut().flat_map(Assembled::positions_mut) {
+            let number = vertex_number(memory, &self.job.draw, *position)?;
+            let tag = &mut tags[number as usize % TAGS];
+            if numbers.get(usize::from(*tag)) != Some(&number) {
+                *tag = numbers.len() as u16;
+                numbers.push(number);
+            }
+            *position = (*tag).into();
+        }
+        let vertices = self.transform(memory, &numbers)?;
+        for primitive in batch {
+            self.triangles += u64::from(matches!(primitive, Assembled::Triangle { .. }));
+            self.geometry.draw(primitive, |place| &vertices[place as usize], emit);
+        }
+        Ok(true)
+    }
+
+    fn transform(&self, memory: &Memory, numbers: &[u32]) -> Result<Vec<Transformed>, Outside> {
+        let Bound { program, constants, arrays, .. } = self.bound;
+        let mut transformed = Vec::with_capacity(numbers.len());
+        let (mut inputs, mut vertices) = ([[ORIGIN; INPUTS]; LANES], [Vertex::default(); LANES]);
+        for numbers in numbers.chunks(LANES) {
+            let (inputs, vertices) = (&mut inputs[..numbers.len()], &mut vertices[..numbers.len()]);
+            for (inputs, &number) in inputs.iter_mut().zip(numbers) {
+                fetch_into(inputs, memory, arrays, number)?;
+            }
+            match self.stages {
+                Stages::Simd => simd::run(program, constants, inputs, vertices),
+                Stages::Scalar => vertices.iter_mut().zip(inputs).for_each(|(vertex, inputs)| {
+                    *vertex = vertex_engine::run(program, constants, inputs);
+                }),
+            }
+            transformed.extend(vertices.iter().map(|vertex| self.geometry.admit(*vertex)));
+        }
+        Ok(transformed)
+    }
+}
+
+/// Every primitive that a draw sets up, in order.
+pub fn primitives(memory: &Memory, job: &Job) -> Result<Vec<Ready>, Outside> {
+    let bound = Bound::load(memory, job)?;
+    let mut drawing = start(job, &bound, Stages::Scalar);
+    let mut ready = Vec::new();
+    while drawing.advance(memory, &mut |primitive| ready.push(primitive))? {}
+    Ok(ready)
+}
