@@ -57,6 +57,10 @@ parameters! {
     vertex_cache in [16, 32] => [16, 32, 32],
     /// The size of the texture cache, in KiB.
     texture_cache_kib in [8, 16, 32, 64] => [8, 32, 64],
+    /// 1 if the hardware has no vertex stage, and the host runs the model's.
+    host_vertices in [0, 1] => [1, 0, 0],
+    /// The fewest clocks that a fragment takes. With 4, its lanes share multipliers and logic.
+    fragment_clocks in [1, 4] => [4, 1, 1],
 }
 
 /// One parameter of a [`Config`].
