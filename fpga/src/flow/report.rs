@@ -6,7 +6,7 @@ use std::{fmt, fs, io};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{Error, harness};
+use super::{Error, harness};
 
 /// The LUT4 sites that each kind of cell takes. A LUT RAM takes four, and two for its write port.
 const LUT_SITES: [(&str, u64); 3] = [("LUT4", 1), ("CCU2C", 2), ("TRELLIS_DPR16X4", 6)];
