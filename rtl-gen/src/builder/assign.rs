@@ -33,7 +33,7 @@ pub(super) struct Target {
     assignments: Vec<(Id, Id)>,
     /// Whether one of them stood outside every `when`.
     always: bool,
-    declared: &'static Location<'static>,
+    pub declared: &'static Location<'static>,
 }
 
 #[track_caller]

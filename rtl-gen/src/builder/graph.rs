@@ -6,6 +6,8 @@ use std::ops::{Index, IndexMut};
 use isa::field::Format;
 use num_bigint::{BigInt, BigUint};
 
+use super::domain::Domain;
+
 /// A node's place in its graph.
 pub(super) type Id = usize;
 
@@ -57,7 +59,9 @@ pub(super) enum Op {
     Read,
     /// A sub-unit, by its index: `[inputs..]`.
     Instance(usize),
-    /// A sub-unit's port, by its index: `[instance, inputs that reach it within a clock..]`.
+    /// A module from elsewhere, by its index: `[inputs..]`.
+    Foreign(usize),
+    /// A port of either, by its index: `[instance, inputs that reach it within a clock..]`.
     Output(usize),
     /// Stops a simulation with this message: `[violated]`.
     Check(String),
@@ -67,7 +71,10 @@ impl Op {
     /// Whether no operand reaches the node's value within a clock.
     pub fn ends_paths(&self) -> bool {
         use Op::*;
-        matches!(self, Input | Register { .. } | Memory(_) | Read | Instance(_) | Check(_))
+        matches!(
+            self,
+            Input | Register { .. } | Memory(_) | Read | Instance(_) | Foreign(_) | Check(_)
+        )
     }
 }
 
@@ -78,11 +85,15 @@ pub(super) struct Node {
     pub width: u32,
     /// Its name in Rust, and the format that it had under that name.
     pub label: Option<(String, Format)>,
+    /// Where it was made, which means nothing for logic.
+    pub domain: Domain,
 }
 
 #[derive(Default)]
 pub(super) struct Graph {
     pub nodes: Vec<Node>,
+    /// The domain of the nodes that are made next.
+    pub domain: Domain,
     shared: HashMap<(Op, Vec<Id>, u32), Id>,
 }
 
@@ -114,7 +125,8 @@ pub(super) fn decode(bits: &BigUint, width: u32, signed: bool) -> BigInt {
 impl Graph {
     /// Adds a node that is shared with no other.
     pub fn fresh(&mut self, op: Op, operands: &[Id], width: u32) -> Id {
-        self.nodes.push(Node { op, operands: operands.to_vec(), width, label: None });
+        let (operands, domain) = (operands.to_vec(), self.domain);
+        self.nodes.push(Node { op, operands, width, label: None, domain });
         self.nodes.len() - 1
     }
 

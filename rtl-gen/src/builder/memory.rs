@@ -38,7 +38,7 @@ pub(super) enum Style {
 /// A memory of bundles with one write port. Each read adds a read port, and so perhaps a copy.
 #[derive(Clone, Copy)]
 pub struct Memory<T> {
-    array: Value,
+    pub(super) array: Value,
     word: T,
     address: Format,
     is_block: bool,

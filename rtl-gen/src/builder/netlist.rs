@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 use std::panic::Location;
 
 use super::assign::Target;
+use super::domain::Domains;
 use super::error::{Error, Misuse};
+use super::foreign::Placement;
 use super::graph::{Graph, Id};
 use super::memory::Storage;
 use super::pipeline::Stages;
@@ -39,7 +41,11 @@ pub(super) struct Netlist {
     pub pipelines: Vec<Stages>,
     pub memories: Vec<Storage>,
     pub children: Vec<Unit>,
-    /// Instances and checks, which stay even if nothing reads them.
+    pub foreigners: Vec<Placement>,
+    /// The name and width of each port that goes both ways.
+    pub pads: Vec<(String, u32)>,
+    pub domains: Domains,
+    /// Instances, checks and the inputs of domains, which stay even if nothing reads them.
     pub kept: Vec<Id>,
     /// The first fault. Elaboration goes on after it with made-up values.
     pub fault: Option<Fault>,

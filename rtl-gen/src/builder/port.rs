@@ -15,14 +15,23 @@ use super::stream::Stream;
 use super::unit::{Direction, Interface, Port, Unit};
 use super::value::{BIT, Value};
 
-/// Adds an input if there is no `driver`, or else an output.
+/// Fails unless a new port can have this name.
 #[track_caller]
-fn add_port(name: &str, format: Format, driver: Option<Value>) -> Value {
+pub(super) fn check_name(name: &str) {
     names::check(name);
-    let taken = netlist::with(|netlist| netlist.ports.iter().any(|(port, _)| port.name == name));
+    let taken = netlist::with(|netlist| {
+        netlist.ports.iter().any(|(port, _)| port.name == name)
+            || netlist.pads.iter().any(|(pad, _)| pad == name)
+    });
     if taken || ["clock", "reset", "unused"].contains(&name) {
         netlist::fail(Subject::Name(name.into()), Misuse::Rule("names two ports".into()));
     }
+}
+
+/// Adds an input if there is no `driver`, or else an output.
+#[track_caller]
+fn add_port(name: &str, format: Format, driver: Option<Value>) -> Value {
+    check_name(name);
     let (direction, value) = match driver {
         Some(driver) => (Direction::Out, driver.outside_pipelines()),
         None => {
@@ -31,7 +40,10 @@ fn add_port(name: &str, format: Format, driver: Option<Value>) -> Value {
         }
     };
     let port = (Port { name: name.into(), direction, format }, value.node());
-    netlist::with(|netlist| netlist.ports.push(port));
+    netlist::with(|netlist| {
+        netlist.ports.push(port);
+        netlist.domains.of_ports.push(netlist.graph.domain);
+    });
     value
 }
 
@@ -110,6 +122,10 @@ pub fn instance(unit: Result<Unit>) -> Instance {
             return Instance { unit: None, wires: Vec::new() };
         }
     };
+    if unit.is_top() {
+        let rule = "has pads or ports in other clock domains, so cannot be placed in a unit";
+        netlist::fail(Subject::Name(unit.name().into()), Misuse::Rule(rule.into()));
+    }
     let body = netlist::with(|netlist| {
         netlist.children.push(unit.clone());
         let body = netlist.graph.fresh(Op::Instance(netlist.children.len() - 1), &[], 1);
@@ -166,6 +182,19 @@ impl Instance {
             None => {}
         }
         wanted.ports().iter().map(|port| target(port.format, Idle::Anything)).collect()
+    }
+
+    /// The wire of the port `name`, for ports that belong to no interface: `set` an input, and read
+    /// an output.
+    #[track_caller]
+    pub fn port(&self, name: &str) -> Value {
+        let Some(unit) = &self.unit else { return target(BIT, Idle::Anything) };
+        if let Some(index) = unit.port_index(name) {
+            return self.wires[index];
+        }
+        let rule = format!("is no port of `{}`", unit.name());
+        netlist::fail(Subject::Name(name.into()), Misuse::Rule(rule));
+        target(BIT, Idle::Anything)
     }
 
     /// Drives a plain input.

@@ -46,6 +46,7 @@ impl Copier<'_> {
         let node = &self.from[id];
         let new = if node.op.ends_paths() {
             let new = self.to.fresh(node.op.clone(), &[], node.width);
+            self.to[new].domain = node.domain;
             self.waiting.push((id, new));
             new
         } else {

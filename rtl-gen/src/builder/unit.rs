@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use isa::field::{Field, Format};
 
+use super::domain::{self, Domain};
 use super::error::{Error, Misuse, Result};
 use super::graph::{Graph, Id, Op};
 use super::memory::Style;
@@ -83,6 +84,9 @@ struct Parts {
     name: String,
     ports: Vec<Port>,
     interfaces: Vec<Interface>,
+    pads: Vec<(String, u32)>,
+    /// Whether it has pads, or ports that are not on its own clock.
+    is_top: bool,
     /// For each port, the inputs that reach it within a clock.
     paths: Vec<Vec<usize>>,
     /// The text of its module and of every module below, by name.
@@ -124,6 +128,7 @@ impl Unit {
 
         let (ports, mut roots): (Vec<_>, Vec<_>) = netlist.ports.iter().cloned().unzip();
         roots.extend(&netlist.kept);
+        domain::check(netlist, &roots, location)?;
         let (graph, roots) = prune::prune(&netlist.graph, &roots).map_err(|ring| {
             let (node, misuse) = describe_loop(&netlist.graph, &ring);
             fault(Subject::Node(node), misuse)
@@ -143,6 +148,9 @@ impl Unit {
             name: name.into(),
             paths: nodes.iter().map(|&node| inputs_reaching(&graph, node, nodes, &ports)).collect(),
             ports,
+            is_top: !netlist.pads.is_empty()
+                || netlist.domains.of_ports.iter().any(|&domain| domain != Domain::OWN),
+            pads: std::mem::take(&mut netlist.pads),
             interfaces: std::mem::take(&mut netlist.interfaces),
             modules,
         })))
@@ -161,6 +169,15 @@ impl Unit {
     /// Its ports, apart from `clock` and `reset`.
     pub fn ports(&self) -> &[Port] {
         &self.0.ports
+    }
+
+    /// The name and width of each port that goes both ways. These are not among [`Self::ports`].
+    pub fn pads(&self) -> &[(String, u32)] {
+        &self.0.pads
+    }
+
+    pub(super) fn is_top(&self) -> bool {
+        self.0.is_top
     }
 
     /// Its ports, grouped as they were declared.

@@ -4,12 +4,18 @@ use rtl_gen::builder::*;
 
 #[track_caller]
 fn assert_fails(sentence: &str, describe: impl FnOnce()) {
-    let error = Unit::build("wrong", describe).unwrap_err();
-    assert!(error.to_string().contains(sentence), "{error}");
-    assert_eq!(error.location.file(), file!(), "{error}");
+    assert_fails_in(file!(), sentence, describe);
 }
 
-fn inverter() -> Result<Unit> {
+/// The error must point into `file`.
+#[track_caller]
+pub fn assert_fails_in(file: &str, sentence: &str, describe: impl FnOnce()) {
+    let error = Unit::build("wrong", describe).unwrap_err();
+    assert!(error.to_string().contains(sentence), "{error}");
+    assert_eq!(error.location.file(), file, "{error}");
+}
+
+pub fn inverter() -> Result<Unit> {
     Unit::build("inverter", || output::<bool>("after", !input::<bool>("given")))
 }
 

@@ -1,6 +1,7 @@
 //! The builder's parts do in Verilator what they promise.
 
 mod arithmetic;
+mod domains;
 mod embedding;
 mod kit;
 mod memories;
