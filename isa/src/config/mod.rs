@@ -48,7 +48,7 @@ macro_rules! parameters {
 
 parameters! {
     /// The size of device memory, in MiB.
-    memory_mib in [8, 16, 32, 64, 128, 256, 512, 1024] => [32, 32, 256],
+    memory_mib in [8, 16, 30, 32, 64, 128, 256, 512, 1024] => [32, 32, 256],
     /// How many textures a fragment can have.
     texture_units in [2, 3, 4] => [2, 2, 4],
     /// The side of the on-chip tile, in pixels.

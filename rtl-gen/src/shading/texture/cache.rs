@@ -190,7 +190,7 @@ fn check_tags<T: Bundle>(
 
 /// What a tag keeps of a block's address. Blocks outside memory are a fault whichever they are.
 fn name(config: &Config, block: Value) -> Value {
-    let bits = (config.memory_bytes() / BLOCK_BYTES).ilog2();
+    let bits = (config.memory_bytes() / BLOCK_BYTES).next_power_of_two().ilog2();
     concat([block.low(bits), block.bits(bits..).ne(0)])
 }
 
