@@ -3,5 +3,7 @@
 pub mod bench;
 pub mod hardware;
 pub mod lockstep;
+pub mod monitor;
 pub mod random;
+pub mod sdram;
 pub mod verilator;

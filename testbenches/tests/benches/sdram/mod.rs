@@ -1,0 +1,5 @@
+//! The SDRAM's model, and the controller against it.
+
+mod chip;
+mod controller;
+pub mod traffic;
