@@ -1,6 +1,7 @@
 //! Sinopia on an FPGA: the boards' hardware, the link to them, and the synthesis flow.
 
 mod flow;
+pub mod link;
 pub mod sdram;
 pub mod video;
 

@@ -1,6 +1,6 @@
 //! The control registers, which the host reaches over AXI4-Lite.
 
-use crate::{choices, records};
+use crate::{DeviceError, choices, records};
 
 /// What [`Register::Identity`] reads: "SNPA" as little-endian bytes.
 pub const IDENTITY: u32 = u32::from_le_bytes(*b"SNPA");
@@ -72,6 +72,20 @@ records! {
         fault: Fault,
         /// At which command.
         address: crate::format::Address,
+    }
+}
+
+impl Outcome {
+    /// What a [`Device`](crate::Device) reports of it.
+    pub fn into_result(self) -> Result<(), DeviceError> {
+        let address = self.address;
+        match self.fault {
+            Fault::None => Ok(()),
+            Fault::UnknownCommand => Err(DeviceError::UnknownCommand { address }),
+            Fault::CallTooDeep => Err(DeviceError::CallTooDeep { address }),
+            Fault::NoScratch => Err(DeviceError::NoScratch { address }),
+            Fault::Bus => Err(DeviceError::Failed("memory answered the core with an error".into())),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod hardware;
+pub mod link;
 pub mod lockstep;
 pub mod monitor;
 pub mod random;

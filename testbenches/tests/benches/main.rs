@@ -3,6 +3,7 @@
 mod builder;
 mod command;
 mod geometry;
+mod link;
 mod lint;
 mod memory;
 mod mismatch;

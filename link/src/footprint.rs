@@ -1,0 +1,176 @@
+//! What a submission can touch, from its commands. It errs only by naming too much.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+use isa::DeviceError;
+use isa::command::{COMMAND_BYTES, Command, Draw, Indices, MAX_CALL_DEPTH, Span};
+use isa::field::Field;
+use isa::format::Vector;
+use isa::memory::{BLOCK_BYTES, LevelLayout, Stored, surface_bytes};
+use isa::shading::{Sampler, Shading, Stage};
+use isa::state::{ClearState, FragmentState, GeometryState};
+use isa::vertex::{Array, Instruction};
+use rangemap::RangeSet;
+
+/// The commands after which a submission is taken to go on for ever.
+const MOST_COMMANDS: usize = 1 << 22;
+
+/// The memory of one submission.
+#[derive(Debug, Default)]
+pub struct Footprint {
+    /// What it may read.
+    pub used: RangeSet<u32>,
+    /// What it may read and write.
+    pub targets: RangeSet<u32>,
+    /// What it may fill with anything.
+    pub scratch: RangeSet<u32>,
+}
+
+/// Follows a submission through the host's copy of memory.
+struct Walk<'a> {
+    copy: &'a [u8],
+    /// Where the copy is not to be trusted.
+    drawn: &'a RangeSet<u32>,
+    footprint: Footprint,
+}
+
+impl Footprint {
+    /// Of the commands at `address`. Without `with_inputs`, vertices and textures are left out.
+    /// It is an error to bind a target or scratch memory that lies outside device memory.
+    pub fn of(
+        address: u32,
+        copy: &[u8],
+        drawn: &RangeSet<u32>,
+        with_inputs: bool,
+    ) -> Result<Self, DeviceError> {
+        let mut walk = Walk { copy, drawn, footprint: Self::default() };
+        if !walk.commands(address, with_inputs)? {
+            walk.footprint.targets.insert(0..copy.len() as u32);
+        }
+        Ok(walk.footprint)
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// Says whether it could follow the commands to their end.
+    fn commands(&mut self, mut next: u32, with_inputs: bool) -> Result<bool, DeviceError> {
+        let (mut returns, mut arrays, mut fragment) = (Vec::new(), Span::default(), 0);
+        for _ in 0..MOST_COMMANDS {
+            let address = next - next % COMMAND_BYTES as u32;
+            self.inside(address, COMMAND_BYTES as u32)?;
+            let bytes = self.load(address, COMMAND_BYTES as u64).and_then(<[u8]>::first_chunk);
+            let Some(bytes) = bytes else { break };
+            next = address + COMMAND_BYTES as u32;
+            match Command::decode(bytes) {
+                Some(Command::Return) if returns.is_empty() => return Ok(true),
+                Some(Command::Return) => next = returns.pop().unwrap_or(next),
+                Some(Command::Call(to)) if returns.len() < MAX_CALL_DEPTH => {
+                    returns.push(next);
+                    next = to.address;
+                }
+                // The core stops here with a fault.
+                Some(Command::Call(_)) | None => return Ok(true),
+                Some(Command::Jump(to)) => next = to.address,
+                Some(Command::BindTarget(target)) => {
+                    for address in [target.colour, target.depth_stencil] {
+                        let bytes = surface_bytes(target.width, target.height);
+                        self.footprint.targets.extend(self.inside(address, bytes)?);
+                    }
+                }
+                Some(Command::BindScratch(scratch)) => {
+                    self.footprint.scratch.extend(self.inside(scratch.address, scratch.bytes)?);
+                }
+                Some(Command::BindProgram(span)) => drop(self.slots::<Instruction>(span)),
+                Some(Command::BindConstants(span)) => drop(self.slots::<Vector>(span)),
+                Some(Command::BindGeometry(at)) => drop(self.slot::<GeometryState>(at.address)),
+                Some(Command::Clear(clear)) => drop(self.slot::<ClearState>(clear.state)),
+                Some(Command::BindArrays(span)) => arrays = span,
+                Some(Command::BindFragment(at)) => fragment = at.address,
+                Some(Command::Draw(draw)) if with_inputs => {
+                    if self.vertices(&draw, arrays).and(self.textures(fragment)).is_none() {
+                        self.footprint.used.insert(0..self.copy.len() as u32);
+                    }
+                }
+                Some(Command::Draw(_)) => {}
+                Some(_) => break,
+            }
+        }
+        Ok(false)
+    }
+
+    fn vertices(&mut self, draw: &Draw, arrays: Span) -> Option<()> {
+        let size = match draw.indices {
+            Indices::Counted => 0,
+            Indices::Short => size_of::<u16>(),
+            Indices::Long => size_of::<u32>(),
+        };
+        let number =
+            |index: &[u8]| index.iter().rfold(0, |sum, &it| sum << u8::BITS | u32::from(it));
+        let (mut least, mut most) = (0, draw.count.saturating_sub(1));
+        if size > 0 {
+            let address = draw.index_address - draw.index_address % size as u32;
+            let indices = self.load(address, u64::from(draw.count) * size as u64)?.chunks(size);
+            least = indices.clone().map(number).min().unwrap_or(0);
+            most = indices.map(number).max().unwrap_or(0);
+        }
+        for array in self.slots::<Array>(arrays)?.chunks(Array::STRIDE as usize).map(Array::unpack)
+        {
+            let lane = size_of::<f32>() as u32;
+            let stride = u32::from(array.stride) / lane * lane;
+            let first = draw.base.wrapping_add(least).wrapping_mul(stride);
+            let first = first.wrapping_add(array.address / lane * lane);
+            let bytes = u64::from(most - least) * u64::from(stride) + u64::from(Vector::STRIDE);
+            self.load(first, bytes);
+        }
+        Some(())
+    }
+
+    fn textures(&mut self, fragment: u32) -> Option<()> {
+        let fragment = fragment - fragment % BLOCK_BYTES;
+        let shading = self.slot::<Shading>(fragment.checked_add(FragmentState::SHADING_OFFSET)?)?;
+        let lists = shading.sampler_count * Sampler::STRIDE + shading.stage_count * Stage::STRIDE;
+        self.load(fragment, (FragmentState::SAMPLERS_OFFSET + lists).into());
+        for at in 0..shading.sampler_count {
+            let address = fragment + FragmentState::SAMPLERS_OFFSET + at * Sampler::STRIDE;
+            let sampler = self.slot::<Sampler>(address)?;
+            for (level, &block) in (0..=sampler.last_level).zip(&sampler.levels) {
+                let size_log2 = sampler.size_log2.map(|side| side.saturating_sub(level));
+                let layout =
+                    LevelLayout::new(size_log2, sampler.dimensions.count(), sampler.has_border);
+                self.load(block.wrapping_mul(BLOCK_BYTES), layout.bytes());
+            }
+        }
+        Some(())
+    }
+
+    /// The range of so many bytes, unless it is empty.
+    fn inside(&self, address: u32, bytes: u32) -> Result<Option<Range<u32>>, DeviceError> {
+        let start = address - address % BLOCK_BYTES;
+        let end = address.checked_add(bytes).filter(|&end| end as usize <= self.copy.len());
+        let end = end.ok_or(DeviceError::OutsideMemory { address })?;
+        Ok(Some(start..end).filter(|_| bytes > 0))
+    }
+
+    fn slot<F: Stored>(&mut self, address: u32) -> Option<F::Host> {
+        self.slots::<F>(Span { address, count: 1 }).map(F::unpack)
+    }
+
+    fn slots<F: Stored>(&mut self, span: Span) -> Option<&'a [u8]> {
+        let address = span.address - span.address % F::STRIDE.min(BLOCK_BYTES);
+        self.load(address, (span.count * F::STRIDE).into())
+    }
+
+    /// Notes that bytes may be read, and gives them if they are known.
+    fn load(&mut self, address: u32, bytes: u64) -> Option<&'a [u8]> {
+        let end = u64::from(address) + bytes;
+        let range = address..end.min(self.copy.len() as u64) as u32;
+        if end > u64::from(u32::MAX) {
+            // Addresses wrap.
+            self.footprint.used.insert(0..self.copy.len() as u32);
+        } else if !range.is_empty() {
+            self.footprint.used.insert(range.clone());
+        }
+        let bytes = self.copy.get(address as usize..usize::try_from(end).ok()?)?;
+        (!self.drawn.overlaps(&range)).then_some(bytes)
+    }
+}
