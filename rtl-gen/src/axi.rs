@@ -136,3 +136,26 @@ pub fn import<F: Field>(bus: &str, inner: &Instance, channel: &str) {
     output_port(&format!("{bus}_{channel}ready"), ready);
     inner.stream_in::<F>(channel, Stream { valid, ready, payload });
 }
+
+/// The reverse of [`export`]: gives a channel of `unit`'s port `bus` to the input stream `channel`
+/// of `other`.
+#[track_caller]
+pub fn drain<F: Field>(bus: &str, unit: &Instance, other: &Instance, channel: &str) {
+    let port = |signal: &str| unit.port(&format!("{bus}_{channel}{signal}"));
+    let payload = F::build("", &mut |signal, _| port(signal));
+    other.stream_in::<F>(channel, Stream { valid: port("valid"), ready: port("ready"), payload });
+}
+
+/// The reverse of [`import`]: drives a channel of `unit`'s port `bus` from the output stream
+/// `channel` of `other`.
+#[track_caller]
+pub fn feed<F: Field>(bus: &str, unit: &Instance, other: &Instance, channel: &str) {
+    let port = |signal: &str| unit.port(&format!("{bus}_{channel}{signal}"));
+    let stream = other.stream_out::<F>(channel);
+    let mut signals = F::leaves().into_iter().map(|(signal, _)| port(&signal));
+    F::visit(&stream.payload, &mut |&leaf: &Value| {
+        signals.next().into_iter().for_each(|it| it.set(leaf))
+    });
+    port("valid").set(stream.valid);
+    stream.ready.set(port("ready"));
+}

@@ -63,7 +63,9 @@ impl Domain {
         let inputs = [clock, reset].map(|it| it.outside_pipelines().as_flag().node());
         netlist::with(|netlist| {
             // Timing reports call a clock by the name of its net.
-            netlist.graph[inputs[0]].label = Some((format!("{name}_clock"), BIT));
+            if netlist.graph[inputs[0]].op != Op::Input {
+                netlist.graph[inputs[0]].label = Some((format!("{name}_clock"), BIT));
+            }
             netlist.kept.extend(inputs);
             netlist.domains.declared.push(Declaration { name: name.into(), inputs });
             Self(Kind::Declared(netlist.domains.declared.len() - 1))

@@ -57,7 +57,7 @@ pub(super) enum Op {
     Peek,
     /// A registered read: `[memory, address, enable]`.
     Read,
-    /// A sub-unit, by its index: `[inputs..]`.
+    /// A sub-unit, by its index: `[inputs..]`, and then its reset if it has one of its own.
     Instance(usize),
     /// A module from elsewhere, by its index: `[inputs..]`.
     Foreign(usize),

@@ -8,10 +8,10 @@ use isa::field::{Field, Format};
 use super::assign::{Idle, drive, target};
 use super::bundle::{Bundle, Wires, assemble, fitted, label};
 use super::error::{Misuse, Result};
-use super::graph::Op;
+use super::graph::{Id, Op};
 use super::names;
 use super::netlist::{self, Subject};
-use super::stream::Stream;
+use super::stream::{Stream, state};
 use super::unit::{Direction, Interface, Port, Unit};
 use super::value::{BIT, Value};
 
@@ -108,6 +108,8 @@ pub fn stream_out<F: Field>(name: &str, stream: Stream<Wires<F>>) {
 /// streams consumed.
 pub struct Instance {
     unit: Option<Unit>,
+    /// Its node, unless the unit failed to build.
+    body: Option<Id>,
     /// The wire of each of its ports.
     wires: Vec<Value>,
 }
@@ -119,7 +121,7 @@ pub fn instance(unit: Result<Unit>) -> Instance {
         Ok(unit) => unit,
         Err(error) => {
             netlist::with(|netlist| netlist.failed_child = Some(error));
-            return Instance { unit: None, wires: Vec::new() };
+            return Instance { unit: None, body: None, wires: Vec::new() };
         }
     };
     if unit.is_top() {
@@ -162,7 +164,7 @@ pub fn instance(unit: Result<Unit>) -> Instance {
             }
         }
     });
-    Instance { unit: Some(unit), wires }
+    Instance { unit: Some(unit), body: Some(body), wires }
 }
 
 impl Instance {
@@ -195,6 +197,20 @@ impl Instance {
         let rule = format!("is no port of `{}`", unit.name());
         netlist::fail(Subject::Name(name.into()), Misuse::Rule(rule));
         target(BIT, Idle::Anything)
+    }
+
+    /// Also resets the unit from the clock after `flag` is high. Its reset is then a register.
+    #[track_caller]
+    pub fn reset_when(&self, flag: Value) {
+        let (Some(unit), Some(body)) = (&self.unit, self.body) else { return };
+        let (domain, inputs) = netlist::graph(|it| (it[body].domain, it[body].operands.len()));
+        let reset = domain.run(|| state(&format!("{}_reset", unit.name()), BIT)).reset_to(true);
+        drive(reset, flag.outside_pipelines(), None);
+        if inputs > unit.ports().iter().filter(|port| port.direction == Direction::In).count() {
+            netlist::fail(Subject::Node(reset.node()), Misuse::DrivenTwice);
+        }
+        let reset = reset.node();
+        netlist::graph(|graph| graph[body].operands.push(reset));
     }
 
     /// Drives a plain input.

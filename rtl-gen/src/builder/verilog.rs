@@ -328,6 +328,9 @@ impl Writer<'_> {
             };
             connections.push(format!(".{}({signal})", port.name));
         }
+        if let Some(&reset) = inputs.next() {
+            connections[1] = format!(".reset({})", self.expression(reset));
+        }
         let connections = indent(&connections.join(",\n"));
         self.blocks.push(format!("{} {} (\n{connections}\n);", unit.module(), self.names[&id]));
     }
