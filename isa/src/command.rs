@@ -6,7 +6,7 @@
 //! Nothing that a submission reads may change until it has ended.
 
 use crate::field::{Field, Shape, U};
-use crate::format::Address;
+use crate::format::{Address, DashPhase};
 use crate::state::{Rectangle, Target};
 use crate::{choices, records};
 
@@ -78,6 +78,17 @@ records! {
         base: u32,
         /// How many vertices.
         count: u32,
+    }
+
+    /// Draws [projected](crate::projected) primitives with the geometry and fragment states that
+    /// are bound. They count as no triangles, since the device does not assemble them.
+    pub struct DrawProjected {
+        /// The first item, aligned to a word.
+        address: Address,
+        /// How many items, vertices and primitives together.
+        count: U<24>,
+        /// Where in its pattern the line stipple starts.
+        dash_phase: DashPhase,
     }
 
     /// Fills part of the target.
@@ -172,12 +183,14 @@ commands! {
     BindGeometry(Pointer),
     /// Names the [`FragmentState`](crate::state::FragmentState).
     BindFragment(Pointer),
-    /// Draws primitives.
+    /// Draws primitives. It is a fault on hardware without a vertex stage.
     Draw(Draw),
     /// Fills part of the target.
     Clear(Clear),
     /// Renders everything so far to memory, then lends the device this memory for its tile lists.
     BindScratch(Scratch),
+    /// Draws what the host has projected. Hardware with a vertex stage does not know it.
+    DrawProjected(DrawProjected),
 }
 
 #[cfg(test)]

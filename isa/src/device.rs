@@ -36,6 +36,12 @@ pub enum DeviceError {
         /// Where it lies.
         address: u32,
     },
+    /// A draw came to hardware without a vertex stage, which takes only projected draws.
+    #[error("the draw at {address:#x} needs a vertex stage, and this hardware has none")]
+    NoVertexStage {
+        /// Where it lies.
+        address: u32,
+    },
     /// The simulator, the link or the file behind the device failed.
     #[error("{0}")]
     Failed(String),

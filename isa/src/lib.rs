@@ -14,6 +14,7 @@ pub mod device;
 pub mod field;
 pub mod format;
 pub mod memory;
+pub mod projected;
 pub mod reference;
 pub mod register;
 pub mod shading;

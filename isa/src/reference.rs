@@ -4,6 +4,7 @@ use crate::command::{COMMAND_BYTES, Opcode};
 use crate::config::{Config, Parameter};
 use crate::field::{Field, Format, Member, Shape};
 use crate::memory::{DepthStencil, Stored};
+use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
 use crate::register::{Fault, Register};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, GeometryState, Operations};
@@ -48,6 +49,23 @@ pub fn markdown() -> String {
         let link = page.link(shape);
         page.line(&format!("| {link} | {bytes} |"));
     }
+
+    let [tag, join, head] = [Tag::SHAPE, Join::SHAPE, Head::SHAPE].map(|shape| page.link(shape));
+    page.line(&format!(
+        "\n## Projected draws\n\n\
+         The items of a DrawProjected follow one another bit by bit, and each starts with a {tag}. \
+         A primitive goes on with a {join}. A vertex takes the next of {SLOTS} slots, in rotation \
+         from 0, and goes on with a {head} and with those of these that the geometry state uses:\n\n\
+         | Numbers, in order | Type | If |\n|---|---|---|\n\
+         | Primary alpha, blue, green, red | VertexChannel | Always |\n\
+         | Secondary blue, green, red | VertexChannel | `secondary_and_fog` |\n\
+         | The same two of the back face | VertexChannel | `two_sided` |\n\
+         | The fog coordinate | Scaled | `secondary_and_fog` |\n\
+         | For each sampler: q, r, t, s | Scaled | All for Volume and Projective; t and s for Planar |\n\n\
+         A channel above 255 reads as 255. Hardware without a vertex stage leaves the last {} KiB \
+         of its scratch memory to the host.",
+        HOST_ROOM_BYTES >> 10
+    ));
 
     page.line("\n## Registers\n\n| Address | Register | Use |\n|---|---|---|");
     if let Shape::Choice(_, registers) = Register::SHAPE {

@@ -5,7 +5,7 @@ use crate::{DeviceError, choices, records};
 /// What [`Register::Identity`] reads: "SNPA" as little-endian bytes.
 pub const IDENTITY: u32 = u32::from_le_bytes(*b"SNPA");
 /// What [`Register::Version`] reads. It rises when registers or commands are added.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 /// The size of a register, and the step from one to the next.
 pub const REGISTER_BYTES: u32 = 4;
 /// The bytes that no AXI burst crosses, and the alignment of [`Register::Base`].
@@ -48,6 +48,8 @@ choices! {
         WordsRead,
         /// Read: counts the 8-byte words written to memory.
         WordsWritten,
+        /// Read, from version 2: 1 if there is no vertex stage, so that only DrawProjected draws.
+        HostVertices,
     }
 
     /// Why a submission ended. After a fault the pixels of its targets are undefined.
@@ -62,6 +64,8 @@ choices! {
         NoScratch,
         /// Memory answered an access with an error.
         Bus,
+        /// A Draw came to hardware without a vertex stage.
+        NoVertexStage,
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! These records never reach the host, so they may change between releases.
 
-use crate::command::{Draw, Span};
+use crate::command::{Draw, DrawProjected, Span};
 use crate::field::{Field, Number, U};
 use crate::format::{
     Address, Coverage, DashPhase, Depth, DepthSlope, Edge, OffsetDepth, Perspective, Pixel, Rgba,
@@ -52,6 +52,16 @@ records! {
         fragment: Address,
         /// Whether it is a submission's first, so that nothing read earlier may be reused.
         fresh: bool,
+    }
+
+    /// A projected draw with its states, from the command processor.
+    pub struct ProjectedJob {
+        /// The draw.
+        draw: DrawProjected,
+        /// Its [`GeometryState`](crate::state::GeometryState).
+        geometry: Address,
+        /// Its [`FragmentState`](crate::state::FragmentState).
+        fragment: Address,
     }
 
     /// Depth as a plane through corner 0.

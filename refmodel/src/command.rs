@@ -2,11 +2,11 @@
 
 use crate::memory::Memory;
 use alloc::vec::Vec;
-use isa::DeviceError;
 use isa::command::{COMMAND_BYTES, Clear, Command, MAX_CALL_DEPTH, Scratch};
 use isa::memory::MIN_SCRATCH_BYTES;
 use isa::state::Target;
-use isa::stream::Job;
+use isa::stream::{Job, ProjectedJob};
+use isa::{Config, DeviceError};
 
 /// What the command processor asks of the pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,40 @@ pub enum Work {
     Target(Target),
     /// Render everything so far, then use this scratch memory.
     Scratch(Scratch),
+}
+
+/// The same, on any device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// What a device with a vertex stage can be asked.
+    Work(Work),
+    /// Draw what the host has projected.
+    Projected(ProjectedJob),
+}
+
+/// What stands before a device's setup, and so which draws it takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Front {
+    /// A vertex stage in hardware, to which a projected draw is unknown.
+    Vertices,
+    /// No vertex stage: only projected draws.
+    Bare,
+    /// The same behind [`HostVertices`](crate::HostVertices): both kinds.
+    Hosted,
+}
+
+impl Front {
+    /// That of the hardware, with the host's help if it needs any.
+    pub fn hosted(config: &Config) -> Self {
+        if config.host_vertices == 1 { Self::Hosted } else { Self::Vertices }
+    }
+
+    /// That of the hardware alone.
+    pub fn bare(config: &Config) -> Self {
+        if config.host_vertices == 1 { Self::Bare } else { Self::Vertices }
+    }
 }
 
 /// One submission, as far as it has run.
@@ -36,8 +70,17 @@ impl Processor {
         Self { next: address, returns: Vec::new(), bound, scratch_bytes: 0 }
     }
 
-    /// Runs to the next work, or to the submission's end.
+    /// Runs to the next work, or to the submission's end, on a device with a vertex stage.
     pub fn next(&mut self, memory: &Memory) -> Result<Option<Work>, DeviceError> {
+        Ok(self.step(memory, Front::Vertices)?.map(|step| match step {
+            Step::Work(work) => work,
+            Step::Projected(_) => unreachable!("such a device refuses the command"),
+        }))
+    }
+
+    /// The same on any device. A command that cannot be read stays the next.
+    pub fn step(&mut self, memory: &Memory, front: Front) -> Result<Option<Step>, DeviceError> {
+        let work = |work| Ok(Some(Step::Work(work)));
         loop {
             let address = self.next - self.next % COMMAND_BYTES as u32;
             let command = Command::decode(&memory.array(address)?);
@@ -60,12 +103,18 @@ impl Processor {
                 Some(Command::BindArrays(span)) => self.bound.arrays = span,
                 Some(Command::BindGeometry(block)) => self.bound.geometry = block.address,
                 Some(Command::BindFragment(block)) => self.bound.fragment = block.address,
-                Some(Command::BindTarget(target)) => return Ok(Some(Work::Target(target))),
+                Some(Command::BindTarget(target)) => return work(Work::Target(target)),
                 Some(Command::BindScratch(scratch)) => {
                     self.scratch_bytes = scratch.bytes;
-                    return Ok(Some(Work::Scratch(scratch)));
+                    return work(Work::Scratch(scratch));
                 }
-                Some(Command::Draw(_) | Command::Clear(_))
+                Some(Command::Draw(_)) if front == Front::Bare => {
+                    return Err(DeviceError::NoVertexStage { address });
+                }
+                Some(Command::DrawProjected(_)) if front == Front::Vertices => {
+                    return Err(DeviceError::UnknownCommand { address });
+                }
+                Some(Command::Draw(_) | Command::DrawProjected(_) | Command::Clear(_))
                     if self.scratch_bytes < MIN_SCRATCH_BYTES =>
                 {
                     return Err(DeviceError::NoScratch { address });
@@ -73,9 +122,13 @@ impl Processor {
                 Some(Command::Draw(draw)) => {
                     let job = Job { draw, ..self.bound };
                     self.bound.fresh = false;
-                    return Ok(Some(Work::Draw(job)));
+                    return work(Work::Draw(job));
                 }
-                Some(Command::Clear(clear)) => return Ok(Some(Work::Clear(clear))),
+                Some(Command::DrawProjected(draw)) => {
+                    let Job { geometry, fragment, .. } = self.bound;
+                    return Ok(Some(Step::Projected(ProjectedJob { draw, geometry, fragment })));
+                }
+                Some(Command::Clear(clear)) => return work(Work::Clear(clear)),
                 _ => return Err(DeviceError::UnknownCommand { address }),
             }
         }

@@ -8,6 +8,40 @@ use isa::state::{GeometryState, PolygonMode};
 /// The front and back colours of a primitive's provoking vertex, before clipping.
 pub type Provoking = [Colours; 2];
 
+/// What clipping and projection leave of a primitive.
+#[derive(Clone, Copy)]
+pub(crate) enum Figure<'a> {
+    Point(&'a Projected),
+    Line([&'a Projected; 2]),
+    /// With whether the edge that starts at each corner is a boundary.
+    Triangle([&'a Projected; 3], [bool; 3]),
+}
+
+/// A vertex's front and back colours.
+#[inline]
+pub(crate) fn faces(vertex: &Projected) -> Provoking {
+    [vertex.attributes.colours, vertex.back]
+}
+
+/// Draws a figure. Points and lines have only a front.
+#[inline]
+pub(crate) fn figure(
+    setup: &mut Setup,
+    figure: Figure,
+    provoking: &Provoking,
+    emit: &mut impl FnMut(Ready),
+) {
+    let state = setup.state;
+    let carried = |vertex| attributes(state, vertex, provoking, false);
+    match figure {
+        Figure::Point(at) => setup.point(at.place, 0, carried(at)).into_iter().for_each(emit),
+        Figure::Line(ends) => {
+            setup.line(ends.map(|end| end.place), 0, ends.map(carried)).into_iter().for_each(emit);
+        }
+        Figure::Triangle(corners, edges) => triangle(setup, corners, edges, provoking, emit),
+    }
+}
+
 /// What a vertex gives the fragments of a primitive's front or back.
 #[inline]
 pub fn attributes(
@@ -16,7 +50,7 @@ pub fn attributes(
     provoking: &Provoking,
     back: bool,
 ) -> Attributes {
-    let faces = if state.flat { provoking } else { &[vertex.attributes.colours, vertex.back] };
+    let faces = if state.flat { provoking } else { &faces(vertex) };
     Attributes { colours: faces[usize::from(back && state.two_sided)], ..vertex.attributes }
 }
 

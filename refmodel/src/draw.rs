@@ -2,7 +2,7 @@
 
 use crate::Stages;
 use crate::assemble::{Assembled, assemble};
-use crate::geometry::{Bound, Geometry, Transformed};
+use crate::geometry::{Bound, Geometry, SetUp, Sink, Transformed};
 use crate::memory::{Memory, Outside};
 use crate::setup::Ready;
 use crate::simd::{self, LANES};
@@ -24,6 +24,8 @@ pub struct Drawing<'a, P> {
     stages: Stages,
     geometry: Geometry<'a>,
     remaining: P,
+    /// The batch at hand.
+    batch: Vec<Assembled>,
     /// How many triangles have been assembled.
     pub triangles: u64,
 }
@@ -41,6 +43,7 @@ pub fn start<'a>(
         stages,
         geometry,
         remaining: assemble(job.draw.mode, job.draw.count),
+        batch: Vec::new(),
         triangles: 0,
     }
 }
@@ -52,7 +55,15 @@ impl<P: Iterator<Item = Assembled>> Drawing<'_, P> {
         memory: &Memory,
         emit: &mut impl FnMut(Ready),
     ) -> Result<bool, Outside> {
-        let mut batch: Vec<Assembled> = self.remaining.by_ref().take(BATCH).collect();
+        self.clip(memory, &mut SetUp(emit))
+    }
+
+    /// The same, as far as projection. A batch that fails has no effect, and is tried again.
+    pub(crate) fn clip(&mut self, memory: &Memory, sink: &mut impl Sink) -> Result<bool, Outside> {
+        if self.batch.is_empty() {
+            self.batch.extend(self.remaining.by_ref().take(BATCH));
+        }
+        let mut batch = self.batch.clone();
         if batch.is_empty() {
             return Ok(false);
         }
@@ -69,9 +80,10 @@ impl<P: Iterator<Item = Assembled>> Drawing<'_, P> {
             *position = (*tag).into();
         }
         let vertices = self.transform(memory, &numbers)?;
+        self.batch.clear();
         for primitive in batch {
             self.triangles += u64::from(matches!(primitive, Assembled::Triangle { .. }));
-            self.geometry.draw(primitive, |place| &vertices[place as usize], emit);
+            self.geometry.clip(primitive, |place| &vertices[place as usize], sink);
         }
         Ok(true)
     }

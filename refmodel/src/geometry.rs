@@ -2,7 +2,7 @@
 
 use crate::assemble::{Assembled, Boundary};
 use crate::clip::{self, Outcode, Volume};
-use crate::cull::{self, Provoking};
+use crate::cull::{self, Figure, Provoking};
 use crate::memory::{Memory, Outside};
 use crate::project::{self, Projected};
 use crate::setup::{Ready, Setup};
@@ -22,6 +22,21 @@ pub struct Transformed {
     outside_frustum: Outcode,
     /// Its place in the window, if a triangle needs no clipping on its account.
     unclipped: Option<Projected>,
+}
+
+/// Takes what clipping leaves.
+pub(crate) trait Sink {
+    fn accept(&mut self, setup: &mut Setup, figure: Figure, provoking: &Provoking);
+}
+
+/// Sets figures up, for whatever takes the primitives.
+pub(crate) struct SetUp<F>(pub F);
+
+impl<F: FnMut(Ready)> Sink for SetUp<F> {
+    #[inline]
+    fn accept(&mut self, setup: &mut Setup, figure: Figure, provoking: &Provoking) {
+        cull::figure(setup, figure, provoking, &mut self.0);
+    }
 }
 
 /// The stages from clipping to setup, for one draw.
@@ -58,16 +73,26 @@ impl<'a> Geometry<'a> {
         vertex: impl Fn(u32) -> &'v Transformed,
         emit: &mut impl FnMut(Ready),
     ) {
+        self.clip(primitive, vertex, &mut SetUp(emit));
+    }
+
+    /// The same, as far as projection.
+    pub(crate) fn clip<'v>(
+        &mut self,
+        primitive: Assembled,
+        vertex: impl Fn(u32) -> &'v Transformed,
+        sink: &mut impl Sink,
+    ) {
         if let Assembled::Line { restart: true, .. } | Assembled::Triangle { restart: true, .. } =
             primitive
         {
             self.setup.restart_stipple();
         }
         match primitive {
-            Assembled::Point(at) => self.point(vertex(at)).into_iter().for_each(emit),
-            Assembled::Line { ends, .. } => self.line(ends.map(vertex)).into_iter().for_each(emit),
+            Assembled::Point(at) => self.point(vertex(at), sink),
+            Assembled::Line { ends, .. } => self.line(ends.map(vertex), sink),
             Assembled::Triangle { corners, edges, .. } => {
-                self.triangle(corners.map(vertex), edges, emit);
+                self.triangle(corners.map(vertex), edges, sink);
             }
         }
     }
@@ -76,28 +101,26 @@ impl<'a> Geometry<'a> {
         project::project(&self.setup.state.viewport, vertex)
     }
 
-    fn point(&self, point: &Transformed) -> Option<Ready> {
-        let projected = point.unclipped.filter(|_| point.outside_frustum == 0)?;
-        self.setup.point(projected.place, 0, projected.attributes)
+    fn point(&mut self, point: &Transformed, sink: &mut impl Sink) {
+        if let (Some(projected), 0) = (&point.unclipped, point.outside_frustum) {
+            sink.accept(&mut self.setup, Figure::Point(projected), &cull::faces(projected));
+        }
     }
 
-    fn line(&mut self, [start, end]: [&Transformed; 2]) -> Option<Ready> {
-        if start.outside_frustum & end.outside_frustum != 0 {
-            return None;
+    fn line(&mut self, [start, end]: [&Transformed; 2], sink: &mut impl Sink) {
+        if start.outside_frustum & end.outside_frustum == 0
+            && let Some(clipped) = clip::line(&self.frustum, [start.vertex, end.vertex])
+            && let [Some(a), Some(b)] = &clipped.map(|end| self.project(&end))
+        {
+            sink.accept(&mut self.setup, Figure::Line([a, b]), &provoking(end));
         }
-        let clipped = clip::line(&self.frustum, [start.vertex, end.vertex])?;
-        let ends = [self.project(&clipped[0])?, self.project(&clipped[1])?];
-        let provoking = provoking(end);
-        let attributes =
-            ends.map(|end| cull::attributes(self.setup.state, &end, &provoking, false));
-        self.setup.line(ends.map(|end| end.place), 0, attributes)
     }
 
     fn triangle(
         &mut self,
         corners: [&Transformed; 3],
         edges: [Boundary; 3],
-        emit: &mut impl FnMut(Ready),
+        sink: &mut impl Sink,
     ) {
         let [a, b, c] = corners;
         if a.outside_frustum & b.outside_frustum & c.outside_frustum != 0 {
@@ -110,7 +133,7 @@ impl<'a> Geometry<'a> {
         });
         let provoking = provoking(a);
         if let (Some(a), Some(b), Some(c)) = (&a.unclipped, &b.unclipped, &c.unclipped) {
-            return cull::triangle(&mut self.setup, [a, b, c], boundaries, &provoking, emit);
+            return sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), &provoking);
         }
 
         // What clipping leaves is drawn as a fan about its first corner.
@@ -122,7 +145,7 @@ impl<'a> Geometry<'a> {
             {
                 let (first, last) = (at == 2, at + 1 == polygon.len());
                 let boundaries = [first && polygon[0].1, polygon[at - 1].1, last && polygon[at].1];
-                cull::triangle(&mut self.setup, [a, b, c], boundaries, &provoking, emit);
+                sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), &provoking);
             }
         }
     }
@@ -131,7 +154,7 @@ impl<'a> Geometry<'a> {
 #[inline]
 fn provoking(vertex: &Transformed) -> Provoking {
     match &vertex.unclipped {
-        Some(projected) => [projected.attributes.colours, projected.back],
+        Some(projected) => cull::faces(projected),
         None => [false, true].map(|back| project::colours(&vertex.vertex, back)),
     }
 }

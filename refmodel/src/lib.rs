@@ -5,6 +5,9 @@
 //! [`setup`], [`bin`], [`rasterize`], [`interpolate`], [`texture`], [`combine`], [`fog`],
 //! [`fragment`] and [`tile`]. Everything is integer arithmetic, and a fragment's value depends on
 //! its primitive, its state and its position alone, so tiles render in any order.
+//!
+//! For hardware without a vertex stage, [`HostVertices`] runs the stages up to [`project`] on the
+//! host, and [`projected`] stands in their place on the device.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -21,10 +24,12 @@ pub mod draw;
 pub mod fog;
 pub mod fragment;
 pub mod geometry;
+mod host;
 pub mod interpolate;
 pub mod memory;
 mod model;
 pub mod project;
+pub mod projected;
 pub mod rasterize;
 pub mod scaled;
 pub mod setup;
@@ -35,4 +40,5 @@ pub mod tile;
 pub mod vertex_engine;
 pub mod vertex_fetch;
 
+pub use host::HostVertices;
 pub use model::{Counts, Model, Stages};

@@ -1,6 +1,7 @@
 //! Device memory, with every access checked.
 
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
+use core::ops::Range;
 use isa::DeviceError;
 use isa::memory::{BLOCK_BYTES, Stored};
 
@@ -16,42 +17,50 @@ impl From<Outside> for DeviceError {
 
 /// Device memory.
 #[derive(Clone)]
-pub struct Memory(Vec<u8>);
+pub struct Memory {
+    bytes: Vec<u8>,
+    /// In the host's copy of a device's memory, what only the device knows: each gap's start, by
+    /// its end. Reading there fails as reading outside does.
+    gaps: BTreeMap<u32, u32>,
+}
 
 impl From<Vec<u8>> for Memory {
     fn from(bytes: Vec<u8>) -> Self {
-        Self(bytes)
+        Self { bytes, gaps: BTreeMap::new() }
     }
 }
 
 impl Memory {
     /// That many zero bytes.
     pub fn new(bytes: u32) -> Self {
-        Self(vec![0; bytes as usize])
+        vec![0; bytes as usize].into()
     }
 
     /// All of it.
     pub fn bytes(&self) -> &[u8] {
-        &self.0
+        &self.bytes
     }
 
     /// `length` bytes from `address`.
     #[inline]
     pub fn get(&self, address: u32, length: usize) -> Result<&[u8], Outside> {
-        self.0.get(address as usize..).and_then(|rest| rest.get(..length)).ok_or(Outside(address))
+        let bytes = self.bytes.get(address as usize..).and_then(|rest| rest.get(..length));
+        let is_known = |_: &&[u8]| {
+            self.gaps.is_empty() || self.first_gap(address..address + length as u32).is_none()
+        };
+        bytes.filter(is_known).ok_or(Outside(address))
     }
 
     /// The same, to be written.
     pub fn get_mut(&mut self, address: u32, length: usize) -> Result<&mut [u8], Outside> {
-        let rest = self.0.get_mut(address as usize..);
+        let rest = self.bytes.get_mut(address as usize..);
         rest.and_then(|rest| rest.get_mut(..length)).ok_or(Outside(address))
     }
 
     /// The `N` bytes at `address`.
     #[inline]
     pub fn array<const N: usize>(&self, address: u32) -> Result<[u8; N], Outside> {
-        let rest = self.0.get(address as usize..);
-        rest.and_then(<[u8]>::first_chunk).copied().ok_or(Outside(address))
+        self.get(address, N)?.first_chunk().copied().ok_or(Outside(address))
     }
 
     /// The value in the slot at `address`, whose bits below the slot's alignment are ignored.
@@ -66,6 +75,32 @@ impl Memory {
         }
         let stride = F::STRIDE as usize;
         Ok(self.get(align::<F>(address), count * stride)?.chunks(stride).map(F::unpack).collect())
+    }
+
+    /// The first run of unknown bytes within `range`.
+    pub(crate) fn first_gap(&self, range: Range<u32>) -> Option<Range<u32>> {
+        let (&end, &start) = self.gaps.range(range.start.checked_add(1)?..).next()?;
+        Some(start.max(range.start)..end.min(range.end)).filter(|gap| !gap.is_empty())
+    }
+
+    /// Makes bytes unknown.
+    pub(crate) fn open_gap(&mut self, range: Range<u32>) {
+        let range = range.start..range.end.min(self.bytes.len() as u32);
+        if !range.is_empty() {
+            self.close_gaps(range.clone());
+            self.gaps.insert(range.end, range.start);
+        }
+    }
+
+    /// Makes bytes known.
+    pub(crate) fn close_gaps(&mut self, range: Range<u32>) {
+        while let Some(shared) = self.first_gap(range.clone())
+            && let Some((&end, &start)) = self.gaps.range(shared.end..).next()
+        {
+            self.gaps.remove(&end);
+            let rests = [start..shared.start, shared.end..end].into_iter();
+            self.gaps.extend(rests.filter(|it| !it.is_empty()).map(|it| (it.end, it.start)));
+        }
     }
 }
 

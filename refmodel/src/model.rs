@@ -1,15 +1,15 @@
 //! The stages joined into a [`Device`].
 
 use crate::bin::{Bins, Item};
-use crate::command::{Processor, Work};
-use crate::draw;
+use crate::command::{Front, Processor, Step, Work};
 use crate::geometry::Bound;
 use crate::memory::{Memory, Outside};
 use crate::shade::Shader;
 use crate::tile::Tile;
+use crate::{draw, projected};
 use alloc::{collections::BTreeMap, vec::Vec};
-use isa::state::{ClearState, Target};
-use isa::stream::Job;
+use isa::state::{ClearState, GeometryState, Target};
+use isa::stream::{Job, ProjectedJob};
 use isa::{Config, Device, DeviceError, Fence};
 
 /// What a device has drawn.
@@ -35,6 +35,7 @@ pub enum Stages {
 /// The golden model as a device. A submission has ended when [`Device::submit`] returns.
 pub struct Model {
     config: Config,
+    front: Front,
     stages: Stages,
     memory: Memory,
     submissions: u64,
@@ -47,10 +48,12 @@ pub struct Model {
 }
 
 impl Model {
-    /// A device whose memory is all zeros.
+    /// A device whose memory is all zeros. Where the configuration leaves the vertex stage to the
+    /// host, it stands for the hardware and [`HostVertices`](crate::HostVertices) together.
     pub fn new(config: Config) -> Self {
         Self {
             memory: Memory::new(config.memory_bytes()),
+            front: Front::hosted(&config),
             config,
             stages: Stages::default(),
             submissions: 0,
@@ -60,6 +63,11 @@ impl Model {
             shaders: Vec::new(),
             shader_indices: BTreeMap::new(),
         }
+    }
+
+    /// The hardware alone. Without a vertex stage it takes only projected draws.
+    pub fn bare(config: Config) -> Self {
+        Self { front: Front::bare(&config), ..Self::new(config) }
     }
 
     /// The same device, running this form of the stages.
@@ -86,19 +94,20 @@ impl Model {
         self.rendered.clear();
         self.start_pass(Target::default());
         let mut processor = Processor::new(address);
-        while let Some(work) = processor.next(&self.memory)? {
-            match work {
-                Work::Draw(job) => self.draw(&job)?,
-                Work::Clear(clear) => {
+        while let Some(step) = processor.step(&self.memory, self.front)? {
+            match step {
+                Step::Work(Work::Draw(job)) => self.draw(&job)?,
+                Step::Projected(job) => self.draw_projected(&job)?,
+                Step::Work(Work::Clear(clear)) => {
                     let state = self.memory.load::<ClearState>(clear.state)?;
                     self.bins.push(Item::Clear(state, clear.area));
                     self.render_if_full()?;
                 }
-                Work::Target(target) => {
+                Step::Work(Work::Target(target)) => {
                     self.render()?;
                     self.start_pass(target);
                 }
-                Work::Scratch(_) => self.render()?,
+                Step::Work(Work::Scratch(_)) => self.render()?,
             }
         }
         Ok(self.render()?)
@@ -112,6 +121,19 @@ impl Model {
             let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));
             if !drawing.advance(&self.memory, &mut bin)? {
                 self.counts.triangles += drawing.triangles;
+                return Ok(());
+            }
+            self.render_if_full()?;
+        }
+    }
+
+    fn draw_projected(&mut self, job: &ProjectedJob) -> Result<(), Outside> {
+        let state = self.memory.load::<GeometryState>(job.geometry)?;
+        let mut drawing = projected::Drawing::new(job, &state);
+        loop {
+            let shader = self.shader(job.fragment)?;
+            let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));
+            if !drawing.advance(&self.memory, &mut bin)? {
                 return Ok(());
             }
             self.render_if_full()?;

@@ -34,7 +34,7 @@ pub struct Setup<'a> {
     /// The draw's geometry state.
     pub state: &'a GeometryState,
     fragment_state: u32,
-    dash_phase: u32,
+    pub(crate) dash_phase: u32,
 }
 
 /// Pixels from a first column and row up to but not including a last, perhaps off the screen.
