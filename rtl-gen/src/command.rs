@@ -3,13 +3,15 @@
 //! It keeps one block of commands, and takes two clocks for each command in it. Draws go ahead of
 //! the pipeline. Every other order waits until the draws before it have reached the binner.
 
+use isa::Config;
 use isa::bin::{Order, OrderKind};
-use isa::command::{COMMAND_BYTES, Clear, Draw, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span};
+use isa::command::{COMMAND_BYTES, Clear, Draw, DrawProjected, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span};
 use isa::format::Address;
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES};
+use isa::projected::HOST_ROOM_BYTES;
 use isa::register::{Fault, Outcome};
 use isa::state::Target;
-use isa::stream::{Burst, Job};
+use isa::stream::{Burst, Job, ProjectedJob};
 
 use crate::builder::*;
 use crate::bus;
@@ -24,16 +26,22 @@ const COMMANDS_A_BLOCK: usize = BLOCK_BYTES as usize / COMMAND_BYTES;
 /// registers that its flag passes, and those on the way to the counters.
 const SETTLING: usize = 7;
 
-/// The unit. `front_idle` says that nothing is on its way to the binner, and `tile_idle` that the
+/// The unit for hardware with a vertex stage.
+pub fn unit() -> Result<Unit> {
+    unit_for(&Config::FULL)
+}
+
+/// The unit. Its `jobs` are projected ones if there is no vertex stage.
+///
+/// `front_idle` says that nothing is on its way to the binner, and `tile_idle` that the
 /// binner and all after it have nothing left to do.
 #[named]
-pub fn unit() -> Result<Unit> {
+pub fn unit_for(config: &Config) -> Result<Unit> {
     Unit::build("command", || {
+        let has_vertex_stage = config.host_vertices == 0;
         let starts = stream_in::<Address>("starts");
-        let (job_sender, jobs) = channel(zero::<Job>());
         let (order_sender, orders) = channel(zero::<Order>());
         let (outcome_sender, outcomes) = channel(zero::<Outcome>());
-        let jobs = jobs.mailbox();
         let [idle, fetching, executing, drawing, ordering, finishing] = states();
 
         // Commands are counted in their own size, which ignores an address's low bits.
@@ -102,7 +110,9 @@ pub fn unit() -> Result<Unit> {
                 has_scratch.set(scratch.bytes.ge(MIN_SCRATCH_BYTES));
                 order(OrderKind::Scratch);
             }
-            Opcode::Draw => {
+            Opcode::Draw if !has_vertex_stage => fail(Fault::NoVertexStage),
+            Opcode::DrawProjected if has_vertex_stage => fail(Fault::UnknownCommand),
+            Opcode::Draw | Opcode::DrawProjected => {
                 when(has_scratch, || drawing.enter()).otherwise(|| fail(Fault::NoScratch))
             }
             Opcode::Clear => {
@@ -116,16 +126,25 @@ pub fn unit() -> Result<Unit> {
             when(opcode.ge(Opcode::ALL.len()), || fail(Fault::UnknownCommand));
         });
 
-        let job = Wires::<Job> { draw: unpack::<Draw>(operands), ..bound };
-        drawing.during(|| {
-            job_sender.send(job, || {
-                bound.fresh.set(false);
-                go_on();
-            });
+        let jobs = Stream::new(drawing.active(), bound);
+        when(jobs.fires(), || {
+            bound.fresh.set(false);
+            go_on();
         });
+        if has_vertex_stage {
+            let job = Wires::<Job> { draw: unpack::<Draw>(operands), ..bound };
+            stream_out::<Job>("jobs", jobs.map(|_| job));
+        } else {
+            let (draw, Wires::<Job> { geometry, fragment, .. }) =
+                (unpack::<DrawProjected>(operands), bound);
+            let job = Wires::<ProjectedJob> { draw, geometry, fragment };
+            stream_out::<ProjectedJob>("jobs", jobs.map(|_| job));
+        }
 
         let front_idle = input::<bool>("front_idle").register();
-        when(settled(ordering, front_idle & !jobs.valid), || {
+        let room = config.host_vertices * HOST_ROOM_BYTES;
+        let scratch = Wires::<Scratch> { bytes: scratch.bytes.wrapping_sub(room), ..scratch };
+        when(settled(ordering, front_idle), || {
             let (clear, target) = (unpack::<Clear>(operands), unpack::<Target>(operands));
             order_sender.send(Wires::<Order> { kind, clear, target, scratch }, || {
                 when(kind.is(OrderKind::Finish), || finishing.enter()).otherwise(go_on);
@@ -137,7 +156,6 @@ pub fn unit() -> Result<Unit> {
             outcome_sender.send(outcome, || idle.enter());
         });
 
-        stream_out::<Job>("jobs", jobs);
         stream_out::<Order>("orders", orders);
         stream_out::<Outcome>("outcomes", outcomes);
     })

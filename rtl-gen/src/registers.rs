@@ -99,6 +99,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Register::Fragments => fragments,
             Register::WordsRead => words_read,
             Register::WordsWritten => words_written,
+            Register::HostVertices => lit(config.host_vertices),
         };
         let values: Vec<Value> = Register::ALL.iter().copied().map(value_of).collect();
         let reads = stream_in::<LiteRequest>("ar").mailbox().map(|request| {

@@ -11,8 +11,8 @@ pub type Build = fn(&Config) -> Result<Unit>;
 #[rustfmt::skip]
 pub const UNITS: &[(&str, Build)] = &[
     ("sinopia", crate::top::unit),
-    ("command", |_| crate::command::unit()),
-    ("memory", |_| crate::top::memory_unit()),
+    ("command", crate::command::unit_for),
+    ("memory", crate::top::memory_unit_for),
     ("registers", crate::registers::unit),
     ("shading", crate::shading::unit),
     ("shading_state", crate::shading::state::unit),
@@ -31,6 +31,7 @@ pub const UNITS: &[(&str, Build)] = &[
     ("calculator", crate::geometry::calculator::unit),
     ("clip", crate::geometry::clip::unit),
     ("project", crate::geometry::project::unit),
+    ("projected", crate::geometry::projected::unit),
     ("cull", crate::geometry::cull::unit),
     ("setup", crate::geometry::setup::unit),
     ("pack", crate::geometry::pack::unit),

@@ -5,7 +5,7 @@
 
 use crate::approximate::approximate;
 use crate::builder::*;
-use isa::format::{Digits, Scaled, Term};
+use isa::format::{Approximation, Digits, Scaled, Term};
 use isa::table::Function;
 
 const SIGN_BIT: u32 = Digits::FRACTION + Scaled::SCALE_BITS;
@@ -127,6 +127,16 @@ impl Product {
     }
 }
 
+/// The sum of two terms, of which only the `lesser` need be shifted, in units of the `largest`
+/// scale, and with the sign of the `greater` taken out. That has the largest scale or is zero.
+#[named]
+pub fn add_ordered(greater: Product, lesser: Product, largest: Value) -> Value {
+    let shifted = lesser.align(largest);
+    let kept = (greater.term, lesser.term, largest.register()).aligned().0;
+    let kept = greater.scale.ne(0).register().select(kept, 0).register();
+    add_or_subtract(kept, (greater.sign ^ lesser.sign).register(), shifted).register()
+}
+
 /// a + b, or a - b if `subtract`, on one adder. Both are unsigned.
 pub fn add_or_subtract(a: Value, subtract: Value, b: Value) -> Value {
     let format = (a + b).format();
@@ -169,8 +179,20 @@ impl Exact {
     pub fn round(self) -> Value {
         let Self { negate, value, power } =
             if self.value.format().signed { self.unsigned().register() } else { self };
+        let zeros = value.leading_zeros().wrap(up_to(value.width() as usize - 1)).register();
+        Self { negate, value, power }.round_past(zeros)
+    }
+
+    /// The same in two stages and far fewer LUTs, for a value without a sign whose leading one is
+    /// among its top `places` digits.
+    pub fn round_near(self, places: u32) -> Value {
+        let top: Vec<Value> = self.value.top(places).flags().into_iter().rev().collect();
+        self.round_past(first_set(&top))
+    }
+
+    fn round_past(self, zeros: Value) -> Value {
+        let Self { negate, value, power } = self;
         let top = value.width() - 1;
-        let zeros = value.leading_zeros().wrap(up_to(top as usize)).register();
         let normal = value.as_bits().wrapping_shl(zeros).with_fraction(top);
         let leading = normal.floor(Digits::FRACTION + 1).register();
         let bias = Scaled::UNIT_SCALE + top as i32 - value.format().fraction as i32;
@@ -193,21 +215,23 @@ pub fn from_fixed(value: Value) -> Value {
     Exact::new(value, 0).round()
 }
 
-/// a b, five stages on.
+/// a b, four stages on.
 pub fn mul(a: Value, b: Value) -> Value {
     let Product { sign, scale, term } = Product::of(a, b);
     // A zero's scale lies so far down that it vanishes.
-    Exact { negate: sign, ..Exact::total(term, scale) }.round()
+    Exact { negate: sign, ..Exact::total(term, scale) }.round_near(Term::BITS - Term::FRACTION)
 }
 
-/// a b + c, eight stages on.
+/// a b + c, nine stages on.
 #[named]
 pub fn mad(a: Value, b: Value, c: Value) -> Value {
     let (product, addend) = (Product::of(a, b), Product::lone(c).register());
-    let largest = product.scale.max(addend.scale);
-    let [ours, theirs] = [product, addend].map(|it| it.align(largest));
-    let total = add_or_subtract(ours, product.sign ^ addend.sign, theirs).register();
-    Exact { negate: product.sign, ..Exact::total(total, largest) }.round()
+    let leads = product.scale.gt(addend.scale).register();
+    let mut ordered = leads.select([product, addend], [addend, product]);
+    ordered.iter_mut().for_each(|it| it.term = it.term.register());
+    let [greater, lesser] = ordered;
+    let total = add_ordered(greater, lesser, greater.scale);
+    Exact { negate: greater.sign, ..Exact::total(total, greater.scale) }.round()
 }
 
 /// Rounds down to a signed format, saturating. It is two stages on.
@@ -245,10 +269,12 @@ pub fn inverse_function(value: Value, root: Value) -> Value {
     root.select(exponent(value).bit(0).select(odd, even), reciprocal)
 }
 
-/// 1 / a, or 1 / sqrt(|a|) if `root`, nine stages on. Zero gives the largest value.
+/// 1 / a, or 1 / sqrt(|a|) if `root`, eight stages on. Zero gives the largest value.
 pub fn inverse(value: Value, root: Value) -> Value {
     let functions = &Function::ALL[..=Function::InverseRootOfTwice as usize];
     let approximation = approximate(functions, inverse_function(value, root), digits(value));
     let exact = exact_inverse(value, root, approximation);
-    Exact { power: exact.power.register(), ..exact }.round()
+    // No approximation is below a half.
+    let places = Approximation::BITS - Approximation::FRACTION + 1;
+    Exact { power: exact.power.register(), ..exact }.round_near(places)
 }

@@ -5,7 +5,7 @@ use isa::bin::Order;
 use isa::field::U;
 use isa::format::Address;
 use isa::register::Outcome;
-use isa::stream::{Burst, Job, Primitive, ReadWord, Shaded, WriteWord};
+use isa::stream::{Burst, Job, Primitive, ProjectedJob, ReadWord, Shaded, WriteWord};
 
 use crate::axi::{
     self, CONTROL_PORT, LiteReadData, LiteRequest, LiteWriteData, LiteWritten, MEMORY_PORT,
@@ -20,31 +20,40 @@ use crate::{command, geometry, memory, registers, shading, tile, vertex};
 /// A part's name, and the names of its clients of memory.
 type Clients = (&'static str, &'static [&'static str]);
 
-const READERS: [Clients; 5] = [
-    ("command", &[command::READER]),
-    ("vertex", &vertex::READERS),
-    ("geometry", &geometry::READERS),
-    ("tile", &tile::READERS),
-    ("shading", &shading::READERS),
-];
+/// The parts that read memory.
+fn readers(config: &Config) -> Vec<Clients> {
+    let parts: [Clients; 5] = [
+        ("command", &[command::READER]),
+        ("vertex", &vertex::READERS),
+        ("geometry", &geometry::READERS),
+        ("tile", &tile::READERS),
+        ("shading", &shading::READERS),
+    ];
+    parts.into_iter().filter(|&(part, _)| part != "vertex" || config.host_vertices == 0).collect()
+}
+
 const WRITERS: Clients = ("tile", &tile::WRITERS);
 
 /// The unit.
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("sinopia", || {
         let registers = instance(registers::unit(config));
-        let command = instance(command::unit());
-        let vertex = instance(vertex::unit(config));
+        let command = instance(command::unit_for(config));
+        let vertex = (config.host_vertices == 0).then(|| instance(vertex::unit(config)));
         let geometry = instance(geometry::unit(config));
         let tile = instance(tile::unit(config));
         let shading = instance(shading::unit(config));
-        let memory = instance(memory_unit());
+        let memory = instance(memory_unit_for(config));
 
         link::<Address>(&registers, &command, "starts");
         link::<Outcome>(&command, &registers, "outcomes");
-        link::<Job>(&command, &vertex, "jobs");
         link::<Order>(&command, &tile, "orders");
-        link::<Token>(&vertex, &geometry, "tokens");
+        if let Some(vertex) = &vertex {
+            link::<Job>(&command, vertex, "jobs");
+            link::<Token>(vertex, &geometry, "tokens");
+        } else {
+            link::<ProjectedJob>(&command, &geometry, "jobs");
+        }
         link::<Primitive>(&geometry, &tile, "primitives");
         link::<u64>(&geometry, &tile, "varyings");
         let primitives = tile.stream_out::<ShadingPrimitive>("shading_primitives");
@@ -54,10 +63,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
         link::<Shaded>(&shading, &tile, "shaded");
 
         let idle = |part: &Instance| part.output::<bool>("idle");
-        command.input::<bool>("front_idle", idle(&vertex) & idle(&geometry));
+        command.input::<bool>("front_idle", all(vertex.iter().chain([&geometry]).map(idle)));
         command.input::<bool>("tile_idle", idle(&tile) & idle(&shading));
         let events = Wires::<Events> {
-            triangle: vertex.output::<bool>("triangle"),
+            triangle: any(vertex.iter().map(|it| it.output::<bool>("triangle"))),
             fragments: tile.output::<U<3>>("fragments"),
             word_read: memory.output::<bool>("word_read"),
             word_written: memory.output::<bool>("word_written"),
@@ -66,15 +75,21 @@ pub fn unit(config: &Config) -> Result<Unit> {
         registers.input::<Events>("events", events);
 
         memory.input::<Address>("base", registers.output::<Address>("base"));
-        join_memory(&memory, [&command, &vertex, &geometry, &tile, &shading], &tile);
+        let parts = [&command].into_iter().chain(&vertex).chain([&geometry, &tile, &shading]);
+        join_memory(&memory, parts.zip(readers(config)), &tile);
         export_ports(&memory, &registers);
     })
 }
 
-/// The memory unit, for the clients that the whole GPU has.
+/// The memory unit of a GPU with a vertex stage.
 pub fn memory_unit() -> Result<Unit> {
+    memory_unit_for(&Config::FULL)
+}
+
+/// The memory unit, for the clients that the whole GPU has.
+pub fn memory_unit_for(config: &Config) -> Result<Unit> {
     let names = |(part, clients): Clients| clients.iter().map(move |it| format!("{part}_{it}"));
-    let readers: Vec<_> = READERS.into_iter().flat_map(names).collect();
+    let readers: Vec<_> = readers(config).into_iter().flat_map(names).collect();
     memory::unit(&readers, &names(WRITERS).collect::<Vec<_>>())
 }
 
@@ -84,8 +99,8 @@ fn link<F: Field>(from: &Instance, to: &Instance, name: &str) {
     to.stream_in::<F>(name, from.stream_out::<F>(name));
 }
 
-fn join_memory(memory: &Instance, readers: [&Instance; READERS.len()], writer: &Instance) {
-    for (inner, (part, clients)) in readers.into_iter().zip(READERS) {
+fn join_memory<'a>(memory: &Instance, readers: impl Iterator<Item = (&'a Instance, Clients)>, writer: &Instance) {
+    for (inner, (part, clients)) in readers {
         for client in clients {
             let [requests, words] = ["requests", "words"].map(|it| format!("{client}_{it}"));
             memory.stream_in::<Burst>(

@@ -2,7 +2,7 @@
 
 use driver::Buffer;
 use isa::Config;
-use refmodel::Model;
+use refmodel::{HostVertices, Model};
 use sinopia_scene::{DEFAULT_SIZE, Scene};
 
 fn picture(scene: &Scene, config: Config, frame: u32) -> Vec<u8> {
@@ -35,4 +35,14 @@ fn the_default_scene_moves_with_the_frame_and_not_with_the_configuration() {
     let first = picture(Scene::DEFAULT, Config::FULL, 0);
     assert!(first == picture(Scene::DEFAULT, Config::SMALL, 0));
     assert!(first != picture(Scene::DEFAULT, Config::FULL, 1));
+}
+
+#[test]
+fn the_host_vertex_stage_of_small_gives_the_pictures_of_standard() {
+    for scene in Scene::ALL {
+        let small = HostVertices::new(Model::bare(Config::SMALL));
+        let surface = scene.render(Box::new(small), DEFAULT_SIZE, 0).unwrap();
+        let hosted = surface.read(Buffer::Front).unwrap();
+        assert!(hosted == picture(scene, Config::STANDARD, 0), "{}", scene.name);
+    }
 }

@@ -2,13 +2,14 @@
 //!
 //! All that they need has the form a / b x c + d: a crossing, a window coordinate, a depth slope,
 //! a polygon offset. Multiplying by one and adding zero are exact, so a client leaves out the parts
-//! that it has no use for. One formula a clock, answered in order 27 clocks later.
+//! that it has no use for. One formula a clock, answered in order 26 clocks later; or,
+//! at the slow [`Pace`], one in 34 clocks, with both products made by the same multipliers.
 
 use isa::field::U;
 use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Digits, Scaled, UnitChannel, Window};
 use isa::{Config, choices, formats, records};
 
-use super::sequence::carry;
+use super::sequence::{Pace, carry, in_place};
 use crate::builder::*;
 use crate::scaled::{self, inverse, literal, mad, mul};
 
@@ -73,18 +74,45 @@ records! {
 
 /// The calculator. It turns `questions` into `replies`.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("calculator", || {
-        let replies = stream_in::<Question>("questions").pipeline(|question, pipe| {
-            let formula = question.formula.register();
-            let divisor = inverse(formula.denominator, formula.root);
-            let quotient = mul(carry(pipe, formula.numerator, divisor.age()), divisor);
-            let [factor, addend] =
-                [formula.factor, formula.addend].map(|it| carry(pipe, it, quotient.age()));
-            let result = mad(quotient, factor, addend);
-            Wires::<Reply> { client: question.client, answer: convert(result, formula.form) }
-        });
-        stream_out::<Reply>("replies", replies);
+        let questions = stream_in::<Question>("questions");
+        let answer = if Pace::of(config).overlaps { at_once } else { in_turns };
+        stream_out::<Reply>("replies", answer(questions));
+    })
+}
+
+#[named]
+fn at_once(questions: Stream<Wires<Question>>) -> Stream<Wires<Reply>> {
+    questions.pipeline(|question, pipe| {
+        let formula = question.formula.register();
+        let divisor = inverse(formula.denominator, formula.root);
+        let quotient = mul(carry(pipe, formula.numerator, divisor.age()), divisor);
+        let [factor, addend] =
+            [formula.factor, formula.addend].map(|it| carry(pipe, it, quotient.age()));
+        let result = mad(quotient, factor, addend);
+        Wires::<Reply> { client: question.client, answer: convert(result, formula.form) }
+    })
+}
+
+/// A question stays at the input until it is answered.
+#[named]
+fn in_turns(questions: Stream<Wires<Question>>) -> Stream<Wires<Reply>> {
+    let Wires::<Question> { client, formula } = questions.payload;
+    let divisors = in_place(questions, |it, _| inverse(it.formula.denominator, formula.root));
+    let latest = wire(Scaled::FORMAT);
+    let results = in_place(divisors.repeat(|_| lit(2)), |(divisor, turn), _| {
+        let [first, second] = [
+            [divisor, formula.numerator, literal(Scaled::ZERO)],
+            [latest, formula.factor, formula.addend],
+        ];
+        let [a, b, c] = turn.last.select(second, first).register();
+        (mad(a, b, c), turn.last)
+    });
+    latest.set(results.payload.0);
+    in_place(results.filter(|(_, is_last)| is_last), |(result, _), _| Wires::<Reply> {
+        client,
+        answer: convert(result, formula.form),
     })
 }
 
@@ -165,10 +193,11 @@ pub(super) fn calculate<T: Bundle>(
     when(admitted.fires(), || queue.send(admitted.payload.1.clone(), || ()));
     stream_out::<Formula>(&format!("{name}_formulas"), admitted.map(|(formula, _)| formula));
 
-    let waiting = contexts.fifo(depth);
+    let waiting = if depth > 1 { contexts.fifo(depth) } else { contexts.mailbox() };
     let busy = waiting.valid;
     let answers = stream_in::<Answer>(&format!("{name}_answers"));
-    let answers = answers.map(|digits| digits.low(kept.bits).reinterpret(kept)).fifo(depth);
+    let answers = answers.map(|digits| digits.low(kept.bits).reinterpret(kept));
+    let answers = if depth > 1 { answers.fifo(depth) } else { answers.mailbox() };
     (answers.join(waiting), busy)
 }
 
@@ -176,18 +205,14 @@ pub(super) fn calculate<T: Bundle>(
 #[named]
 pub(super) fn share(config: &Config, units: &[(&Instance, &[&str])]) {
     let clients = units.iter().flat_map(|&(unit, names)| names.iter().map(move |it| (unit, it)));
-    let mut offers: Vec<(Value, Wires<Question>)> = Vec::new();
-    for (index, (unit, name)) in clients.clone().enumerate() {
+    let asked = clients.clone().enumerate().map(|(index, (unit, name))| {
         let formulas = unit.stream_out::<Formula>(&format!("{name}_formulas"));
-        when(!any(offers.iter().map(|(valid, _)| *valid)), || formulas.accept());
-        let question = Wires::<Question> { client: lit(index), formula: formulas.payload };
-        offers.push((formulas.valid, question));
-    }
-    // It never stalls, so a choice need not be kept as a merge would keep it.
-    let (_, last) = offers[offers.len() - 1];
-    let is_asked = any(offers.iter().map(|(valid, _)| *valid));
+        formulas.map(|formula| Wires::<Question> { client: lit(index), formula })
+    });
+    let asked: Vec<_> = asked.collect();
+    let questions = if Pace::of(config).overlaps { first_come(&asked) } else { Stream::merge(asked) };
     let calculator = instance(unit(config));
-    calculator.stream_in::<Question>("questions", Stream::new(is_asked, first_of(offers, last)));
+    calculator.stream_in::<Question>("questions", questions);
     let replies = calculator.stream_out::<Reply>("replies");
     let reply = replies.payload;
     for (index, (unit, name)) in clients.enumerate() {
@@ -196,4 +221,13 @@ pub(super) fn share(config: &Config, units: &[(&Instance, &[&str])]) {
         unit.stream_in::<Answer>(&format!("{name}_answers"), answers);
     }
     replies.discard();
+}
+
+/// A merge for a calculator that never stalls, so that a choice need not be kept.
+fn first_come(asked: &[Stream<Wires<Question>>]) -> Stream<Wires<Question>> {
+    for (index, stream) in asked.iter().enumerate() {
+        when(!any(asked[..index].iter().map(|it| it.valid)), || stream.accept());
+    }
+    let offers = asked.iter().map(|it| (it.valid, it.payload));
+    Stream::new(any(asked.iter().map(|it| it.valid)), first_of(offers, asked[asked.len() - 1].payload))
 }

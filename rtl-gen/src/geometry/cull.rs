@@ -11,7 +11,7 @@ use isa::state::{GeometryState, PolygonMode};
 use isa::vertex::Output;
 
 use super::records::{Joined, Parcel, Place, Placed, SLOTS, Verdict, W, is_position, padded};
-use super::sequence::gather;
+use super::sequence::{Pace, gather};
 use super::state::{mode_of, outlines, outlines_either};
 use crate::builder::*;
 use crate::vertex::token::Figure;
@@ -19,12 +19,12 @@ use crate::vertex::token::Figure;
 /// Takes `projected` parcels. Each primitive goes out `placed` and comes back among the
 /// `verdicts`; it is also `carried` on, with every lane but x, y and z.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("cull", || {
         let state = input::<GeometryState>("state");
         let projected = stream_in::<Parcel>("projected");
         let verdicts = stream_in::<Verdict>("verdicts");
-        let parts = apply_polygon_modes(&state, projected, verdicts).buffer();
+        let parts = Pace::of(config).buffer(apply_polygon_modes(&state, projected, verdicts));
         let holding = parts.valid;
 
         let [to_place, to_carry] = parts.fork();

@@ -11,7 +11,7 @@ use isa::stream::{CoordinateWord, MAX_VARYING_WORDS, PrimaryWord, SecondaryWord}
 use isa::vertex::Output;
 
 use super::records::{Joined, Lane, Parcel, SLOTS, Verdict};
-use super::sequence::following;
+use super::sequence::{Pace, following, linger};
 use crate::builder::*;
 use crate::scaled;
 
@@ -25,14 +25,15 @@ const WORD: Format = up_to(MAX_VARYING_WORDS - 1);
 
 /// Takes the parcels that are `carried`, and the `verdicts` on them, and gives `varyings`.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("pack", || {
         let state = input::<GeometryState>("state");
         let carried = stream_in::<Parcel>("carried");
         let verdicts = stream_in::<Verdict>("verdicts").fifo(16).register();
         let arrives = carried.fires();
-        let judged =
-            carried.block_fifo(QUEUE).skid().join_if(verdicts, |parcel| parcel.is_primitive);
+        let (pace, waiting) = (Pace::of(config), carried.block_fifo(QUEUE));
+        let waiting = if pace.overlaps { waiting.skid() } else { linger(waiting) };
+        let judged = waiting.join_if(verdicts, |parcel| parcel.is_primitive);
         let queued = reg(up_to(2 * QUEUE));
         queued.count(arrives, judged.fires());
 
@@ -41,7 +42,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let stores = Stores::new();
         when(!step.parcel.is_primitive, || stores.write(step.parcel.lane));
         pipe.keep((step.parcel.is_primitive & step.verdict.drawn).register());
-        let varyings = pipe.finish(stores.read(&state, step)).buffer();
+        let varyings = pace.buffer(pipe.finish(stores.read(&state, step)));
         output::<bool>("idle", queued.eq(0) & !pipe.busy() & !varyings.valid);
         stream_out::<u64>("varyings", varyings);
     })

@@ -2,7 +2,39 @@
 
 use std::array::from_fn;
 
+use isa::Config;
+
 use crate::builder::*;
+
+/// How much work the units after projection have under way. Behind a vertex stage they overlap
+/// many primitives. Behind a host they take one at a time, and need no queues.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// Whether primitives overlap.
+    pub overlaps: bool,
+}
+
+impl Pace {
+    /// That of a configuration.
+    pub fn of(config: &Config) -> Self {
+        Self { overlaps: config.host_vertices == 0 }
+    }
+
+    /// Lets up to `depth` items wait, or else one where it is.
+    pub fn queue<T: Bundle>(self, stream: Stream<T>, depth: usize) -> Stream<T> {
+        if self.overlaps { stream.fifo(depth) } else { linger(stream) }
+    }
+
+    /// Frees whatever holds an item, or else leaves it there.
+    pub fn take_over<T: Bundle>(self, stream: Stream<T>) -> Stream<T> {
+        if self.overlaps { stream.mailbox() } else { linger(stream) }
+    }
+
+    /// Registers both directions, for an item every clock or every other.
+    pub fn buffer<T: Bundle>(self, stream: Stream<T>) -> Stream<T> {
+        if self.overlaps { stream.buffer() } else { stream.mailbox() }
+    }
+}
 
 /// The last `N` items to pass this stage of a pipeline, oldest first, one stage on.
 pub fn latest<const N: usize, T: Bundle + Copy>(pipe: Pipeline, item: T) -> [T; N] {
@@ -24,27 +56,29 @@ pub fn following(flags: &[Value], current: Value) -> (Value, Value) {
     (first_set(&later), !any(later))
 }
 
-/// Holds one item of a stream that moves every other clock at most. It costs flip-flops and no
-/// LUTs, and no path crosses it.
+/// Registers the handshake alone. An item stays at the input until the clock after it is taken.
 #[named]
-pub fn shelve<T: Bundle>(stream: Stream<T>) -> Stream<T> {
-    let (is_full, item) = (reg(BIT), reg(stream.payload.clone()).no_reset());
-    let shelved = Stream::new(is_full, item.clone());
-    when(is_full, || is_full.set(!shelved.ready)).otherwise(|| {
-        stream.receive(|new| (is_full, item).set((lit(true), new)));
+pub fn linger<T: Bundle>(stream: Stream<T>) -> Stream<T> {
+    let [waiting, offering, leaving] = states();
+    let offered = Stream::new(offering.active(), stream.payload.clone());
+    when(waiting.active() & stream.valid, || offering.enter());
+    when(offered.fires(), || leaving.enter());
+    leaving.during(|| {
+        stream.accept();
+        waiting.enter();
     });
-    shelved
+    offered
 }
 
 /// A pipeline that takes one item at a time, and leaves it at the input until its result is taken.
 /// Every value then stays where it was computed, so the result is not carried along, and neither
 /// is what `work` reads with `now`.
 #[named]
-pub fn in_place<T: Bundle, U: Bundle>(stream: Stream<T>, work: impl FnOnce(T) -> U) -> Stream<U> {
+pub fn in_place<T: Bundle, U: Bundle>(stream: Stream<T>, work: impl FnOnce(T, Pipeline) -> U) -> Stream<U> {
     let [waiting, working, offering] = states();
     let started = Stream::new(stream.valid & waiting.active(), stream.payload.clone());
     when(started.valid, || working.enter());
-    let worked = started.pipeline(|item, _| work(item).now());
+    let worked = started.pipeline(|item, pipe| work(item, pipe).now());
     when(worked.valid, || offering.enter());
     let results = Stream::new(offering.active(), worked.payload.clone());
     worked.discard();

@@ -10,7 +10,8 @@ use crate::vertex::token::{Start, Token, TokenKind};
 
 /// The name of its client of memory.
 pub const READER: &str = "state";
-const WORDS: usize = GeometryState::BYTES.div_ceil(WORD_BYTES as usize);
+/// The words of a geometry state.
+pub const WORDS: usize = GeometryState::BYTES.div_ceil(WORD_BYTES as usize);
 
 /// What the units work with. It is steady for a clock before a draw's first token.
 #[derive(Clone, Copy, Bundle)]
@@ -33,7 +34,6 @@ pub fn follow(tokens: Stream<Wires<Token>>, drained: Value) -> (Stream<Wires<Tok
 
     let (asker, bursts) = channel(zero::<Burst>());
     let words = bus::reader(READER, bursts.register());
-    let block = reg([zero::<u64>(); WORDS]).no_reset();
     let [running, draining, asking, loading, starting] = states();
     running.during(|| {
         when(starts.valid, || draining.enter());
@@ -50,14 +50,21 @@ pub fn follow(tokens: Stream<Wires<Token>>, drained: Value) -> (Stream<Wires<Tok
         asker.send(Wires::<Burst> { address, words: lit(WORDS) }, || loading.enter());
     });
     words.receive(|word| {
-        block.set(std::array::from_fn(|at| block.get(at + 1).copied().unwrap_or(word.data)));
         when(word.last, || starting.enter());
     });
     starting.during(|| {
         starts.accept();
         running.enter();
     });
-    (others, Bound { geometry: unpack::<GeometryState>(block.pack()), fragment: current.fragment })
+    (others, Bound { geometry: collect(words.valid, words.payload.data), fragment: current.fragment })
+}
+
+/// The state in the latest words to have `arrived`.
+#[named]
+pub fn collect(arrived: Value, word: Value) -> Wires<GeometryState> {
+    let block = reg([word; WORDS]).no_reset();
+    when(arrived, || block.set(std::array::from_fn(|at| block.get(at + 1).copied().unwrap_or(word))));
+    unpack::<GeometryState>(block.pack())
 }
 
 /// Whether a polygon in this mode is drawn as its edges or its vertices.

@@ -36,6 +36,11 @@ impl Contents {
         Self { bytes: vec![0; length], is_dirty: vec![false; length.div_ceil(PAGE)] }
     }
 
+    /// Counts the pages of these bytes as written.
+    pub fn mark_dirty(&mut self, bytes: Range<usize>) {
+        self.is_dirty[bytes.start / PAGE..bytes.end.div_ceil(PAGE)].fill(true);
+    }
+
     /// The pages that the design has written since this was last asked.
     pub fn take_dirty(&mut self) -> Vec<Range<usize>> {
         let pages = self.is_dirty.iter_mut().enumerate();

@@ -1,9 +1,11 @@
 //! The emitted Verilog as a [`Device`]. The harness gives it a clock, a reset and memory, and
-//! drives its registers as any host would.
+//! drives its registers as any host would. Where the configuration asks for it, it also runs the
+//! vertex stage.
 
 mod board;
 mod bus;
 mod channel;
+mod control;
 mod timing;
 
 use std::fs;
@@ -11,27 +13,14 @@ use std::ops::{Range, Sub};
 use std::path::{Path, PathBuf};
 
 use board::Board;
-use isa::memory::WORD_BYTES;
-use isa::register::{Fault, Register};
+use control::Control;
+use isa::register::Register;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
+use refmodel::HostVertices;
 pub use timing::Memory;
 
 use crate::verilator::{Design, Error, Options, Simulator};
-
-/// The clocks between two looks at the counters.
-const WATCH: u64 = 10_000;
-/// The clocks after which hardware has hung if it has moved no word, and counted no triangle and
-/// no fragment.
-const STANDSTILL: u64 = 300_000;
-/// The counters behind [`Totals`], in its order.
-const COUNTERS: [Register; 5] = [
-    Register::Cycles,
-    Register::Triangles,
-    Register::Fragments,
-    Register::WordsRead,
-    Register::WordsWritten,
-];
 
 /// What to simulate.
 #[derive(Clone, Debug, Default)]
@@ -100,19 +89,34 @@ pub enum Failure {
     Check,
 }
 
+impl Failure {
+    fn error(&self) -> DeviceError {
+        match *self {
+            Self::Outside { address, .. } => DeviceError::OutsideMemory { address },
+            _ => DeviceError::Failed(format!("the Verilog {self}")),
+        }
+    }
+}
+
 /// The GPU in Verilator. A submission has ended when [`Device::submit`] returns.
 pub struct Hardware {
     config: Config,
-    board: Board,
-    submissions: u64,
-    /// The counters as last read, and their sums without wrapping.
-    counters: [(u32, u64); COUNTERS.len()],
-    watcher: Option<Box<dyn FnMut(Totals) + Send>>,
+    is_bare: bool,
+    host: HostVertices<Control>,
 }
 
 impl Hardware {
     /// Starts a simulation. The first for any Verilog compiles it, which takes minutes.
     pub fn new(setup: &Setup) -> Result<Self, Error> {
+        Self::start(setup, false)
+    }
+
+    /// The same with no help from the host. Without a vertex stage it takes only projected draws.
+    pub fn bare(setup: &Setup) -> Result<Self, Error> {
+        Self::start(setup, true)
+    }
+
+    fn start(setup: &Setup, is_bare: bool) -> Result<Self, Error> {
         let mut design = Design::from(&rtl_gen::top::unit(&setup.config)?);
         if let Some(directory) = &setup.verilog {
             design.files = read_verilog(directory, &design.top)?;
@@ -120,39 +124,44 @@ impl Hardware {
         let seed = if let Memory::Erratic(seed) = setup.memory { seed as u32 } else { 0 };
         let options = Options { optimise: true, waveform: setup.waveform.clone(), seed };
         let simulator = Simulator::new(&design, &options)?;
-        Ok(Self {
-            board: Board::new(simulator, setup.memory, setup.config.memory_bytes()),
-            config: setup.config.clone(),
-            submissions: 0,
-            counters: Default::default(),
-            watcher: None,
-        })
+        let mut board = Board::new(simulator, setup.memory, setup.config.memory_bytes());
+        let mut driven = setup.config.clone();
+        // Verilog of the first version has a vertex stage in every configuration.
+        let may_be_old = driven.host_vertices == 1 && setup.verilog.is_some();
+        if is_bare || may_be_old && board.read(Register::Version) == Ok(1) {
+            driven.host_vertices = 0;
+        }
+        let host = HostVertices::new(Control::new(driven, board));
+        Ok(Self { config: setup.config.clone(), is_bare, host })
     }
 
-    /// What it has done since it was made.
+    /// What it has done since it was made, with the triangles that the host assembled for it.
     pub fn totals(&self) -> Totals {
-        let [cycles, triangles, fragments, read, written] = self.counters.map(|(_, sum)| sum);
-        let [bytes_read, bytes_written] = [read, written].map(|it| it * u64::from(WORD_BYTES));
-        Totals { cycles, triangles, fragments, bytes_read, bytes_written }
+        let counted = self.host.device().totals();
+        Totals { triangles: counted.triangles + self.host.triangles(), ..counted }
     }
 
     /// Has `watcher` told the totals every few thousand clocks, to show progress.
     pub fn watch(&mut self, watcher: impl FnMut(Totals) + Send + 'static) {
-        self.watcher = Some(Box::new(watcher));
+        self.host.device_mut().watcher = Some(Box::new(watcher));
     }
 
     /// Its memory.
     pub fn memory(&self) -> &[u8] {
-        &self.board.contents.bytes
+        &self.host.device().board.contents.bytes
     }
 
     pub(crate) fn memory_mut(&mut self) -> &mut [u8] {
-        &mut self.board.contents.bytes
+        &mut self.host.device_mut().board.contents.bytes
+    }
+
+    pub(crate) fn is_bare(&self) -> bool {
+        self.is_bare
     }
 
     /// The pages that it has written since this was last asked.
     pub(crate) fn take_dirty(&mut self) -> Vec<Range<usize>> {
-        self.board.contents.take_dirty()
+        self.host.device_mut().board.contents.take_dirty()
     }
 
     /// Runs a submission, and returns how it ended. It is stopped, and the hardware reset, if it
@@ -160,74 +169,11 @@ impl Hardware {
     pub(crate) fn run(
         &mut self,
         address: u32,
-        is_endless: impl Fn(Totals) -> bool,
+        is_endless: impl Fn(Totals) -> bool + Send + 'static,
     ) -> Result<Result<Fence, DeviceError>, Failure> {
-        self.submissions += 1;
-        let ending = self.wait_for(address, is_endless).and_then(|()| self.ending());
-        if ending.is_err() {
-            self.board.reset();
-            self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
-        }
-        ending
-    }
-
-    fn wait_for(
-        &mut self,
-        address: u32,
-        is_endless: impl Fn(Totals) -> bool,
-    ) -> Result<(), Failure> {
-        self.board.write(Register::InterruptEnable, 1)?;
-        self.board.write(Register::Submit, address)?;
-        let (start, mut progress, mut still) = (self.totals(), None, 0);
-        let first_clock = self.board.bus.clocks;
-        while !self.board.run(WATCH)? {
-            self.read_counters()?;
-            // The harness's own clock, because the design's may be what is broken.
-            let done =
-                Totals { cycles: self.board.bus.clocks - first_clock, ..self.totals() - start };
-            let now = Some((self.board.bus.words, done.triangles, done.fragments));
-            still = if std::mem::replace(&mut progress, now) == now { still + WATCH } else { 0 };
-            if still >= STANDSTILL {
-                return Err(Failure::Standstill(still));
-            }
-            if is_endless(done) {
-                return Err(Failure::Endless(done));
-            }
-        }
-        if !self.board.bus.is_idle() {
-            return Err(Failure::Protocol("ended a submission with a burst under way".into()));
-        }
-        self.board.write(Register::InterruptPending, 1)?;
-        self.read_counters()
-    }
-
-    fn read_counters(&mut self) -> Result<(), Failure> {
-        for (register, (latest, sum)) in COUNTERS.into_iter().zip(&mut self.counters) {
-            let count = self.board.read(register)?;
-            *sum += u64::from(count.wrapping_sub(std::mem::replace(latest, count)));
-        }
-        let totals = self.totals();
-        self.watcher.iter_mut().for_each(|watcher| watcher(totals));
-        Ok(())
-    }
-
-    fn ending(&mut self) -> Result<Result<Fence, DeviceError>, Failure> {
-        let (code, address) =
-            (self.board.read(Register::Fault)?, self.board.read(Register::FaultAddress)?);
-        Ok(match Fault::ALL.get(code as usize) {
-            Some(Fault::None) => Ok(Fence(self.submissions)),
-            Some(Fault::UnknownCommand) => Err(DeviceError::UnknownCommand { address }),
-            Some(Fault::CallTooDeep) => Err(DeviceError::CallTooDeep { address }),
-            Some(Fault::NoScratch) => Err(DeviceError::NoScratch { address }),
-            Some(Fault::Bus) | None => {
-                return Err(Failure::Protocol(format!("reported fault {code} without cause")));
-            }
-        })
-    }
-
-    fn span(&mut self, address: u32, length: usize) -> Result<&mut [u8], DeviceError> {
-        let rest = self.memory_mut().get_mut(address as usize..);
-        rest.and_then(|rest| rest.get_mut(..length)).ok_or(DeviceError::OutsideMemory { address })
+        self.host.device_mut().is_endless = Box::new(is_endless);
+        let ending = self.host.submit(address);
+        self.host.device_mut().failure.take().map_or(Ok(ending), Err)
     }
 }
 
@@ -259,20 +205,15 @@ impl Device for Hardware {
     }
 
     fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), DeviceError> {
-        self.span(address, bytes.len())?.copy_from_slice(bytes);
-        Ok(())
+        self.host.write(address, bytes)
     }
 
     fn read(&mut self, address: u32, bytes: &mut [u8]) -> Result<(), DeviceError> {
-        bytes.copy_from_slice(self.span(address, bytes.len())?);
-        Ok(())
+        self.host.read(address, bytes)
     }
 
     fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
-        self.run(address, |_| false).unwrap_or_else(|failure| match failure {
-            Failure::Outside { address, .. } => Err(DeviceError::OutsideMemory { address }),
-            failure => Err(DeviceError::Failed(format!("the Verilog {failure}"))),
-        })
+        self.run(address, |_| false).unwrap_or_else(|failure| Err(failure.error()))
     }
 
     fn wait(&mut self, _: Fence) -> Result<(), DeviceError> {

@@ -12,7 +12,7 @@ use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 pub use mismatch::{Difference, Mismatch, Pictures, Pixel};
 use refmodel::Model;
-use refmodel::command::{Processor, Work};
+use refmodel::command::{Front, Processor, Step, Work};
 
 use crate::hardware::{Hardware, Totals};
 
@@ -55,7 +55,8 @@ fn buffers(target: &Target) -> [Range<usize>; 2] {
 impl Lockstep {
     /// Puts a new model beside hardware that has not been used.
     pub fn new(hardware: Hardware) -> Self {
-        Self { model: Model::new(hardware.config().clone()), hardware, frame: 0, mismatch: None }
+        let model = if hardware.is_bare() { Model::bare } else { Model::new };
+        Self { model: model(hardware.config().clone()), hardware, frame: 0, mismatch: None }
     }
 
     /// Gives the coming frame its number, for a replay that starts part way.
@@ -81,18 +82,21 @@ impl Lockstep {
     fn allowance(&self, address: u32) -> Allowance {
         let (mut processor, mut allowance) = (Processor::new(address), Allowance::default());
         let mut pixels = 0;
-        while let Ok(Some(work)) = processor.next(self.model.memory()) {
-            allowance.clocks += pixels * CLOCKS_A_PIXEL * u64::from(!matches!(work, Work::Draw(_)));
-            match work {
-                Work::Draw(job) => {
-                    allowance.clocks +=
-                        u64::from(job.draw.count) * (CLOCKS_A_VERTEX + pixels / SWEPT_SHARE);
+        while let Ok(Some(step)) = processor.step(self.model.memory(), Front::hosted(self.config())) {
+            let vertices = |count: u32| u64::from(count) * (CLOCKS_A_VERTEX + pixels / SWEPT_SHARE);
+            allowance.clocks += match step {
+                Step::Work(Work::Draw(job)) => vertices(job.draw.count),
+                Step::Projected(job) => vertices(job.draw.count),
+                _ => pixels * CLOCKS_A_PIXEL,
+            };
+            match step {
+                Step::Work(Work::Target(target)) => {
+                    pixels = u64::from(target.width) * u64::from(target.height);
                 }
-                Work::Clear(_) => {}
-                Work::Target(target) => pixels = u64::from(target.width) * u64::from(target.height),
-                Work::Scratch(scratch) => {
-                    allowance.scratch.push(blocks(scratch.address, scratch.bytes))
+                Step::Work(Work::Scratch(scratch)) => {
+                    allowance.scratch.push(blocks(scratch.address, scratch.bytes));
                 }
+                _ => {}
             }
         }
         allowance.clocks += CLOCKS_A_SUBMISSION + pixels * CLOCKS_A_PIXEL;
@@ -110,11 +114,12 @@ impl Lockstep {
         let (start, last_target) = (self.totals(), self.model.rendered_targets().last().copied());
         let differs = |difference| (difference, last_target);
         // At a fault the model drops what it has binned, and the hardware renders it.
-        let is_endless = |done: Totals| {
-            fault.is_none()
+        let (is_sound, clocks) = (fault.is_none(), allowance.clocks);
+        let is_endless = move |done: Totals| {
+            is_sound
                 && (done.triangles > triangles
                     || done.fragments > 2 * fragments + CLOCKS_A_SUBMISSION
-                    || done.cycles > allowance.clocks + fragments * CLOCKS_A_FRAGMENT)
+                    || done.cycles > clocks + fragments * CLOCKS_A_FRAGMENT)
         };
         let ending = self.hardware.run(address, is_endless);
         let ending = ending.map_err(|failure| differs(Difference::Stopped(failure)))?.err();

@@ -3,6 +3,7 @@
 mod builder;
 mod command;
 mod geometry;
+mod host;
 mod link;
 mod lint;
 mod memory;

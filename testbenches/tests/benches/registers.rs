@@ -53,6 +53,9 @@ fn they_describe_the_device_and_refuse_what_they_do_not_take() {
     let mut host = Host::new();
     assert_eq!(host.read(Register::Identity), IDENTITY);
     assert_eq!(host.read(Register::MemoryBytes), 32 << 20);
+    assert_eq!(host.read(Register::HostVertices), 0);
+    let mut small = Host(Bench::new(unit(&Config::SMALL), Stalls::None));
+    assert_eq!([Register::Version, Register::HostVertices].map(|it| small.read(it)), [2, 1]);
     assert_eq!(host.read_at(Register::ALL.len() as u32 * 4), None);
     assert!(!host.write(Register::Cycles, 1));
     assert!(!host.write_bytes(0x800 + Register::Base.address(), !0, 0xf));

@@ -1,6 +1,6 @@
 //! The whole GPU: its Verilog, and its pixels in lockstep with the model.
 
-use isa::command::{Clear, Command, Pointer};
+use isa::command::{Clear, Command, Draw, DrawProjected, Pointer};
 use isa::{Batch, Config, Device, DeviceError};
 use rtl_gen::builder::{Direction, Port};
 use rtl_gen::{emit, top};
@@ -72,11 +72,35 @@ fn random_submissions_are_identical_in_the_full_preset() {
 }
 
 #[test]
+fn random_submissions_are_identical_in_the_small_preset() {
+    for (first, memory) in [(400, Memory::Ideal), (500, Memory::Erratic(3))] {
+        let mut device = lockstep(&Config::SMALL, memory);
+        (first..first + 6).for_each(|seed| assert_identical(&mut device, seed));
+        assert!(device.totals().fragments > 1000 && device.totals().triangles > 30);
+    }
+}
+
+#[test]
+fn bare_small_hardware_refuses_a_draw_as_the_model_does() {
+    let hardware = Hardware::bare(&Setup { config: Config::SMALL, ..Setup::default() });
+    let (mut device, mut batch) = (Lockstep::new(hardware.unwrap()), Batch::new(64));
+    batch.push(Command::Draw(Draw::default()));
+    assert_eq!(batch.submit(&mut device), Err(DeviceError::NoVertexStage { address: 64 }));
+    assert!(device.mismatch().is_none());
+}
+
+#[test]
 fn faults_are_those_of_the_model_and_the_next_submission_runs() {
-    let mut device = lockstep(&Config::STANDARD, Memory::Ddr3);
-    let (address, past_the_end) = (0x40_0000, Config::STANDARD.memory_bytes());
+    let address = 0x40_0000;
+    assert_faults(&Config::STANDARD, address, DeviceError::UnknownCommand { address });
+    assert_faults(&Config::SMALL, address, DeviceError::NoScratch { address });
+}
+
+fn assert_faults(config: &Config, address: u32, of_projected_draw: DeviceError) {
+    let (mut device, past_the_end) = (lockstep(config, Memory::Ddr3), config.memory_bytes());
     for (command, fault) in [
         (Command::Call(Pointer { address }), DeviceError::CallTooDeep { address }),
+        (Command::DrawProjected(DrawProjected::default()), of_projected_draw),
         (Command::Clear(Clear::default()), DeviceError::NoScratch { address }),
         (
             Command::Jump(Pointer { address: past_the_end }),

@@ -13,7 +13,7 @@ use super::plane::Plane;
 use crate::builder::*;
 use crate::geometry::calculator::{Formula, calculate, just};
 use crate::geometry::records::{Lane, LaneName, SLOTS, W, is_position};
-use crate::geometry::sequence::{gather, shelve};
+use crate::geometry::sequence::gather;
 use crate::scaled::{abs, negate};
 
 /// Each lane's two ends take two clocks to read, so this covers the calculator's latency.
@@ -101,7 +101,7 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         });
         (Wires::<Formula> { addend: negate(from), ..just(to) }, (step, from))
     });
-    let (differences, _) = calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, shelve(operands));
+    let (differences, _) = calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, operands.mailbox());
     let (changes, measures) = differences.split(|(_, (step, _))| step.purpose.is(Purpose::Change));
     measures.receive(|(difference, (step, _))| {
         when(step.purpose.is(Purpose::Total), || total.set(difference)).otherwise(|| {
@@ -110,7 +110,7 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         });
     });
 
-    let blends = shelve(changes).map(|(change, (step, from))| {
+    let blends = changes.mailbox().map(|(change, (step, from))| {
         let share = just(outside_is_nearer.select(beyond, within));
         let blend = Wires::<Formula> { denominator: total, factor: change, addend: from, ..share };
         (blend, (step.name, step.last))

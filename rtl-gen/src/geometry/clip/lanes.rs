@@ -12,6 +12,10 @@ use crate::geometry::state::outlines_either;
 use crate::scaled::literal;
 use crate::vertex::token::Token;
 
+/// The outputs that do not go on to projection.
+pub const ONLY_FOR_CLIPPING: [Output; 3] =
+    [Output::HiddenEdge, Output::ClipDistances0, Output::ClipDistances1];
+
 /// For each output, by its code: whether it is needed, and its highest lane that is.
 pub struct Needs(Vec<(Value, Value)>);
 
@@ -37,6 +41,15 @@ impl Needs {
             }
         };
         Self(Output::ALL.iter().map(need).collect())
+    }
+
+    /// Those of a vertex that has been projected.
+    pub fn projected(state: &Wires<GeometryState>) -> Self {
+        let mut needs = Self::new(state);
+        for output in ONLY_FOR_CLIPPING {
+            needs.0[output as usize].0 = lit(false);
+        }
+        needs
     }
 }
 

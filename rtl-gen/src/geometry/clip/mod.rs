@@ -6,14 +6,13 @@
 //! like any other, in about 130 clocks.
 
 mod crossing;
-mod lanes;
+pub(super) mod lanes;
 mod outcode;
 mod plane;
 mod polygon;
 
 use isa::Config;
 use isa::state::GeometryState;
-use isa::vertex::Output;
 
 use super::records::Parcel;
 use crate::builder::*;
@@ -45,9 +44,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
         vertices.note(&lanes);
         outcodes.note(&state, &lanes);
 
-        let only_for_clipping =
-            [Output::HiddenEdge, Output::ClipDistances0, Output::ClipDistances1];
-        let lanes = lanes.filter(|lane| !lane.name.output.is_any(only_for_clipping));
+        let lanes = lanes.filter(|lane| !lane.name.output.is_any(lanes::ONLY_FOR_CLIPPING));
         let (is_primitive, lane, primitive) =
             (has_primitive & !is_cutting, lanes.payload, kept.payload);
         let parcel = Wires::<Parcel> { is_primitive, lane, primitive };

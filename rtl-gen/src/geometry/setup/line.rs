@@ -10,7 +10,7 @@ use isa::stream::Dashes;
 use super::smooth;
 use crate::builder::*;
 use crate::geometry::records::Placed;
-use crate::geometry::sequence::{in_place, shelve};
+use crate::geometry::sequence::{Pace, in_place};
 use crate::vertex::token::Figure;
 
 /// What a line has beside its ends. For any other figure it is all zero.
@@ -44,23 +44,24 @@ pub struct Run {
 #[named]
 pub fn stroke(
     state: &Wires<GeometryState>,
+    pace: Pace,
     half_width: Value,
+    travelled: Value,
     figures: Stream<Wires<Placed>>,
 ) -> Stream<Stroke> {
-    let travelled = reg(DashPhase::FORMAT);
     let (lines, others) = figures.split(|placed| placed.figure.is(Figure::Line));
     others.receive(|placed| {
         when(placed.restart, || travelled.set(0));
     });
-    let [runs, to_measure] = in_place(lines, |line| {
+    let [runs, to_measure] = in_place(lines, |line, _| {
         when(line.restart, || travelled.set(0));
         run(state, half_width, &line)
     })
     .fork();
     let to_measure = to_measure.filter(|_| state.smooth_lines);
-    let measures = smooth::measure(half_width, state.stipple.step, to_measure);
+    let measures = smooth::measure(pace, half_width, state.stipple.step, to_measure);
 
-    let strokes = in_place(runs.join_if(measures, |_| state.smooth_lines), |(run, measures)| {
+    let strokes = in_place(runs.join_if(measures, |_| state.smooth_lines), |(run, measures), pipe| {
         let Run { is_steep, is_forward, ends: [first, stop], .. } = run;
         let reach = is_forward.ne(is_steep).select(half_width, -half_width);
         let aliased = (is_steep.select([reach, lit(0)], [lit(0), reach]), state.stipple.step);
@@ -69,10 +70,12 @@ pub fn stroke(
         let is_dashed = state.stipple.gaps.ne(0).register();
         let step = is_dashed.select(is_forward.select(step, -step), 0);
         let step = step.wrap(DashPhase::FORMAT).register();
-        let [before, past] =
-            [first, stop].map(|it| (step * it.now()).wrap(DashPhase::FORMAT).register());
+        // The first pixel and the one after the last take turns on the multiplier.
+        let pixel = pipe.valid(step.age()).select(stop.now(), first.now()).register();
+        let product = (step.now() * pixel).wrap(DashPhase::FORMAT).register();
+        let before = pipe.at(step.age() + 1, product);
         let phase = is_dashed.select(travelled.wrapping_sub(before), 0).register();
-        travelled.set(phase.wrapping_add(past));
+        travelled.set(phase.wrapping_add(product));
         Stroke {
             left: left.register(),
             bounded: [!is_steep, is_steep].map(|is_major| is_major & !state.smooth_lines),
@@ -82,7 +85,7 @@ pub fn stroke(
     });
     // Only the handshake needs a register.
     let stroke = strokes.payload;
-    shelve(strokes.map(|_| ())).map(|()| stroke)
+    strokes.map(|_| ()).mailbox().map(|()| stroke)
 }
 
 #[named]

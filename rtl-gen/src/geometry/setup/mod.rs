@@ -2,7 +2,8 @@
 //!
 //! Each becomes three corners with bounds ([`outline`]), which wait in a queue while their cross
 //! products ([`plane`]) give the area, which decides whether it is drawn, and the depth slopes. One
-//! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 145.
+//! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 140.
+//! At the slow [`Pace`] there are no queues, and a triangle takes about 150 clocks.
 
 mod line;
 mod outline;
@@ -10,13 +11,13 @@ mod plane;
 mod smooth;
 
 use isa::Config;
-use isa::format::{Address, Depth, DepthOffset, DepthSlope, OffsetDepth, Width};
+use isa::format::{Address, DashPhase, Depth, DepthOffset, DepthSlope, OffsetDepth, Width};
 use isa::state::{GeometryState, PolygonMode, Rectangle};
 use isa::stream::{Dashes, DepthPlane, Primitive, Shape};
 
 use super::cull::is_back;
 use super::records::{Placed, Verdict};
-use super::sequence::{in_place, shelve};
+use super::sequence::{Pace, in_place};
 use super::state::{mode_of, outlines};
 use crate::builder::*;
 use crate::vertex::token::Figure;
@@ -29,41 +30,49 @@ pub const CALCULATIONS: [&str; 2] = ["slope", "smooth"];
 const QUEUE: usize = 16;
 
 /// Takes `placed` primitives, and gives `verdicts` on all and the `primitives` that are drawn.
-/// The state must be steady for three clocks first.
+/// The state must be steady for three clocks first. Without a vertex stage, the stipple takes up a
+/// `dash_phase` while `starts` is set.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("setup", || {
         let state = input::<GeometryState>("state");
         let fragment_state = input::<Address>("fragment_state");
         let sizes = Sizes::new(&state);
-        let placed = shelve(stream_in::<Placed>("placed"));
+        let (pace, travelled) = (Pace::of(config), reg(DashPhase::FORMAT));
+        if config.host_vertices == 1 {
+            let dash_phase = input::<DashPhase>("dash_phase");
+            when(input::<bool>("starts"), || travelled.set(dash_phase));
+        }
+        let placed = stream_in::<Placed>("placed");
+        let is_coming = placed.valid;
+        let placed = pace.take_over(placed);
         let is_outlining = placed.valid;
 
-        let [to_queue, to_cross] = outline::outline(&state, sizes, placed).fork();
-        let queue = to_queue.map(Outline::on_screen).fifo(QUEUE);
+        let [to_queue, to_cross] = outline::outline(&state, pace, sizes, travelled, placed).fork();
+        let queue = pace.queue(to_queue.map(Outline::on_screen), QUEUE);
         let is_waiting = queue.valid;
         let crossed =
-            plane::cross_products(shelve(to_cross).map(|it| (it.corners, Traits::of(&it))));
-        let [to_report, to_finish, to_slope] = shelve(judge(&state, crossed)).fork();
-        let verdicts = shelve(to_report.map(|(fate, _)| fate.verdict));
+            plane::cross_products(to_cross.mailbox().map(|it| (it.corners, Traits::of(&it))));
+        let [to_report, to_finish, to_slope] = pace.take_over(judge(&state, crossed)).fork();
+        let verdicts = to_report.map(|(fate, _)| fate.verdict).mailbox();
         let to_slope = to_slope.filter(|(fate, _)| fate.needs_slopes).map(|(_, spans)| spans);
 
-        let fates = to_finish.map(|(fate, _)| fate).fifo(QUEUE);
+        let fates = pace.queue(to_finish.map(|(fate, _)| fate), QUEUE);
         let sloped =
-            fates.join_if(plane::slopes(&state.offset, to_slope), |fate| fate.needs_slopes);
+            fates.join_if(plane::slopes(&state.offset, pace, to_slope), |fate| fate.needs_slopes);
         let finished =
-            in_place(queue.join(shelve(sloped)), |(outline, (fate, (slope, offset)))| {
+            in_place(queue.join(sloped.mailbox()), |(outline, (fate, (slope, offset))), _| {
                 let offset = offset_of(&outline, &fate, offset).register();
                 (finish(&state, sizes, &outline, &fate, slope, offset), fate.verdict.drawn)
             });
         let primitives =
-            shelve(finished.filter(|(_, drawn)| drawn)).map(|(primitive, _)| Wires::<Primitive> {
+            finished.filter(|(_, drawn)| drawn).mailbox().map(|(primitive, _)| Wires::<Primitive> {
                 state: fragment_state,
                 varyings: state.varyings,
                 ..primitive
             });
 
-        output::<bool>("idle", !any([is_outlining, is_waiting, verdicts.valid, primitives.valid]));
+        output::<bool>("idle", !any([is_coming, is_outlining, is_waiting, verdicts.valid, primitives.valid]));
         stream_out::<Verdict>("verdicts", verdicts);
         stream_out::<Primitive>("primitives", primitives);
     })

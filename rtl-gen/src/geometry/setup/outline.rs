@@ -9,7 +9,7 @@ use isa::stream::Dashes;
 use super::line::{self, Stroke};
 use crate::builder::*;
 use crate::geometry::records::{Place, Placed};
-use crate::geometry::sequence::in_place;
+use crate::geometry::sequence::{Pace, in_place};
 use crate::vertex::token::Figure;
 
 /// The state's sizes as they are drawn: whole and at least 1 unless they are smooth.
@@ -64,16 +64,18 @@ impl Outline {
     }
 }
 
-/// The outline of each figure.
+/// The outline of each figure. `travelled` is the register of the line stipple's phase.
 #[named]
 pub fn outline(
     state: &Wires<GeometryState>,
+    pace: Pace,
     sizes: Sizes,
+    travelled: Value,
     placed: Stream<Wires<Placed>>,
 ) -> Stream<Outline> {
     let [figures, to_stroke] = placed.fork();
-    let strokes = line::stroke(state, sizes.half_width, to_stroke);
-    in_place(figures.join_if(strokes, |it| it.figure.is(Figure::Line)), |(placed, stroke)| {
+    let strokes = line::stroke(state, pace, sizes.half_width, travelled, to_stroke);
+    in_place(figures.join_if(strokes, |it| it.figure.is(Figure::Line)), |(placed, stroke), _| {
         let [[left, right], [bottom, top]] =
             from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
         Outline {

@@ -11,7 +11,7 @@ use super::CALCULATIONS;
 use crate::builder::*;
 use crate::geometry::calculator::{Form, Formula, calculate, just};
 use crate::geometry::records::Place;
-use crate::geometry::sequence::{gather, shelve};
+use crate::geometry::sequence::{Pace, gather};
 use crate::scaled::{self, Exact, abs, literal};
 
 /// The cross product of a figure's sides.
@@ -76,7 +76,7 @@ fn multiply(a: Value, b: Value) -> Value {
 
 /// The digits of each figure's two depth slopes, and its offset if it were a polygon.
 #[named]
-pub fn slopes(offset: &Wires<PolygonOffset>, spans: Stream<Spans>) -> Stream<([Value; 2], Value)> {
+pub fn slopes(offset: &Wires<PolygonOffset>, pace: Pace, spans: Stream<Spans>) -> Stream<([Value; 2], Value)> {
     let formulas = spans.repeat(|_| lit(3)).map(|(spans, turn)| {
         let [area, across, up] = spans.scaled;
         let slope = |rise| Wires::<Formula> {
@@ -97,7 +97,8 @@ pub fn slopes(offset: &Wires<PolygonOffset>, spans: Stream<Spans>) -> Stream<([V
         };
         (turn.index.pick(&[slope(across), slope(up), shift]), turn.last)
     });
-    let (answers, _) = calculate(CALCULATIONS[0], 16, sint(DepthSlope::BITS), shelve(formulas));
+    let in_flight = if pace.overlaps { 16 } else { 1 };
+    let (answers, _) = calculate(CALCULATIONS[0], in_flight, sint(DepthSlope::BITS), formulas.mailbox());
     answers.pipeline(|(answer, last), pipe| {
         let [across, up, shift] = gather(pipe, answer, last);
         ([across, up], shift.wrap(DepthOffset::FORMAT))

@@ -1,19 +1,22 @@
 //! The measures of a smooth line that depend on its length (GL 1.2.1, 3.4.3): a short program
 //! for the calculator.
 
-use isa::format::{DashPhase, Scaled, Window};
+use isa::format::{DashPhase, Scaled, Width, Window};
 
 use super::CALCULATIONS;
 use super::line::Run;
 use crate::builder::*;
 use crate::geometry::calculator::{Form, Formula, calculate, just};
-use crate::geometry::sequence::{gather, shelve};
+use crate::geometry::sequence::{Pace, gather};
 use crate::scaled::{abs, from_fixed, literal};
+
+/// How many formulas a line takes.
+const STEPS: usize = 6;
 
 /// The step to each line's left side, and its stipple's step for a pixel of the major axis, which
 /// is longer than a pixel of the line.
 #[named]
-pub fn measure(half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Value; 2], Value)> {
+pub fn measure(pace: Pace, half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Value; 2], Value)> {
     // One converter serves all four, so the step's point is put right afterwards.
     let restore = 1.0 / (1 << (DashPhase::FRACTION - Window::FRACTION)) as f32;
     let operands = runs.repeat(|_| lit(4)).pipeline(|(run, turn), pipe| {
@@ -22,36 +25,40 @@ pub fn measure(half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Va
         let converted = from_fixed(turn.index.low(2).pick(&options).register());
         (gather::<4, _>(pipe, converted, turn.last), run.is_steep)
     });
-    let ([x, y, radius, pace], is_steep) = operands.payload;
+    let ([x, y, radius, stride], is_steep) = operands.payload;
 
-    let [part, square, cosine] = reg([zero::<Scaled>(); 3]).no_reset();
-    let [across_y, across_x] = reg([zero::<Window>(); 2]).no_reset();
+    // Each result that is a `Scaled` replaces the one before it, whose last use has been sent.
+    let latest = reg(Scaled::FORMAT).no_reset();
+    let [across_y, across_x] = reg([Value::zero(Format { signed: true, ..Width::FORMAT }); 2]).no_reset();
     let stretched = reg(DashPhase::FORMAT).no_reset();
-    let unit = |run| Wires::<Formula> { denominator: square, root: lit(true), ..just(run) };
-    let across =
-        |run| Wires::<Formula> { factor: radius, form: Value::choice(Form::Window), ..unit(run) };
+    let (asked, answered) = (reg(up_to(STEPS)), reg(up_to(STEPS)));
+    let is_y = asked.pick(&[lit(true), lit(false), lit(false), lit(true), is_steep]);
+    let run = is_y.select(y, x);
+    let square = Wires::<Formula> { factor: run, ..just(run) };
+    let unit = Wires::<Formula> { denominator: abs(latest), root: lit(true), ..just(run) };
+    let across = Wires::<Formula> { factor: radius, form: Value::choice(Form::Window), ..unit };
     let stretch = Wires::<Formula> {
-        denominator: abs(cosine),
+        denominator: abs(latest),
         factor: literal(Scaled::from_f32(restore)),
         form: Value::choice(Form::DashPhase),
-        ..just(pace)
+        ..just(stride)
     };
     // Each result, its formula, and how many of the results before it that needs.
-    let program = [
-        (part, Wires::<Formula> { factor: y, ..just(y) }, 0),
-        (square, Wires::<Formula> { factor: x, addend: part, ..just(x) }, 1),
-        (cosine, unit(is_steep.select(y, x)), 2),
-        (across_y, across(x), 2),
-        (across_x, across(y), 2),
-        (stretched, stretch, 3),
+    let program: [_; STEPS] = [
+        (latest, square, 0),
+        (latest, Wires::<Formula> { addend: latest, ..square }, 1),
+        (across_y, across, 2),
+        (across_x, across, 2),
+        (latest, unit, 2),
+        (stretched, stretch, 5),
     ];
 
-    let (asked, answered) = (reg(up_to(program.len())), reg(up_to(program.len())));
     let (formula, needs) = asked.pick(&program.map(|(_, formula, needs)| (formula, lit(needs))));
-    let can_ask = operands.valid & asked.lt(program.len()) & answered.ge(needs);
+    let can_ask = operands.valid & asked.lt(STEPS) & answered.ge(needs);
     let formulas = Stream::new(can_ask, (formula, lit(false)));
     when(formulas.fires(), || asked.increment());
-    let (answers, _) = calculate(CALCULATIONS[1], 4, u32::FORMAT, shelve(formulas));
+    let in_flight = if pace.overlaps { 4 } else { 1 };
+    let (answers, _) = calculate(CALCULATIONS[1], in_flight, u32::FORMAT, formulas.mailbox());
     answers.receive(|(digits, _)| {
         answered.increment();
         for (at, (result, ..)) in program.into_iter().enumerate() {
@@ -61,7 +68,7 @@ pub fn measure(half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Va
         }
     });
 
-    let measures = Stream::new(answered.eq(program.len()), ([-across_x, across_y], stretched));
+    let measures = Stream::new(answered.eq(STEPS), ([-across_x, across_y], stretched));
     when(measures.fires(), || answered.set(0));
     when(measures.fires().register(), || {
         operands.accept();

@@ -34,6 +34,10 @@ pub fn serve(bench: &mut Bench, clients: &[&str]) {
 
 #[test]
 fn every_form_of_answer_is_the_models() {
+    super::PRESETS.iter().for_each(check);
+}
+
+fn check(config: &Config) {
     let mut maker = Maker::new(1);
     let question = |_| {
         let mut question = maker.noise::<Question>();
@@ -52,7 +56,7 @@ fn every_form_of_answer_is_the_models() {
         question
     };
     let questions: Vec<_> = (0..20_000).map(question).collect();
-    let mut bench = Bench::new(calculator::unit(&Config::STANDARD), Stalls::Random(1));
+    let mut bench = Bench::new(calculator::unit(config), Stalls::Random(1));
     bench.feed::<Question>("questions", questions.clone());
     for (question, reply) in
         questions.iter().zip(bench.collect::<Reply>("replies", questions.len()))

@@ -20,7 +20,11 @@ use super::parcels::{
 
 #[test]
 fn triangles_are_followed_by_what_their_faces_mode_asks_for() {
-    let mut bench = Bench::new(unit(&Config::STANDARD), Stalls::Random(5));
+    super::PRESETS.iter().for_each(check);
+}
+
+fn check(config: &Config) {
+    let mut bench = Bench::new(unit(config), Stalls::Random(5));
     let bound = Rc::new(Cell::new(GeometryState::default()));
     let seen = Rc::new(RefCell::new(Vec::new()));
     let (state, log) = (bound.clone(), seen.clone());

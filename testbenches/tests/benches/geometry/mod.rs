@@ -7,6 +7,7 @@ mod input;
 mod pack;
 mod parcels;
 mod project;
+mod projected;
 mod setup;
 
 use std::collections::BTreeSet;
@@ -28,6 +29,9 @@ use rtl_gen::vertex::token::{Start, Token, TokenKind};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
 use input::{Draw, Maker};
+
+/// A preset for each pace.
+const PRESETS: [Config; 2] = [Config::STANDARD, Config::SMALL];
 
 fn model(state: &GeometryState, fragment: u32, draw: &Draw) -> Vec<Ready> {
     let mut geometry = Geometry::new(state, fragment);
@@ -71,17 +75,22 @@ impl Rig {
     /// Checks all that has been drawn, and that the unit is not idle before the last of it is out.
     fn check(&mut self) -> Vec<Ready> {
         parcels::drain(&mut self.bench);
-        let primitives = self.bench.take::<Primitive>("primitives");
-        let mut varyings = self.bench.take::<u64>("varyings").into_iter();
-        for (index, (ready, primitive)) in self.expected.iter().zip(&primitives).enumerate() {
-            assert_eq!(*primitive, ready.primitive, "primitive {index}");
-            let expected = words(ready);
-            let given: Vec<_> = varyings.by_ref().take(expected.len()).collect();
-            assert!(given == expected, "primitive {index}: {given:x?} for {expected:x?}");
-        }
-        assert_eq!((primitives.len(), varyings.len()), (self.expected.len(), 0));
+        assert_drawn(&mut self.bench, &self.expected);
         std::mem::take(&mut self.expected)
     }
+}
+
+/// Checks the primitives and the words that have come.
+fn assert_drawn(bench: &mut Bench, expected: &[Ready]) {
+    let primitives = bench.take::<Primitive>("primitives");
+    let mut varyings = bench.take::<u64>("varyings").into_iter();
+    for (index, (ready, primitive)) in expected.iter().zip(&primitives).enumerate() {
+        assert_eq!(*primitive, ready.primitive, "primitive {index}");
+        let expected = words(ready);
+        let given: Vec<_> = varyings.by_ref().take(expected.len()).collect();
+        assert!(given == expected, "primitive {index}: {given:x?} for {expected:x?}");
+    }
+    assert_eq!((primitives.len(), varyings.len()), (expected.len(), 0));
 }
 
 #[test]

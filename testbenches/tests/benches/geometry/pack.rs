@@ -17,7 +17,11 @@ use super::words;
 
 #[test]
 fn words_have_the_colours_of_their_face_and_their_provoking_vertex() {
-    let mut bench = Bench::new(unit(&Config::STANDARD), Stalls::Random(6));
+    super::PRESETS.iter().for_each(check);
+}
+
+fn check(config: &Config) {
+    let mut bench = Bench::new(unit(config), Stalls::Random(6));
     let mut maker = Maker::new(6);
     for _ in 0..200 {
         let state = maker.state();

@@ -35,7 +35,11 @@ fn places(maker: &mut Maker) -> [Place; 3] {
 
 #[test]
 fn points_lines_and_triangles_are_set_up_as_in_the_model() {
-    let mut bench = Bench::new(unit(&Config::STANDARD), Stalls::Random(7));
+    super::PRESETS.iter().for_each(check);
+}
+
+fn check(config: &Config) {
+    let mut bench = Bench::new(unit(config), Stalls::Random(7));
     calculator::serve(&mut bench, &CALCULATIONS);
     let mut maker = Maker::new(7);
     let mut shapes = BTreeSet::new();
