@@ -1,11 +1,13 @@
 //! The command processor: follows calls and jumps, and joins each draw with its bindings.
 //!
-//! It keeps one block of commands, and takes two clocks for each command in it. Draws go ahead of
+//! It keeps one block of commands, and takes three clocks for each command in it. Draws go ahead of
 //! the pipeline. Every other order waits until the draws before it have reached the binner.
 
 use isa::Config;
 use isa::bin::{Order, OrderKind};
-use isa::command::{COMMAND_BYTES, Clear, Draw, DrawProjected, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span};
+use isa::command::{
+    COMMAND_BYTES, Clear, Draw, DrawProjected, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span,
+};
 use isa::format::Address;
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES};
 use isa::projected::HOST_ROOM_BYTES;
@@ -42,7 +44,7 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
         let starts = stream_in::<Address>("starts");
         let (order_sender, orders) = channel(zero::<Order>());
         let (outcome_sender, outcomes) = channel(zero::<Outcome>());
-        let [idle, fetching, executing, drawing, ordering, finishing] = states();
+        let [idle, fetching, completing, executing, drawing, ordering, finishing] = states();
 
         // Commands are counted in their own size, which ignores an address's low bits.
         let slot = |address: Value| address >> COMMAND_LOG2;
@@ -60,12 +62,18 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
             fetching.enter();
         });
 
-        let (is_held, held) = fetch(at, fetching.active(), idle.active());
-        let command = reg(held).no_reset();
-        when(fetching.active() & is_held, || {
-            command.set(held);
+        let (is_held, held) = fetch(at, completing.active(), fetching.active(), idle.active());
+        let words = reg([held; WORDS_A_COMMAND]).no_reset();
+        let [low, high] = words;
+        fetching.during(|| {
+            low.set(held);
+            when(is_held, || completing.enter());
+        });
+        completing.during(|| {
+            high.set(held);
             executing.enter();
         });
+        let command = words.pack();
 
         let (opcode, operands) = (command.bits(..Opcode::BITS), command.bits(Opcode::BITS..));
         let (address, span) = (unpack::<Pointer>(operands).address, unpack::<Span>(operands));
@@ -172,13 +180,13 @@ fn settled(state: State, quiet: Value) -> Value {
     is_settled
 }
 
-/// Whether the command in slot `at` is on chip, and its bits. While it is `wanted` its block is
-/// fetched, and `forget` drops the block.
+/// Whether the command in slot `at` is on chip, and the word of it that is `part`. While it is
+/// `wanted` its block is fetched, and `forget` drops the block.
 #[named]
-fn fetch(at: Value, wanted: Value, forget: Value) -> (Value, Value) {
+fn fetch(at: Value, part: Value, wanted: Value, forget: Value) -> (Value, Value) {
     let (index, block) = (at.bits(..COMMANDS_A_BLOCK.ilog2()), at >> COMMANDS_A_BLOCK.ilog2());
-    let commands = lut_ram(COMMANDS_A_BLOCK, uint(COMMAND_BYTES as u32 * u8::BITS));
-    let (tag, word) = (reg(block).no_reset(), reg(up_to(COMMANDS_A_BLOCK * WORDS_A_COMMAND - 1)));
+    let commands = lut_ram(COMMANDS_A_BLOCK * WORDS_A_COMMAND, u64::FORMAT);
+    let (tag, word) = (reg(block).no_reset(), reg(commands.address_format()));
     let [empty, asking, filling, full] = states();
     let is_held = full.active() & tag.eq(block);
     when((empty.active() | full.active()) & wanted & !is_held, || {
@@ -192,11 +200,9 @@ fn fetch(at: Value, wanted: Value, forget: Value) -> (Value, Value) {
         Stream::new(asking.active(), Wires::<Burst> { address: tag << BLOCK_BYTES.ilog2(), words });
     when(bursts.fires(), || filling.enter());
     bus::reader(READER, bursts).receive(|arrived| {
-        let part = word.bits(..WORDS_A_COMMAND.ilog2());
-        let lanes: Vec<Value> = (0..WORDS_A_COMMAND).map(|lane| part.eq(lane)).collect();
-        commands.write_lanes(word >> part.width(), arrived.data.replicate(WORDS_A_COMMAND), &lanes);
+        commands.write(word, arrived.data);
         word.increment();
         when(arrived.last, || full.enter());
     });
-    (is_held, commands.peek(index))
+    (is_held, commands.peek(concat([part, index])))
 }

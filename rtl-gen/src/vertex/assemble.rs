@@ -1,4 +1,5 @@
-//! Joins a draw's vertices into points, lines and triangles (GL 1.2.1, 2.6.1). One corner a clock.
+//! Joins a draw's vertices into points, lines and triangles (GL 1.2.1, 2.6.1). A corner in two
+//! clocks.
 //!
 //! A vertex completes up to two primitives, whose corners are among the last four vertices and
 //! the first. A triangle starts at its provoking vertex.
@@ -143,6 +144,6 @@ pub fn unit(_: &Config) -> Result<Unit> {
             let number = index.pick(&corners).pick(&[this, back1, back2, back3, first]);
             Wires::<Corner> { number, index, outline, last }
         });
-        stream_out::<Corner>("corners", corners.buffer());
+        stream_out::<Corner>("corners", corners.mailbox());
     })
 }

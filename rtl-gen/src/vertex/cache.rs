@@ -1,4 +1,4 @@
-//! The tags of the post-transform cache. One corner a clock.
+//! The tags of the post-transform cache. A corner in two clocks.
 //!
 //! A vertex that is not among the last ones transformed takes the next slot in rotation. In place
 //! of a comparator for each slot, a small table remembers which slot last took a number with the
@@ -64,13 +64,17 @@ pub fn unit(config: &Config) -> Result<Unit> {
         // How many of the latest slots hold vertices of this draw that are safe to name.
         let usable = reg(place);
 
-        let found = stream_in::<Corner>("corners").pipeline(|corner, _| {
+        let found = stream_in::<Corner>("corners").pipeline(|corner, pipe| {
+            // A tag is compared only once the corner ahead has left its own.
+            pipe.hold(pipe.valid(1));
             let hash = hash(corner.number);
             // The corner just ahead has not left its hint yet.
-            let follows = hash.eq(hash.register().now()).register();
+            let ahead = reg(hash);
+            ahead.set(hash);
+            let follows = hash.eq(ahead).register();
             let hint = follows.select(previous, hints.peek(hash).register());
             let is_usable = latest.wrapping_sub(hint).lt(usable);
-            let missed = !(is_usable & tags.peek(hint).eq(corner.number));
+            let missed = !(is_usable & tags.peek(hint).eq(corner.number)).register();
             let slot = missed.select(latest.wrapping_add(1), hint);
             let closes = corner.index.eq(corner.outline.figure);
             previous.set(slot);
@@ -81,9 +85,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 latest.set(next);
                 usable.set((usable + 1).min(config.vertex_cache - LATER_CORNERS));
             });
-            when((closes & corner.last).register(), || usable.set(0));
+            when(pipe.at(missed.age(), closes & corner.last), || usable.set(0));
             let miss = Wires::<Missed> { number: corner.number, first: usable.eq(0) & missed };
-            (corner, miss, missed, slot, closes).aligned().register()
+            (corner, miss, missed, slot, closes)
         });
 
         let (corner, _, missed, slot, closes) = found.payload;

@@ -99,7 +99,8 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let [requests, elements] = located.fifo(2).fork();
         let bursts = requests.map(|(address, it)| Wires::<Burst> { address, words: it.words });
         let words = reader(READER, bursts.filter(|burst| burst.words.ne(0)));
-        let pieces = elements.map(|(_, it)| it).fifo(IN_FLIGHT).repeat(|it| it.words.max(1));
+        let elements = elements.map(|(_, it)| it).fifo(IN_FLIGHT).register();
+        let pieces = elements.repeat(|it| it.words.max(1));
         let attributes = pieces.join_if(words, |(it, _)| it.words.ne(0)).pipeline(|item, pipe| {
             let ((element, turn), word) = item;
             let floats = reg(zero::<Vector>()).no_reset();

@@ -1,4 +1,4 @@
-//! Gives the number of each vertex of a draw (GL 1.2.1, 2.8). One a clock.
+//! Gives the number of each vertex of a draw (GL 1.2.1, 2.8). One in two clocks.
 
 use super::bursts::{BLOCK_WORDS, Run, WITHIN_WORD, bursts};
 use crate::builder::*;
@@ -84,7 +84,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
             let (index, base, mode, left) = step.register();
             Wires::<Numbered> { number: base.wrapping_add(index), mode, left }
         });
-        stream_out::<Numbered>("vertices", vertices.fifo(2));
+        stream_out::<Numbered>("vertices", vertices.mailbox());
         output::<bool>("idle", !walking);
     })
 }

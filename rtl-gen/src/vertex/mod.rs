@@ -72,9 +72,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         // A vertex is fetched only once the engine has room for it, so memory is never held up.
         let resident = reg(up_to(RING));
-        let misses = cache.stream_out::<Missed>("misses").fifo(2).gate(resident.ne(RING));
-        resident.count(misses.fires(), engine.output::<bool>("consumed"));
-        fetch.stream_in::<Missed>("vertices", misses);
+        let misses = cache.stream_out::<Missed>("misses").mailbox().gate(resident.lt(RING));
+        resident.count(misses.fires(), engine.output::<bool>("consumed").register());
+        fetch.stream_in::<Missed>("vertices", misses.mailbox());
         engine.stream_in::<Attribute>("attributes", fetch.stream_out::<Attribute>("attributes"));
         engine.stream_in::<Batch>("batches", cache.stream_out::<Batch>("batches").fifo(BATCHES));
 

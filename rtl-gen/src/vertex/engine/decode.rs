@@ -1,4 +1,4 @@
-//! Turns instructions into steps of the datapath. One step a clock.
+//! Turns instructions into steps of the datapath.
 //!
 //! Every lane computes a b + c, so a simpler operation is given ones and zeros as operands. A
 //! program runs straight through, so which registers hold nothing yet, and how far back a result

@@ -6,7 +6,7 @@
 use super::decode::{Action, Step};
 use crate::approximate::approximate;
 use crate::builder::*;
-use crate::scaled::{self, Exact, Product, add_or_subtract};
+use crate::scaled::{self, Exact, Product, add_or_subtract, add_ordered};
 use isa::format::{Approximation, ConstantOffset, Digits, Exponent, Scaled, Term, Vector};
 use isa::table::Function;
 use isa::vertex::{MAX_SHININESS, ORIGIN};
@@ -70,12 +70,13 @@ fn sums(action: Value, [a, b, c]: [Wires<Vector>; 3], is_less: [Value; 4]) -> [E
     let pair = |first: usize| terms[first][0].scale.max(terms[first + 1][0].scale).register();
     let overall = pair(0).max(pair(2));
 
-    // A lane's total has its addend's sign taken out. In a dot product that sign is clear.
+    // In a dot product every addend is zero with a clear sign, and counts as the greater term.
     let lanes = terms.map(|[product, addend]| {
-        let largest = is_dot.select(overall, product.scale.max(addend.scale).register()).register();
-        let subtract = product.sign ^ addend.sign;
-        let total = add_or_subtract(addend.align(largest), subtract, product.align(largest));
-        (addend.sign, total.register(), largest)
+        let leads = (!is_dot & product.scale.gt(addend.scale)).register();
+        let ordered = leads.select([product, addend], [addend, product]);
+        let largest = is_dot.select(overall, ordered[0].scale).register();
+        let [greater, lesser] = ordered.register();
+        (greater.sign, add_ordered(greater, lesser, largest), largest)
     });
     let signed_term = Format { signed: true, bits: Term::BITS + 1, ..Term::FORMAT };
     let dot = sum(lanes.map(|(_, total, _)| total.wrap(signed_term))).register();

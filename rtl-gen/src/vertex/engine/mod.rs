@@ -85,7 +85,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
 #[named]
 fn admit(filled: Value, drained: Value) -> Stream<Pass> {
     let programs = stream_in::<Program>("programs");
-    let batches = stream_in::<Batch>("batches").register();
+    let batches = stream_in::<Batch>("batches").mailbox();
     let (waiting, room) = (reg(up_to(RING)), reg(up_to(RING)).reset_to(lit(RING)));
     let base = reg(up_to(RING - 1));
     let count = batches.payload.count;
@@ -99,7 +99,7 @@ fn admit(filled: Value, drained: Value) -> Stream<Pass> {
     }
     when(admitted, || base.set(base.wrapping_add(count)));
     when(admitted & passes.payload.batch.last, || programs.accept());
-    passes.register()
+    passes.mailbox()
 }
 
 /// Each pass's instructions. A program that names no position gets one more, which names it and
@@ -113,7 +113,7 @@ fn instructions(passes: Stream<Pass>) -> Stream<(Pass, Turn, Wires<Instruction>)
 
     let is_placed = |pass: Pass| pass.program.outputs.bit(Output::Position as u32);
     let sized = passes.map(|pass| (pass, pass.program.instructions.count + !is_placed(pass)));
-    sized.register().repeat(|(_, length)| length).pipeline(|((pass, _), turn), _| {
+    let read = sized.mailbox().repeat(|(_, length)| length).pipeline(|((pass, _), turn), _| {
         let place =
             concat([turn.index.low(MAX_INSTRUCTIONS.ilog2()), pass.program.instructions.bank]);
         let stored = program.read(place);
@@ -121,8 +121,9 @@ fn instructions(passes: Stream<Pass>) -> Stream<(Pass, Turn, Wires<Instruction>)
         let destination = Destination { is_output: true, register, mask: [false; 4] };
         let filler = constant::<Instruction>(&Instruction { destination, ..Default::default() });
         let instruction = (turn.last & !is_placed(pass)).select(filler, stored);
-        (pass, turn, instruction).aligned().register()
-    })
+        (pass, turn, instruction)
+    });
+    read.mailbox()
 }
 
 /// Runs each step on its batch. The pulse says that a vertex's outputs are all in `results`.
@@ -152,7 +153,8 @@ fn run(steps: Stream<Step>, registers: &Registers, results: Memory<Wires<Vector>
     completed
 }
 
-/// Reads out each vertex that has `completed`, and drives `drained` as it does.
+/// Reads out each vertex that has `completed`, and drives `drained` as it does. An output takes
+/// two clocks.
 #[named]
 fn drain(
     passes: Stream<Pass>,
@@ -164,7 +166,7 @@ fn drain(
     let batches = passes.map(|pass| (pass.batch.count, pass.program.outputs | position));
     let complete = reg(up_to(RING));
     let vertices = batches.fifo(PASSES).repeat(|(count, _)| count).map(|((_, outputs), _)| outputs);
-    let vertices = vertices.register().gate(complete.ne(0));
+    let vertices = vertices.mailbox().gate(complete.ne(0));
 
     let (sent, place) = (reg(vertices.payload), reg(up_to(RING - 1)));
     let unsent = vertices.payload & !sent;
@@ -178,9 +180,11 @@ fn drain(
         place.increment();
     });
 
-    reads.pipeline(|(output, last, place), _| {
+    let read = reads
+        .pipeline(|(output, last, place), _| (output, last, results.read(concat([output, place]))));
+    read.mailbox().map(|(output, last, value)| {
         let is_colour = output.is_any(Output::COLOURS);
-        let value = results.read(concat([output, place])).register().map(|lane| {
+        let value = value.map(|lane| {
             let ends = [
                 (is_colour & scaled::sign(lane), literal(Scaled::ZERO)),
                 (is_colour & scaled::scale(lane).ge(Scaled::UNIT_SCALE), literal(Scaled::ONE)),

@@ -44,7 +44,7 @@ impl Registers {
             let register = is_constant.select(constant, is_input.select(input, temporary));
             route.feeds.map(|Feed { lane, is_zero, is_one, negate }| {
                 let is_zero = is_zero | is_constant & !is_bound & !is_one;
-                let value = is_one.select(literal(Scaled::ONE), lane.pick(&register));
+                let value = is_one.select(literal(Scaled::ONE), swizzle(lane, register));
                 // A zero keeps whatever digits it has, since nothing looks at them.
                 let head = (scaled::sign(value) ^ negate, scaled::scale(value));
                 let (sign, scale) = is_zero.select(head.zeros(), head);
@@ -60,4 +60,13 @@ impl Registers {
         });
         when(step.action.is(Action::Arl), || self.offsets.write(vertex, offset));
     }
+}
+
+/// The vector's `lane`, in two LUTs a bit where a tree of choices takes three. For the upper lanes
+/// the first LUT passes on the choice between them, so that the second needs no input for it.
+#[named]
+fn swizzle(lane: Value, [x, y, z, w]: Wires<Vector>) -> Value {
+    let (is_odd, is_upper) = (lane.bit(0), lane.bit(1));
+    let lower = is_upper.select(is_odd.replicate(x.width() as usize), is_odd.select(y, x));
+    is_upper.select(lower & w | !lower & z, lower)
 }
