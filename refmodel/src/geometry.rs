@@ -116,12 +116,7 @@ impl<'a> Geometry<'a> {
         }
     }
 
-    fn triangle(
-        &mut self,
-        corners: [&Transformed; 3],
-        edges: [Boundary; 3],
-        sink: &mut impl Sink,
-    ) {
+    fn triangle(&mut self, corners: [&Transformed; 3], edges: [Boundary; 3], sink: &mut impl Sink) {
         let [a, b, c] = corners;
         if a.outside_frustum & b.outside_frustum & c.outside_frustum != 0 {
             return;
@@ -133,7 +128,11 @@ impl<'a> Geometry<'a> {
         });
         let provoking = provoking(a);
         if let (Some(a), Some(b), Some(c)) = (&a.unclipped, &b.unclipped, &c.unclipped) {
-            return sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), &provoking);
+            return sink.accept(
+                &mut self.setup,
+                Figure::Triangle([a, b, c], boundaries),
+                &provoking,
+            );
         }
 
         // What clipping leaves is drawn as a fan about its first corner.

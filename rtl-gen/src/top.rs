@@ -99,7 +99,11 @@ fn link<F: Field>(from: &Instance, to: &Instance, name: &str) {
     to.stream_in::<F>(name, from.stream_out::<F>(name));
 }
 
-fn join_memory<'a>(memory: &Instance, readers: impl Iterator<Item = (&'a Instance, Clients)>, writer: &Instance) {
+fn join_memory<'a>(
+    memory: &Instance,
+    readers: impl Iterator<Item = (&'a Instance, Clients)>,
+    writer: &Instance,
+) {
     for (inner, (part, clients)) in readers {
         for client in clients {
             let [requests, words] = ["requests", "words"].map(|it| format!("{client}_{it}"));

@@ -82,7 +82,8 @@ impl Piece {
             }
             (command, _) => command,
         });
-        let all = [Command::BindScratch(scratch)].into_iter().chain(placed).chain([Command::Return]);
+        let all =
+            [Command::BindScratch(scratch)].into_iter().chain(placed).chain([Command::Return]);
         bytes.extend(all.flat_map(|command| command.encode()));
         (bytes, first)
     }

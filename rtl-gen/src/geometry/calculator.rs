@@ -3,7 +3,7 @@
 //! All that they need has the form a / b x c + d: a crossing, a window coordinate, a depth slope,
 //! a polygon offset. Multiplying by one and adding zero are exact, so a client leaves out the parts
 //! that it has no use for. One formula a clock, answered in order 26 clocks later; or,
-//! at the slow [`Pace`], one in 34 clocks, with both products made by the same multipliers.
+//! at the slow [`Pace`], one at a time, with both products made by the same multipliers.
 
 use isa::field::U;
 use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Digits, Scaled, UnitChannel, Window};
@@ -210,7 +210,8 @@ pub(super) fn share(config: &Config, units: &[(&Instance, &[&str])]) {
         formulas.map(|formula| Wires::<Question> { client: lit(index), formula })
     });
     let asked: Vec<_> = asked.collect();
-    let questions = if Pace::of(config).overlaps { first_come(&asked) } else { Stream::merge(asked) };
+    let questions =
+        if Pace::of(config).overlaps { first_come(&asked) } else { Stream::merge(asked) };
     let calculator = instance(unit(config));
     calculator.stream_in::<Question>("questions", questions);
     let replies = calculator.stream_out::<Reply>("replies");
@@ -229,5 +230,8 @@ fn first_come(asked: &[Stream<Wires<Question>>]) -> Stream<Wires<Question>> {
         when(!any(asked[..index].iter().map(|it| it.valid)), || stream.accept());
     }
     let offers = asked.iter().map(|it| (it.valid, it.payload));
-    Stream::new(any(asked.iter().map(|it| it.valid)), first_of(offers, asked[asked.len() - 1].payload))
+    Stream::new(
+        any(asked.iter().map(|it| it.valid)),
+        first_of(offers, asked[asked.len() - 1].payload),
+    )
 }

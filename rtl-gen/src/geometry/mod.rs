@@ -84,7 +84,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
 /// The parcels of projected jobs, and their state.
 #[named]
-fn read_projected(config: &Config, setup: &Instance, drained: Value) -> (Stream<Wires<Parcel>>, Bound) {
+fn read_projected(
+    config: &Config,
+    setup: &Instance,
+    drained: Value,
+) -> (Stream<Wires<Parcel>>, Bound) {
     let projected = instance(projected::unit(config));
     let jobs = stream_in::<ProjectedJob>("jobs");
     let job = jobs.payload;
@@ -93,6 +97,7 @@ fn read_projected(config: &Config, setup: &Instance, drained: Value) -> (Stream<
     pass_reader(&projected, state::READER);
     setup.input::<bool>("starts", projected.output::<bool>("starts"));
     setup.input::<DashPhase>("dash_phase", job.draw.dash_phase);
-    let bound = Bound { geometry: projected.output::<GeometryState>("state"), fragment: job.fragment };
+    let bound =
+        Bound { geometry: projected.output::<GeometryState>("state"), fragment: job.fragment };
     (projected.stream_out::<Parcel>("projected"), bound)
 }

@@ -1,10 +1,12 @@
 //! Reads [projected draws](isa::projected), in place of the vertex stage, clipping and projection.
 //!
-//! It takes two bits a clock, far more than a link carries: 96 clocks for a triangle of a strip
-//! with one colour. A job stays at the input until all of it has left the geometry half.
+//! It takes two bits a clock, far more than a link carries.
+//! A job stays at the input until all of it has left the geometry half.
 
 use isa::Config;
-use isa::format::{BlockAddress, CHANNEL_ONE, Depth, Digits, Perspective, Scaled, VertexChannel, Window};
+use isa::format::{
+    BlockAddress, CHANNEL_ONE, Depth, Digits, Perspective, Scaled, VertexChannel, Window,
+};
 use isa::memory::{BLOCK_BYTES, WORD_BYTES};
 use isa::projected::{Join, Slot, Tag};
 use isa::state::GeometryState;

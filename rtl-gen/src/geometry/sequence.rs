@@ -74,7 +74,10 @@ pub fn linger<T: Bundle>(stream: Stream<T>) -> Stream<T> {
 /// Every value then stays where it was computed, so the result is not carried along, and neither
 /// is what `work` reads with `now`.
 #[named]
-pub fn in_place<T: Bundle, U: Bundle>(stream: Stream<T>, work: impl FnOnce(T, Pipeline) -> U) -> Stream<U> {
+pub fn in_place<T: Bundle, U: Bundle>(
+    stream: Stream<T>,
+    work: impl FnOnce(T, Pipeline) -> U,
+) -> Stream<U> {
     let [waiting, working, offering] = states();
     let started = Stream::new(stream.valid & waiting.active(), stream.payload.clone());
     when(started.valid, || working.enter());

@@ -56,14 +56,19 @@ pub fn follow(tokens: Stream<Wires<Token>>, drained: Value) -> (Stream<Wires<Tok
         starts.accept();
         running.enter();
     });
-    (others, Bound { geometry: collect(words.valid, words.payload.data), fragment: current.fragment })
+    (
+        others,
+        Bound { geometry: collect(words.valid, words.payload.data), fragment: current.fragment },
+    )
 }
 
 /// The state in the latest words to have `arrived`.
 #[named]
 pub fn collect(arrived: Value, word: Value) -> Wires<GeometryState> {
     let block = reg([word; WORDS]).no_reset();
-    when(arrived, || block.set(std::array::from_fn(|at| block.get(at + 1).copied().unwrap_or(word))));
+    when(arrived, || {
+        block.set(std::array::from_fn(|at| block.get(at + 1).copied().unwrap_or(word)))
+    });
     unpack::<GeometryState>(block.pack())
 }
 

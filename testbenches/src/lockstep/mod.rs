@@ -82,7 +82,8 @@ impl Lockstep {
     fn allowance(&self, address: u32) -> Allowance {
         let (mut processor, mut allowance) = (Processor::new(address), Allowance::default());
         let mut pixels = 0;
-        while let Ok(Some(step)) = processor.step(self.model.memory(), Front::hosted(self.config())) {
+        while let Ok(Some(step)) = processor.step(self.model.memory(), Front::hosted(self.config()))
+        {
             let vertices = |count: u32| u64::from(count) * (CLOCKS_A_VERTEX + pixels / SWEPT_SHARE);
             allowance.clocks += match step {
                 Step::Work(Work::Draw(job)) => vertices(job.draw.count),

@@ -87,7 +87,9 @@ fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
         let (mut work, mut outcomes, mut finishes) = (Vec::new(), Vec::new(), 0);
         bench.run_until(|bench| {
             let jobs: Vec<Step> = match config.host_vertices {
-                0 => bench.take::<Job>("jobs").into_iter().map(Work::Draw).map(Step::Work).collect(),
+                0 => {
+                    bench.take::<Job>("jobs").into_iter().map(Work::Draw).map(Step::Work).collect()
+                }
                 _ => bench.take::<ProjectedJob>("jobs").into_iter().map(Step::Projected).collect(),
             };
             for job in jobs {
@@ -97,7 +99,8 @@ fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
             for order in bench.take::<Order>("orders") {
                 assert_eq!(front, 0);
                 tile = random.gen_range(1..30);
-                let bytes = order.scratch.bytes.wrapping_add(config.host_vertices * HOST_ROOM_BYTES);
+                let bytes =
+                    order.scratch.bytes.wrapping_add(config.host_vertices * HOST_ROOM_BYTES);
                 let scratch = Scratch { bytes, ..order.scratch };
                 match order.kind {
                     OrderKind::Clear => work.push(Step::Work(Work::Clear(order.clear))),
@@ -113,7 +116,10 @@ fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
             !outcomes.is_empty()
         });
         assert_eq!((tile, finishes), (0, 1));
-        assert_eq!((work, Some(outcomes[0]).filter(|it| it.fault != Fault::None)), model(&program, Front::bare(config)));
+        assert_eq!(
+            (work, Some(outcomes[0]).filter(|it| it.fault != Fault::None)),
+            model(&program, Front::bare(config))
+        );
         endings.push(outcomes[0].fault);
     }
     let expected = [Fault::None, Fault::UnknownCommand, Fault::CallTooDeep, Fault::NoScratch];

@@ -92,7 +92,9 @@ impl Pair {
         self.hosted.wait(fence).unwrap();
         let (whole, bare) = (&self.whole, &self.hosted.device().model);
         let bytes = 2 * surface_bytes(target.width, target.height) as usize;
-        assert!(whole.memory().get(target.colour, bytes) == bare.memory().get(target.colour, bytes));
+        assert!(
+            whole.memory().get(target.colour, bytes) == bare.memory().get(target.colour, bytes)
+        );
         assert_eq!(whole.counts().fragments, bare.counts().fragments);
         assert_eq!(whole.counts().triangles, self.hosted.triangles());
     }
@@ -117,7 +119,8 @@ fn start(address: u32, scratch: Scratch, target: Target) -> Batch {
 
 fn plain() -> GeometryState {
     let half = [SIDE, SIDE, DEPTH_ONE].map(|side| Scaled::from_f32(side as f32 / 2.0));
-    let (viewport, whole) = (Viewport { scale: half, offset: half }, Rectangle::of_size(SIDE, SIDE));
+    let (viewport, whole) =
+        (Viewport { scale: half, offset: half }, Rectangle::of_size(SIDE, SIDE));
     GeometryState { viewport, viewport_area: whole, scissor: whole, ..GeometryState::ZERO }
 }
 
@@ -149,7 +152,13 @@ fn zigzag(mut batch: Batch, state: GeometryState, mode: Mode, count: u32) -> Bat
     let position = |at: u32| [(at % 997) as f32 / 997.0, (at % 2) as f32 / 4.0, 0.5, 1.0];
     let lanes: Vec<Vector> = (0..count).map(|at| position(at * 31).map(Scaled::from_f32)).collect();
     let address = batch.place::<Vector>(&lanes).address;
-    draw(&mut batch, state, mode, Array { address, stride: 16, last_lane: 3, ..Array::ZERO }, count);
+    draw(
+        &mut batch,
+        state,
+        mode,
+        Array { address, stride: 16, last_lane: 3, ..Array::ZERO },
+        count,
+    );
     batch
 }
 

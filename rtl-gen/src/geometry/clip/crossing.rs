@@ -101,7 +101,8 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         });
         (Wires::<Formula> { addend: negate(from), ..just(to) }, (step, from))
     });
-    let (differences, _) = calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, operands.mailbox());
+    let (differences, _) =
+        calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, operands.mailbox());
     let (changes, measures) = differences.split(|(_, (step, _))| step.purpose.is(Purpose::Change));
     measures.receive(|(difference, (step, _))| {
         when(step.purpose.is(Purpose::Total), || total.set(difference)).otherwise(|| {

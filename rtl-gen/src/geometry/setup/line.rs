@@ -61,28 +61,34 @@ pub fn stroke(
     let to_measure = to_measure.filter(|_| state.smooth_lines);
     let measures = smooth::measure(pace, half_width, state.stipple.step, to_measure);
 
-    let strokes = in_place(runs.join_if(measures, |_| state.smooth_lines), |(run, measures), pipe| {
-        let Run { is_steep, is_forward, ends: [first, stop], .. } = run;
-        let reach = is_forward.ne(is_steep).select(half_width, -half_width);
-        let aliased = (is_steep.select([reach, lit(0)], [lit(0), reach]), state.stipple.step);
-        let (left, step) = state.smooth_lines.select(measures, aliased);
+    let strokes =
+        in_place(runs.join_if(measures, |_| state.smooth_lines), |(run, measures), pipe| {
+            let Run { is_steep, is_forward, ends: [first, stop], .. } = run;
+            let reach = is_forward.ne(is_steep).select(half_width, -half_width);
+            let aliased = (is_steep.select([reach, lit(0)], [lit(0), reach]), state.stipple.step);
+            let (left, step) = state.smooth_lines.select(measures, aliased);
 
-        let is_dashed = state.stipple.gaps.ne(0).register();
-        let step = is_dashed.select(is_forward.select(step, -step), 0);
-        let step = step.wrap(DashPhase::FORMAT).register();
-        // The first pixel and the one after the last take turns on the multiplier.
-        let pixel = pipe.valid(step.age()).select(stop.now(), first.now()).register();
-        let product = (step.now() * pixel).wrap(DashPhase::FORMAT).register();
-        let before = pipe.at(step.age() + 1, product);
-        let phase = is_dashed.select(travelled.wrapping_sub(before), 0).register();
-        travelled.set(phase.wrapping_add(product));
-        Stroke {
-            left: left.register(),
-            bounded: [!is_steep, is_steep].map(|is_major| is_major & !state.smooth_lines),
-            pixels: is_forward.select([first, stop], [stop + 1, first + 1]).register(),
-            dashes: Wires::<Dashes> { phase, step, along_y: is_steep & is_dashed, gaps: lit(0) },
-        }
-    });
+            let is_dashed = state.stipple.gaps.ne(0).register();
+            let step = is_dashed.select(is_forward.select(step, -step), 0);
+            let step = step.wrap(DashPhase::FORMAT).register();
+            // The first pixel and the one after the last take turns on the multiplier.
+            let pixel = pipe.valid(step.age()).select(stop.now(), first.now()).register();
+            let product = (step.now() * pixel).wrap(DashPhase::FORMAT).register();
+            let before = pipe.at(step.age() + 1, product);
+            let phase = is_dashed.select(travelled.wrapping_sub(before), 0).register();
+            travelled.set(phase.wrapping_add(product));
+            Stroke {
+                left: left.register(),
+                bounded: [!is_steep, is_steep].map(|is_major| is_major & !state.smooth_lines),
+                pixels: is_forward.select([first, stop], [stop + 1, first + 1]).register(),
+                dashes: Wires::<Dashes> {
+                    phase,
+                    step,
+                    along_y: is_steep & is_dashed,
+                    gaps: lit(0),
+                },
+            }
+        });
     // Only the handshake needs a register.
     let stroke = strokes.payload;
     strokes.map(|_| ()).mailbox().map(|()| stroke)

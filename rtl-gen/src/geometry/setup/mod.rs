@@ -2,8 +2,8 @@
 //!
 //! Each becomes three corners with bounds ([`outline`]), which wait in a queue while their cross
 //! products ([`plane`]) give the area, which decides whether it is drawn, and the depth slopes. One
-//! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 140.
-//! At the slow [`Pace`] there are no queues, and a triangle takes about 150 clocks.
+//! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 145.
+//! At the slow [`Pace`] there are no queues, and a triangle takes 206 clocks.
 
 mod line;
 mod outline;
@@ -66,13 +66,18 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 (finish(&state, sizes, &outline, &fate, slope, offset), fate.verdict.drawn)
             });
         let primitives =
-            finished.filter(|(_, drawn)| drawn).mailbox().map(|(primitive, _)| Wires::<Primitive> {
-                state: fragment_state,
-                varyings: state.varyings,
-                ..primitive
-            });
+            finished.filter(|(_, drawn)| drawn).mailbox().map(
+                |(primitive, _)| Wires::<Primitive> {
+                    state: fragment_state,
+                    varyings: state.varyings,
+                    ..primitive
+                },
+            );
 
-        output::<bool>("idle", !any([is_coming, is_outlining, is_waiting, verdicts.valid, primitives.valid]));
+        output::<bool>(
+            "idle",
+            !any([is_coming, is_outlining, is_waiting, verdicts.valid, primitives.valid]),
+        );
         stream_out::<Verdict>("verdicts", verdicts);
         stream_out::<Primitive>("primitives", primitives);
     })

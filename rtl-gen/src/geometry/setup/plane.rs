@@ -76,7 +76,11 @@ fn multiply(a: Value, b: Value) -> Value {
 
 /// The digits of each figure's two depth slopes, and its offset if it were a polygon.
 #[named]
-pub fn slopes(offset: &Wires<PolygonOffset>, pace: Pace, spans: Stream<Spans>) -> Stream<([Value; 2], Value)> {
+pub fn slopes(
+    offset: &Wires<PolygonOffset>,
+    pace: Pace,
+    spans: Stream<Spans>,
+) -> Stream<([Value; 2], Value)> {
     let formulas = spans.repeat(|_| lit(3)).map(|(spans, turn)| {
         let [area, across, up] = spans.scaled;
         let slope = |rise| Wires::<Formula> {
@@ -98,7 +102,8 @@ pub fn slopes(offset: &Wires<PolygonOffset>, pace: Pace, spans: Stream<Spans>) -
         (turn.index.pick(&[slope(across), slope(up), shift]), turn.last)
     });
     let in_flight = if pace.overlaps { 16 } else { 1 };
-    let (answers, _) = calculate(CALCULATIONS[0], in_flight, sint(DepthSlope::BITS), formulas.mailbox());
+    let (answers, _) =
+        calculate(CALCULATIONS[0], in_flight, sint(DepthSlope::BITS), formulas.mailbox());
     answers.pipeline(|(answer, last), pipe| {
         let [across, up, shift] = gather(pipe, answer, last);
         ([across, up], shift.wrap(DepthOffset::FORMAT))

@@ -16,7 +16,12 @@ const STEPS: usize = 6;
 /// The step to each line's left side, and its stipple's step for a pixel of the major axis, which
 /// is longer than a pixel of the line.
 #[named]
-pub fn measure(pace: Pace, half_width: Value, step: Value, runs: Stream<Run>) -> Stream<([Value; 2], Value)> {
+pub fn measure(
+    pace: Pace,
+    half_width: Value,
+    step: Value,
+    runs: Stream<Run>,
+) -> Stream<([Value; 2], Value)> {
     // One converter serves all four, so the step's point is put right afterwards.
     let restore = 1.0 / (1 << (DashPhase::FRACTION - Window::FRACTION)) as f32;
     let operands = runs.repeat(|_| lit(4)).pipeline(|(run, turn), pipe| {
@@ -29,7 +34,8 @@ pub fn measure(pace: Pace, half_width: Value, step: Value, runs: Stream<Run>) ->
 
     // Each result that is a `Scaled` replaces the one before it, whose last use has been sent.
     let latest = reg(Scaled::FORMAT).no_reset();
-    let [across_y, across_x] = reg([Value::zero(Format { signed: true, ..Width::FORMAT }); 2]).no_reset();
+    let [across_y, across_x] =
+        reg([Value::zero(Format { signed: true, ..Width::FORMAT }); 2]).no_reset();
     let stretched = reg(DashPhase::FORMAT).no_reset();
     let (asked, answered) = (reg(up_to(STEPS)), reg(up_to(STEPS)));
     let is_y = asked.pick(&[lit(true), lit(false), lit(false), lit(true), is_steep]);
