@@ -88,6 +88,7 @@ impl Outcome {
             Fault::UnknownCommand => Err(DeviceError::UnknownCommand { address }),
             Fault::CallTooDeep => Err(DeviceError::CallTooDeep { address }),
             Fault::NoScratch => Err(DeviceError::NoScratch { address }),
+            Fault::NoVertexStage => Err(DeviceError::NoVertexStage { address }),
             Fault::Bus => Err(DeviceError::Failed("memory answered the core with an error".into())),
         }
     }
