@@ -87,7 +87,7 @@ records! {
         operations: Operations,
         /// Whether the stencil and depth tests come before shading.
         tests_early: bool,
-        /// Whether it is a clear. Then nothing is shaded, and the colour is the blend's constant.
+        /// Whether it is a clear. Then nothing is shaded, and its fragments are white.
         clears: bool,
     }
 

@@ -1,4 +1,5 @@
 //! The tiles on the chip. While one bank is rendered, the other is stored and loaded again.
+//! With `fragment_clocks` above 1 there is a single bank, which does the two in turn.
 //!
 //! A bank has a memory for each layer's even columns and one for its odd columns, so that a load or
 //! a store moves a whole word a clock, and a fragment reads one pixel as its neighbour is written.
@@ -26,9 +27,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let row_is_free = pulse();
         let (fill, loaded) = load(Plan::each(visits, pass, grid), pass, grid, row_is_free);
-        let rendering = reg(zero::<[bool; 2]>());
-        let changed = reg(zero::<[[bool; 2]; 2]>());
-        for bank in 0..2 {
+        let rendering = reg(vec![lit(false); grid.banks]);
+        let changed = reg(vec![zero::<[bool; 2]>(); grid.banks]);
+        for bank in 0..grid.banks {
             when(finished[bank], || rendering[bank].set(false));
             for (layer, access) in access.iter().enumerate() {
                 let writes = access.writes & access.destination.bank.eq(bank);
@@ -49,7 +50,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let storing = store(rendered, pass, grid, |reads, place| {
             [0, 1].map(|layer| {
                 let (pixel, word) =
-                    self::layer(grid, rendering, access[layer], fill[layer], (reads, place));
+                    self::layer(grid, &rendering, access[layer], fill[layer], (reads, place));
                 stored.push(pixel);
                 word
             })
@@ -61,12 +62,12 @@ pub fn unit(config: &Config) -> Result<Unit> {
     })
 }
 
-/// One layer of both banks. Returns the pixel that was last read by the fragment unit, and the word
+/// One layer of the banks. Returns the pixel that the fragment unit read a clock ago, and the word
 /// that was last read by the store.
 #[named]
 fn layer(
     grid: Grid,
-    rendering: [Value; 2],
+    rendering: &[Value],
     access: Wires<Access>,
     fill: Fill,
     (fetches, fetched): (Value, Place),
@@ -78,10 +79,8 @@ fn layer(
     let parity = |spot: Wires<Spot>| spot.position[0].bit(0);
     let address = |place: Place| concat([place.column, place.row]);
 
-    let words: [[Value; 2]; 2] = std::array::from_fn(|bank| {
-        let is_rendered = rendering[bank];
-        let (reads, source) =
-            is_rendered.select((access.reads, place(access.source)), (fetches, fetched));
+    let bank = |(bank, is_rendered): (usize, &Value)| -> [Value; 2] {
+        let source = is_rendered.select(place(access.source), fetched);
         let destination = is_rendered.select(place(access.destination), fill.place);
         std::array::from_fn(|odd| {
             let pixels = block_ram(1 << address(source).width(), u32::FORMAT, Collision::Garbage);
@@ -89,12 +88,13 @@ fn layer(
             let filled = (fill.writes, fill.word.chunks(u32::BITS)[odd]);
             let (writes, pixel) = is_rendered.select(rendered, filled);
             when(writes & destination.bank.eq(bank), || pixels.write(address(destination), pixel));
-            pixels.read_if(reads & source.bank.eq(bank), address(source))
+            pixels.read_if(*is_rendered | fetches & fetched.bank.eq(bank), address(source))
         })
-    });
+    };
+    let words: Vec<_> = rendering.iter().enumerate().map(bank).collect();
 
-    let [read_bank, read_odd, fetched_bank] = reg([lit(false); 3]).no_reset();
-    when(access.reads, || [read_bank, read_odd].set([access.source.bank, parity(access.source)]));
+    let [read_bank, read_odd] = [access.source.bank, parity(access.source)].register();
+    let fetched_bank = reg(BIT).no_reset();
     when(fetches, || fetched_bank.set(fetched.bank));
     (read_odd.pick(&read_bank.pick(&words)), fetched_bank.pick(&words).pack())
 }

@@ -9,9 +9,7 @@ use super::record::{Listed, ListedQuad, Survivors};
 use crate::builder::*;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
 
-/// How many quads may lie between the rasterizer and shading.
-const QUADS_QUEUED: usize = 256;
-/// How many of them may have been tested.
+/// How many quads may lie between their early tests and shading.
 const SURVIVORS_QUEUED: usize = 64;
 
 /// The dispatcher. While `binning` is high, the next primitive will be a pass's first.
@@ -24,7 +22,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
         when(survivors.fires(), || opened.set((opened | survives) & !last));
         let [verdicts, survivors] = survivors.map(|it| (it, survives & !opened)).fork();
 
-        let quads = stream_in::<ListedQuad>("quads").map(|it| it.quad).block_fifo(QUADS_QUEUED);
+        let quads = stream_in::<ListedQuad>("quads").map(|it| it.quad);
         let quads = quads.join(survivors.fifo(SURVIVORS_QUEUED).register());
         let (_, (Wires::<Survivors> { last: ends_quads, .. }, _)) = quads.payload;
         let quads_ended = reg(BIT);

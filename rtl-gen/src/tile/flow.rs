@@ -1,7 +1,7 @@
 //! Stream and memory idioms that several units of the tile half use.
 
 use isa::Config;
-use isa::bin::{CHUNK_WORDS, ScratchWord, words};
+use isa::bin::{CHUNK_WORDS, words};
 use isa::format::{Address, BlockAddress, MAX_SIDE_LOG2};
 use isa::memory::{BLOCK_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
@@ -11,10 +11,46 @@ use crate::bus::writer;
 
 /// How many primitives may lie between two units.
 pub const PRIMITIVES_QUEUED: usize = 16;
-/// The bits of a [`ScratchWord`] that count within a chunk.
+/// The bits of a [`ScratchWord`](isa::bin::ScratchWord) that count within a chunk.
 pub const CHUNK_LOG2: u32 = CHUNK_WORDS.ilog2();
+/// How many results may still come to a queue once [`catch`] has said that it has no room.
+const MOST_UNDER_WAY: usize = 8;
 /// The width of the count of a writer's unfinished bursts.
 const PENDING_BITS: u32 = 6;
+
+/// Whether the configuration asks for a fragment in every clock, or rather for less hardware.
+pub fn is_full_rate(config: &Config) -> bool {
+    config.fragment_clocks == 1
+}
+
+/// `a + b + carry`, wrapped, from one adder: the carry comes in from a place below the others.
+pub fn add_carrying(a: Value, b: Value, carry: Value) -> Value {
+    (concat([lit(true), a]).wrapping_add(concat([carry, b])) >> 1).reinterpret(a.format())
+}
+
+/// Takes every item at once, so that a pipeline before never stalls. Returns `valid` and the item.
+pub fn unstalled<T: Bundle>(items: Stream<T>) -> (Value, T) {
+    let taken = (items.valid, items.payload.clone());
+    items.discard();
+    taken
+}
+
+/// Puts the results of a pipeline that never stalls into a `queue` of `depth`. The flag says
+/// whether that has room for [`MOST_UNDER_WAY`] more.
+#[named]
+pub fn catch<T: Bundle>(
+    arrives: Value,
+    item: T,
+    depth: usize,
+    queue: fn(Stream<T>, usize) -> Stream<T>,
+) -> (Stream<T>, Value) {
+    let items = Stream::new(arrives, item);
+    check(items.ready | !arrives, "a result found no room in its queue");
+    let queued = queue(items, depth);
+    let waiting = reg(up_to(depth));
+    waiting.count(arrives, queued.fires());
+    (queued, waiting.lt(depth - MOST_UNDER_WAY))
+}
 
 /// Pairs each item with the head of `groups`, which moves on after an item that is its `last`.
 pub fn within<T: Bundle, G: Bundle>(
@@ -95,19 +131,22 @@ pub fn to_words<F: Field>(wires: Wires<F>) -> Vec<Value> {
     pack::<F>(wires).low(words::<F>() * u64::BITS).chunks(u64::BITS)
 }
 
-/// How tiles are numbered.
+/// How tiles are numbered and held.
 #[derive(Clone, Copy)]
 pub struct Grid {
     /// The bits of a pixel's column or row within a tile.
     pub side_log2: u32,
     /// The bits of a tile's column or row.
     pub index_bits: u32,
+    /// How many tiles the chip holds.
+    pub banks: usize,
 }
 
 impl Grid {
     pub fn new(config: &Config) -> Self {
         let side_log2 = config.tile_side.ilog2();
-        Self { side_log2, index_bits: MAX_SIDE_LOG2 - side_log2 }
+        let banks = if is_full_rate(config) { 2 } else { 1 };
+        Self { side_log2, index_bits: MAX_SIDE_LOG2 - side_log2, banks }
     }
 
     /// One number for a tile's column and row.
@@ -127,6 +166,6 @@ impl Grid {
 
     /// Where a tile's list starts.
     pub fn first_chunk(self, tile: [Value; 2]) -> Value {
-        (self.number(tile) << CHUNK_LOG2).fit(ScratchWord::FORMAT)
+        self.number(tile) << CHUNK_LOG2
     }
 }

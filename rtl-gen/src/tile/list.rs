@@ -58,7 +58,7 @@ fn entries(visits: Stream<Wires<Visit>>, scratch: Value, grid: Grid) -> Stream<F
     check(entries.ready | !entries.valid, "a list's entry found no room");
     let queued = reg(up_to(2 * CHUNK_WORDS as usize));
     let arrives = entries.valid;
-    let entries = entries.fifo(2 * CHUNK_WORDS as usize);
+    let entries = entries.block_fifo(2 * CHUNK_WORDS as usize);
     queued.count(arrives, entries.fires());
 
     let [waiting, asking, reading] = states();
@@ -118,7 +118,7 @@ fn fetch(entries: Stream<Found>, scratch: Value) -> (Stream<(Found, Value)>, Str
 fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, grid: Grid) {
     let (found, has_setting) = announced.payload;
     let head = reg(vec![Value::zero(u64::FORMAT); VARYINGS_START as usize]).no_reset();
-    let current = reg(found).no_reset();
+    let (current, is_new) = reg(announced.payload).no_reset();
     let index = reg(found.entry.varying_words.format());
     let is_offered = reg(BIT);
     let (varyings, queued) = channel(u64::FORMAT);
@@ -126,7 +126,7 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, gr
 
     let [waiting, unpacking, copying] = states();
     when(waiting.active() & announced.valid & !is_offered, || {
-        current.set(found);
+        (current, is_new).set(announced.payload);
         index.set(has_setting.select(0, lit(FIGURE_START)));
         head[TRIM_START as usize..].iter().for_each(|&word| word.set(0));
         unpacking.enter();
@@ -157,14 +157,14 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, gr
         });
     });
 
-    let listed = Stream::new(is_offered, assemble(&head, current, grid));
+    let listed = Stream::new(is_offered, assemble(&head, current, is_new, grid));
     when(listed.fires(), || is_offered.set(false));
     stream_out::<Listed>("listed", listed);
 }
 
 /// The primitive whose words before the varying ones are `head`.
 #[named]
-fn assemble(head: &[Value], found: Found, grid: Grid) -> Wires<Listed> {
+fn assemble(head: &[Value], found: Found, is_new: Value, grid: Grid) -> Wires<Listed> {
     let from = |start: u32| concat(head[start as usize..].to_vec());
     let Wires::<Setting> { treatment, state, varyings } = unpack::<Setting>(from(0));
     let Wires::<Figure> { shape, smooth, bounds, corners, area, depth } =
@@ -191,6 +191,6 @@ fn assemble(head: &[Value], found: Found, grid: Grid) -> Wires<Listed> {
             dashes,
         },
         varying_words: found.entry.varying_words,
-        handling: Wires::<Handling> { treatment, closes_tile: found.closes_tile },
+        handling: Wires::<Handling> { treatment, is_new, closes_tile: found.closes_tile },
     }
 }

@@ -16,11 +16,9 @@ pub mod dispatch;
 mod flow;
 pub mod fragment;
 pub mod list;
-mod plane;
 pub mod rasterize;
 pub mod record;
 mod transfer;
-mod walk;
 
 use isa::Config;
 use isa::bin::Order;

@@ -63,6 +63,8 @@ records! {
     pub struct Handling {
         /// What is done to its fragments.
         treatment: Treatment,
+        /// Whether that may differ from the primitive's before.
+        is_new: bool,
         /// Whether it is the tile's last.
         closes_tile: bool,
     }
@@ -111,15 +113,13 @@ records! {
     pub struct Spot {
         /// Its place in the tile.
         position: [TilePixel; 2],
-        /// Which of the two tiles there.
+        /// Which of the tiles there.
         bank: bool,
     }
 
-    /// What the fragment unit does to one layer in a clock. It never reads the pixel that it writes.
+    /// What the fragment unit does to one layer in a clock.
     pub struct Access {
-        /// Whether it reads. The pixel comes a clock later, and stays until the next read.
-        reads: bool,
-        /// What it reads.
+        /// What it reads. The pixel comes a clock later, and is of no use if it is written now.
         source: Spot,
         /// Whether it writes.
         writes: bool,

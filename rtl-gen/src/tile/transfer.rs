@@ -5,11 +5,11 @@
 //! known, so clearing and drawing depth leaves the stencil values in memory without reading them.
 //! A load follows the store of its bank row by row.
 
-use isa::format::{Extent, MAX_SIDE_LOG2};
+use isa::format::Extent;
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
 
-use super::flow::{Grid, block_start, running, turns, write_bursts};
+use super::flow::{Grid, block_start, turns, write_bursts};
 use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
 use crate::builder::*;
 use crate::bus::reader;
@@ -41,7 +41,7 @@ impl Plan {
     #[named]
     pub fn each(visits: Stream<Wires<Visit>>, pass: Wires<Pass>, grid: Grid) -> Stream<Self> {
         let bank = reg(BIT);
-        when(visits.fires(), || bank.set(!bank));
+        when(visits.fires(), || bank.set(!bank & (grid.banks > 1)));
         let side = 1_u32 << grid.side_log2;
         let visits = visits.map(|it| (it.tile, it.has_backdrop, it.has_list, bank));
         visits.fifo(TILES_AHEAD).pipeline(|(tile, has_backdrop, has_list, bank), _| {
@@ -105,22 +105,16 @@ fn lines(
     let pitch = ((pass.size[0] + (PIXELS_A_BLOCK - 1)) >> PIXELS_A_BLOCK.ilog2()).register();
     let pitch = pitch.wrap(uint(Extent::BITS - PIXELS_A_BLOCK.ilog2()));
     let lines = turns(tiles, |_| lit((2_u32 << grid.side_log2) - 1));
-    lines.pipeline(|((plan, moves), turn), pipe| {
+    lines.pipeline(|((plan, moves), turn), _| {
         let (is_depth, row) = (turn.index.bit(0), turn.index >> 1);
         let is_moved = is_depth.pick(&moves) & row.lt(plan.size[1]);
         let last_word = (plan.size[0] - 1).low(grid.side_log2) >> PIXELS_A_WORD.ilog2();
         let last_word = is_moved.select(last_word, 0).register();
 
-        // The multipliers are better spent elsewhere.
-        let tile_row = plan.tile[1].low(grid.index_bits).flags().into_iter().enumerate();
-        let below = sum(tile_row.map(|(place, bit)| bit.select(pitch, 0).register() << place));
+        let below = (concat([row, plan.tile[1].low(grid.index_bits)]) * pitch).register();
         let left = grid.start(plan.tile[0]) >> PIXELS_A_BLOCK.ilog2();
-        let corner = (below.register() << grid.side_log2) + left;
-        let offset = running(pipe, corner.age(), uint(pitch.width() + MAX_SIDE_LOG2), |before| {
-            turn.index.eq(0).select(corner, before + is_depth.select(0, pitch))
-        });
-        let layer = pipe.at(offset.age(), is_depth).pick(&pass.layers);
-        let block = layer.address.wrapping_add(offset).register();
+        let start = is_depth.pick(&pass.layers).address.wrapping_add(left).register();
+        let block = start.wrapping_add(below).register();
         let line = Line { plan, row, is_depth, is_moved, last_word, ends_tile: turn.last };
         (line, Wires::<Burst> { address: block_start(block), words: last_word + 1 })
     })
@@ -153,19 +147,22 @@ pub fn load(
     });
     let lines = lines(tiles, pass, grid);
 
-    let rows = 2 << grid.side_log2;
+    let rows = grid.banks << grid.side_log2;
     let free_rows = reg(up_to(rows)).reset_to(lit(rows));
     let is_depth = lines.payload.0.is_depth;
     let lines = lines.gate(is_depth | free_rows.ne(0));
     free_rows.count(row_is_free, lines.fires() & !is_depth);
 
     let is_read = |line: Line| line.is_moved & line.is_depth.pick(&line.plan.loads);
-    let [asked, lines] = lines.register().fork();
+    let [asked, lines] = lines.fork();
     let bursts = asked.filter(|(line, _)| is_read(line)).map(|(_, burst)| burst);
     // There is room for every line between here and the bank.
     let words = reader("tile_load", bursts.register()).map(|word| word.data);
     let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
+    // What is not read fills only bytes that nothing uses, so any word will do for it.
+    let word = words.payload;
     let words = each_word(lines.map(|(line, _)| line)).join_if(words, |(line, _)| is_read(line));
+    let words = words.map(|(place, _)| (place, word));
 
     let (((line, turn), word), pipe) = Pipeline::start(words);
     let fills = [COLOUR, DEPTH].map(|layer| {

@@ -3,7 +3,7 @@
 //! A table on the chip knows where each list ends. Its rows for the tiles that were touched form a
 //! chain, so that no other is looked at. After a reset it takes a clock a row to empty it.
 
-use isa::bin::{CHUNK_WORDS, Entry, ScratchWord};
+use isa::bin::{CHUNK_WORDS, Entry};
 
 use super::pass::Bindings;
 use super::tiles::Touch;
@@ -48,7 +48,7 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
     when(bound.is_blank, || lowest.set(bound.chunks));
     let [emptying, waiting, reading, appending, visiting] = states();
 
-    let tail = Value::zero(ScratchWord::FORMAT);
+    let tail = Value::zero(uint(lowest.width() + CHUNK_LOG2));
     let blank = Row { is_touched: lit(false), has_backdrop: lit(false), tail, earlier: latest };
     let tails = block_ram(1 << latest.width(), blank, Collision::Garbage);
     let number = (rendering | emptying.active()).select(latest, touched_number);
@@ -111,15 +111,14 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
         );
     });
 
-    let words = words.fifo(WRITES_QUEUED);
-    let is_queued = words.valid;
-    let [bursts, words] = words.fork();
-    let bursts = bursts.map(|(at, _)| scratch_burst(bound.pass.scratch, at, lit(1)));
+    let [places, words] = words.fork();
+    let places = places.map(|(at, _)| at).fifo(WRITES_QUEUED);
+    let bursts = places.map(|at| scratch_burst(bound.pass.scratch, at, lit(1)));
     let words = words.map(|(_, word)| word).fifo(WRITES_QUEUED).map(whole_word);
     Lists {
         visits: visited,
         lowest_chunk: lowest << CHUNK_LOG2,
-        is_written: write_bursts("bin_entries", bursts, words) & !is_queued,
+        is_written: write_bursts("bin_entries", bursts, words),
         is_empty: touched.eq(0),
     }
 }

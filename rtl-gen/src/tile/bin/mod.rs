@@ -1,9 +1,9 @@
 //! Sorts primitives and clears into a list for each tile, in scratch memory.
 //!
 //! A primitive is written once, in a clock for each of its words and two more, while the tiles that
-//! it may touch are found at one a clock and given its entry at one in three clocks. A clear is
-//! binned as a box, except that those which open a pass become the backdrop of the tiles that they
-//! cover. When scratch memory might not hold another primitive, the pass is rendered first.
+//! it may touch are found and given its entry, at one in four clocks. A clear is binned as a box,
+//! except that those which open a pass become the backdrop of the tiles that they cover. When
+//! scratch memory might not hold another primitive, the pass is rendered first.
 
 mod lists;
 mod pass;
@@ -41,7 +41,7 @@ struct Item {
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("bin", || {
-        let (grid, bound) = (Grid::new(config), Bindings::new());
+        let (grid, bound) = (Grid::new(config), Bindings::new(config));
         let (clears, orders) =
             stream_in::<Order>("orders").split(|it| it.kind.is(OrderKind::Clear));
         let items = items(stream_in::<Primitive>("primitives"), clears, bound.pass.size);
@@ -57,7 +57,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let state_words = reader("bin_state", bursts);
         let block = StateBlock::receive(&state_words, config);
         let setting = Wires::<Setting> {
-            treatment: block.treatment(item.clears).register(),
+            treatment: block.treatment(item.clears),
             state: block_of(primitive.state),
             varyings: primitive.varyings,
         };
@@ -168,35 +168,43 @@ pub fn unit(config: &Config) -> Result<Unit> {
     })
 }
 
-/// Puts primitives and clears in one stream.
+/// Puts primitives and clears in one stream. A primitive is too wide to copy, so most of it is read
+/// where it is, and it is taken in the clock after its item.
 #[named]
 fn items(
     primitives: Stream<Wires<Primitive>>,
-    clears: Stream<Wires<Order>>,
+    orders: Stream<Wires<Order>>,
     size: [Value; 2],
 ) -> Stream<Item> {
     // A clear has no use for the other members, so they need no multiplexer.
-    let (rest, clear) = (primitives.payload, clears.payload.clear);
-    let boxed = Wires::<Primitive> {
-        state: clear.state,
-        shape: Value::choice(Shape::Box),
-        smooth: lit(false),
-        bounds: clear.area,
-        ..rest
+    let (whole, clear, clears) = (primitives.payload, orders.payload.clear, !primitives.valid);
+    let (state, shape, smooth, Wires::<Rectangle> { start, end }) = clears.select(
+        (clear.state, Value::choice(Shape::Box), lit(false), clear.area),
+        (whole.state, whole.shape, whole.smooth, whole.bounds),
+    );
+    let bounds = Wires::<Rectangle> { start, end: end.zip_with(size, Value::min) };
+    let measured = Item {
+        primitive: Wires::<Primitive> { state, shape, smooth, bounds, ..whole },
+        clears,
+        is_empty: any([0, 1].map(|axis| start[axis].ge(end[axis]) | start[axis].ge(size[axis]))),
+        has_trim: !clears & (whole.shape.is(Shape::Disc) | whole.dashes.gaps.ne(0)),
+        varying_words: clears.select(0, varying_words(whole.varyings)),
     };
-    let both = [primitives.map(|it| (it, lit(false))), clears.map(|_| (boxed, lit(true)))];
-    Stream::merge(both).pipeline(|(primitive, clears), _| {
-        let Wires::<Rectangle> { start, end } = primitive.bounds;
-        let bounds = Wires::<Rectangle> { start, end: end.zip_with(size, Value::min) };
-        Item {
-            primitive: Wires::<Primitive> { bounds, ..primitive },
-            clears,
-            is_empty: any([0, 1].map(|axis| start[axis].ge(end[axis]) | start[axis].ge(size[axis]))),
-            has_trim: !clears & (primitive.shape.is(Shape::Disc) | primitive.dashes.gaps.ne(0)),
-            varying_words: clears.select(0, varying_words(primitive.varyings)),
-        }
-        .register()
-    })
+
+    let item = reg(measured).no_reset();
+    let Wires::<Primitive> { state, varyings, shape, smooth, bounds, .. } = item.primitive;
+    let primitive = Wires::<Primitive> { state, varyings, shape, smooth, bounds, ..whole };
+    let [is_offered, takes_primitive, takes_clear] = reg([lit(false); 3]);
+    let items = Stream::new(is_offered, Item { primitive, ..item });
+    when(is_offered, || is_offered.set(!items.ready)).otherwise(|| {
+        item.set(measured);
+        is_offered.set((primitives.valid | orders.valid) & !takes_primitive & !takes_clear);
+    });
+    takes_primitive.set(items.fires() & !item.clears);
+    takes_clear.set(items.fires() & item.clears);
+    primitives.ready.set(takes_primitive);
+    orders.ready.set(takes_clear);
+    items
 }
 
 /// How many varying words a primitive's corners have in all.

@@ -1,5 +1,6 @@
 //! What is bound, and what the pass so far does to the target as a whole.
 
+use isa::Config;
 use isa::bin::{Order, OrderKind, ScratchWord};
 use isa::format::MAX_SIDE;
 use isa::memory::{DepthStencil, WORD_BYTES};
@@ -24,9 +25,10 @@ pub struct Bindings {
 
 #[named]
 impl Bindings {
-    pub fn new() -> Self {
+    pub fn new(config: &Config) -> Self {
         let pass = reg(zero::<Pass>());
-        let chunks = reg(uint(ScratchWord::BITS - CHUNK_LOG2));
+        let reach = (config.memory_bytes() / WORD_BYTES).ilog2().min(ScratchWord::BITS);
+        let chunks = reg(uint(reach - CHUNK_LOG2));
         let [is_blank, is_bare] = [(); 2].map(|()| reg(BIT).reset_to(true));
         let backdrop_area = reg(zero::<Rectangle>()).no_reset();
         Self { pass, chunks, is_blank, is_bare, backdrop_area }

@@ -5,7 +5,8 @@ use isa::bin::{Treatment, words};
 use isa::memory::WORD_BYTES;
 use isa::shading::{Role, Shading};
 use isa::state::{
-    Blend, ClearState, Comparison, FragmentState, Operations, Stencil, StencilAction,
+    Blend, ClearState, Comparison, Equation, Factor, FactorSource, Factors, FragmentState,
+    Operations, Stencil, StencilAction,
 };
 use isa::stream::ReadWord;
 
@@ -72,9 +73,12 @@ fn tests_early(operations: Wires<Operations>, alters_tests: Value) -> Value {
     operations.alpha_test.is(Comparison::Always) & !alters_tests
 }
 
-/// The operations under which fragments of the clear's depth do what it does.
+/// The operations under which white fragments of the clear's depth do what it does.
 fn clearing(clear: Wires<ClearState>) -> Wires<Operations> {
-    let plain = constant::<Operations>(&Operations::PLAIN);
+    let source = Factor { source: FactorSource::ConstantColour, invert: false };
+    let factors = Factors { source, ..Factors::ZERO };
+    let blend = Blend { equation: Equation::Add, colour: factors, alpha: factors, ..Blend::ZERO };
+    let plain = constant::<Operations>(&Operations { blend, ..Operations::PLAIN });
     let on_pass = Value::choice(StencilAction::Replace);
     Wires::<Operations> {
         stencil: Wires::<Stencil> { reference: clear.stencil, on_pass, ..plain.stencil },

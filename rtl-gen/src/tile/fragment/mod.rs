@@ -1,184 +1,234 @@
-//! The per-fragment operations (GL 1.2.1, 4.1), on both sides of shading. One fragment a clock.
+//! The per-fragment operations (GL 1.2.1, 4.1), on both sides of shading. A fragment takes
+//! `fragment_clocks`, in each of which the blender does its share of the channels.
 //!
 //! A primitive whose treatment says `tests_early` has its stencil and depth tests before shading,
 //! and only what passes is shaded. The others are tested afterwards. Early tests wait until no
-//! late ones are under way, so the two are in order and never need the depths at once.
+//! late ones are under way, so the two are in order, and one tester serves both.
+//!
+//! On either side a fragment may wait in stage 1, where it reads its pixel, and never after that.
 
 mod blend;
+mod settings;
 mod test;
 
 use isa::Config;
-use isa::format::Rgba;
+use isa::format::{CHANNEL_ONE, Channel, Rgba};
 use isa::stream::Shaded;
 
-use super::flow::{PRIMITIVES_QUEUED, within};
+use super::flow::{catch, is_full_rate, turns, unstalled, within};
 use super::record::{Access, Fragment, Handling, Spot, Survivors};
 use crate::builder::*;
-use test::{passes, test};
+use settings::{Settings, Ticket};
+use test::{Request, TEST_CLOCKS, passes, test_each};
 
 /// How many fragments may be in shading.
 const FRAGMENTS_QUEUED: usize = 512;
+/// How many tested quads may wait for the dispatcher.
+const SURVIVORS_QUEUED: usize = 16;
 /// The index of alpha in a colour.
 const ALPHA: usize = 3;
+/// The stage in which a fragment waits, and from which it reads its pixel.
+const READING: usize = 1;
+/// The stage in which it has the outcome of its tests.
+const TESTED: usize = READING + TEST_CLOCKS;
 
-/// A primitive's handling, and the bank that holds its tile.
-type Placed = (Wires<Handling>, Value);
+/// A fragment, and its primitive's ticket.
+type Handled = (Wires<Fragment>, Ticket);
 
-/// A fragment, and that of its primitive.
-type Handled = (Wires<Fragment>, Placed);
-
-/// What a pipeline does to one layer. Values in different stages belong to different fragments.
+/// What the two sides of shading share.
 #[derive(Clone, Copy)]
-struct Update {
-    reads: Value,
-    source: Wires<Spot>,
-    writes: Value,
-    pixel: Value,
+struct Shared<'a> {
+    settings: &'a Settings,
+    /// The tester's outcome.
+    passed: Value,
+    /// A pulse when a primitive's late tests have ended.
+    tested_late: Value,
 }
 
-impl Update {
-    /// The access as it is in this clock.
-    fn access(self, pipe: Pipeline) -> Wires<Access> {
-        let (writes, pixel) = (self.writes, self.pixel).aligned();
-        Wires::<Access> {
-            reads: self.reads.now() & pipe.fires(self.source.age()),
-            source: self.source.now(),
-            writes: writes.now() & pipe.valid(pixel.age()),
-            destination: pipe.at(pixel.age(), self.source).now(),
-            pixel: pixel.now(),
-        }
-    }
+/// What one side asks of the tester.
+#[derive(Clone, Copy, Bundle)]
+struct Demand {
+    /// Whether it makes its request in this clock.
+    asks: Value,
+    request: Request,
+}
+
+/// What comes of the side after shading.
+struct Late {
+    demand: Demand,
+    /// Whether it has a fragment waiting that the tester will be needed for.
+    has_tester: Value,
+    /// Whether the fragment that the tester is about to finish is discarded.
+    is_void: Value,
+    colour: Wires<Access>,
 }
 
 /// The fragment unit.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
-        let handlings = stream_in::<Handling>("handlings").fifo(PRIMITIVES_QUEUED).register();
-        let placed = within(handlings, stream_in::<bool>("banks"), |it| it.closes_tile);
-        let [for_early, for_late] = placed.fork();
-        let tested_late = pulse();
+        let (settings, tickets) =
+            Settings::new(stream_in::<Handling>("handlings"), stream_in::<bool>("banks"));
+        let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
-        let fragments = stream_in::<Fragment>("fragments").skid();
-        let fragments = within(fragments, for_early, |it| it.last);
-        let (tested, early) = before_shading(fragments, stored_depth, tested_late);
-        let [quads, queued] = tested.skid().fork();
-        stream_out::<Survivors>("survivors", survivors(quads));
+        let fragments = stream_in::<Fragment>("fragments");
+        let fragments = if is_full_rate(config) { fragments.skid() } else { fragments.mailbox() };
+        let (queued, early) = before_shading(within(fragments, tickets, |it| it.last), shared);
+        let shaded = stream_in::<Shaded>("shaded").skid();
+        let late = after_shading(each_turn(queued, config), shaded, stored_colour, shared, config);
 
-        let queued = queued.map(|(fragment, _)| fragment).filter(|it| it.live | it.last);
-        let queued = queued.block_fifo(FRAGMENTS_QUEUED);
-        let shaded = within(queued, for_late.fifo(PRIMITIVES_QUEUED).register(), |it| it.last)
-            .join_if(stream_in::<Shaded>("shaded").skid(), |(fragment, (handling, _))| {
-                fragment.live & !handling.treatment.clears
-            });
-        let [colour, late] = after_shading(shaded, [stored_colour, stored_depth], tested_late);
-
-        let depth = Wires::<Access> {
-            reads: early.reads | late.reads,
-            source: late.reads.select(late.source, early.source),
-            writes: early.writes | late.writes,
-            ..late.writes.select(late, early)
-        };
-        check(!(early.reads & late.reads | early.writes & late.writes), "early and late tests met");
-        output::<[Access; 2]>("access", [colour, depth]);
+        check(!(early.asks & late.has_tester), "early and late tests met");
+        let request = late.has_tester.select(late.demand.request, early.request);
+        let requests = Stream::new(early.asks | late.demand.asks, request);
+        let (passed, depth) = test_each(requests, &settings, stored_depth, late.is_void);
+        shared.passed.set(passed);
+        output::<[Access; 2]>("access", [late.colour, depth]);
     })
 }
 
-/// If a fragment enters while one ahead of it has yet to write the same pixel, in stage `written`,
-/// keeps it in stage 1 until all have written. That is rare: a primitive covers no pixel twice.
+/// Each fragment for each of its clocks.
+fn each_turn(fragments: Stream<Handled>, config: &Config) -> Stream<(Handled, Turn)> {
+    match config.fragment_clocks {
+        1 => fragments.map(|it| (it, Turn { index: lit(0), last: lit(true) })),
+        clocks => turns(fragments, |_| lit(clocks - 1)),
+    }
+}
+
+/// If a fragment enters while one ahead of it has yet to write the same pixel, keeps it from
+/// reading until all have written. That is rare: a primitive covers no pixel twice. An item writes
+/// in stage `written`, if it is its fragment's `last`.
 #[named]
-fn await_pixel(pipe: Pipeline, spot: Wires<Spot>, written: usize) {
-    let ahead =
-        (1..=written).map(|age| pipe.valid(age) & pipe.at(age, spot).now().equals(spot.now()));
-    let collides = pipe.at(0, any(ahead)).register();
-    pipe.hold(collides & any((2..=written).map(|age| pipe.valid(age))));
+fn await_pixel(pipe: Pipeline, spot: Wires<Spot>, last: Value, written: usize) {
+    let writes = |age: usize| pipe.valid(age) & pipe.at(age, last).now();
+    let ahead = (1..=written).map(|age| writes(age) & pipe.at(age, spot).now().equals(spot.now()));
+    let collides = pipe.at(READING - 1, any(ahead)).register();
+    let is_busy = pipe.fires(READING) | any((READING + 1..written).map(|age| pipe.valid(age)));
+    pipe.hold(collides & is_busy.register());
 }
 
 /// The pixel of a fragment.
-fn spot((fragment, (_, bank)): Handled) -> Wires<Spot> {
-    Wires::<Spot> { position: fragment.position, bank }
+fn spot((fragment, ticket): Handled) -> Wires<Spot> {
+    Wires::<Spot> { position: fragment.position, bank: ticket.bank }
 }
 
-/// The early tests. A fragment that fails them leaves as no longer live, and each comes with
-/// whether it is to be shaded. `tested_late` says when a primitive's late tests have ended.
+/// The early tests. Returns the queue of the fragments that are left, and of each primitive's last.
 #[named]
-fn before_shading(
-    fragments: Stream<Handled>,
-    stored: Value,
-    tested_late: Value,
-) -> (Stream<(Wires<Fragment>, Value)>, Wires<Access>) {
+fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled>, Demand) {
     let (item, pipe) = Pipeline::start(fragments);
-    let (fragment, (Wires::<Handling> { treatment, .. }, _)) = item.register();
-    let (age, operations) = (fragment.age(), treatment.operations);
-    let counted = pipe.fires(age) & (fragment.live & !treatment.clears).now();
-    output::<bool>("counted", counted.register());
+    let (fragment, ticket) = pipe.at(READING, item);
+    let leaves = |flag: Value| pipe.fires(READING) & flag.now();
+    output::<bool>("counted", leaves(fragment.live & !ticket.clears).register());
 
-    let late_primitives = reg(up_to(2 * PRIMITIVES_QUEUED));
-    let is_late = pipe.fires(age) & (fragment.last & !treatment.tests_early).now();
-    late_primitives.count(is_late, tested_late);
-    pipe.hold(treatment.tests_early & late_primitives.ne(0));
+    let late_primitives = reg(up_to(2 * FRAGMENTS_QUEUED - 1));
+    let [has_room, is_late_ahead, was_late] = reg([lit(false); 3]);
+    let is_late = leaves(fragment.last & !ticket.tests_early);
+    was_late.set(is_late);
+    late_primitives.count(was_late, shared.tested_late);
+    is_late_ahead.set(is_late | was_late | late_primitives.ne(0));
+    pipe.hold(!has_room | ticket.tests_early & is_late_ahead);
+    await_pixel(pipe, spot(item), lit(true), TESTED);
 
-    let source = spot(item).register();
-    let reads = fragment.live & treatment.tests_early;
-    let stored = pipe.at(age + 1, stored).register();
-    let outcome = test(operations, fragment.depth, operations.stencil.reference, stored);
-    let update = Update { reads, source, writes: reads & outcome.writes, pixel: outcome.pixel };
-    await_pixel(pipe, spot(item), outcome.pixel.age());
-    let access = update.access(pipe);
+    let request = Request {
+        spot: spot((fragment, ticket)),
+        slot: ticket.slot,
+        depth: fragment.depth,
+        has_stencil: lit(false),
+        stencil: lit(0),
+    };
+    let demand =
+        Demand { asks: leaves(fragment.live & ticket.tests_early), request: request.now() };
+    let live = fragment.live & (pipe.at(TESTED, shared.passed) | !ticket.tests_early);
+    let (is_tested, tested) =
+        unstalled(pipe.finish((Wires::<Fragment> { live, ..fragment }, ticket)));
 
-    let live = fragment.live & (outcome.passed | !treatment.tests_early);
-    let tested = (Wires::<Fragment> { live, ..fragment }, live & !treatment.clears);
-    (pipe.finish(pipe.at(outcome.pixel.age() + 1, tested)), access)
+    let (quads, quads_fit) = survivors(is_tested, tested);
+    stream_out::<Survivors>("survivors", quads);
+    let is_left = is_tested & (tested.0.live | tested.0.last);
+    let (queued, fragments_fit) = catch(is_left, tested, FRAGMENTS_QUEUED, Stream::block_fifo);
+    has_room.set(quads_fit & fragments_fit);
+    (queued, demand)
 }
 
-/// Gathers the fragments to shade into their quads again.
+/// Gathers the fragments to shade into their quads again, and says whether more may come.
 #[named]
-fn survivors(fragments: Stream<(Wires<Fragment>, Value)>) -> Stream<Wires<Survivors>> {
-    let (fragment, is_shaded) = fragments.payload;
+fn survivors(arrives: Value, (fragment, ticket): Handled) -> (Stream<Wires<Survivors>>, Value) {
+    let is_shaded = fragment.live & !ticket.clears;
     let earlier = reg(zero::<[bool; 4]>());
     let place = concat(fragment.position.map(|at| at.bit(0)));
     let pixels: [Value; 4] = std::array::from_fn(|at| earlier[at] | is_shaded & place.eq(at));
-    when(fragments.fires(), || earlier.set(pixels.map(|it| it & !fragment.ends_quad)));
-    let ends = fragments.filter(|(fragment, _)| fragment.ends_quad);
-    ends.map(|_| Wires::<Survivors> { pixels, last: fragment.last })
+    when(arrives, || earlier.set(pixels.map(|it| it & !fragment.ends_quad)));
+    let quad = Wires::<Survivors> { pixels, last: fragment.last };
+    catch(arrives & fragment.ends_quad, quad, SURVIVORS_QUEUED, Stream::fifo)
 }
 
 /// The alpha test, the late tests, blending and the colour's write.
 #[named]
 fn after_shading(
-    fragments: Stream<(Handled, Wires<Shaded>)>,
-    stored: [Value; 2],
-    tested_late: Value,
-) -> [Wires<Access>; 2] {
+    fragments: Stream<(Handled, Turn)>,
+    colours: Stream<Wires<Shaded>>,
+    stored: Value,
+    shared: Shared,
+    config: &Config,
+) -> Late {
     let (item, pipe) = Pipeline::start(fragments);
-    let ((fragment, (handling, bank)), shaded) = item.register();
-    let (treatment, operations) = (handling.treatment, handling.treatment.operations);
-    let source = spot(item.0).register();
-    let [stored_colour, stored_depth] = pipe.at(source.age() + 1, stored).register();
+    let ((fragment, ticket), turn) = pipe.at(READING, item);
+    let (source, is_late) = (spot((fragment, ticket)), !ticket.tests_early);
+    let is_shaded = (item.0.0.live & !item.0.1.clears).register();
+    let ends = |flag: Value| pipe.fires(READING) & (turn.last & flag).now();
+    pipe.hold(is_shaded & !colours.valid);
+    colours.ready.set(ends(is_shaded));
+    let shaded = pipe.at(READING, colours.payload);
 
-    let alpha_passes =
-        passes(operations.alpha_test, shaded.colour[ALPHA], operations.alpha_reference);
-    let is_kept = (fragment.live & !shaded.discarded & alpha_passes).register();
-    let depth = shaded.has_depth.select(shaded.depth, fragment.depth);
-    let reference = shaded.has_stencil.select(shaded.stencil, operations.stencil.reference);
-    let outcome = test(operations, depth, reference, stored_depth);
-    let is_late = !treatment.tests_early;
-    let writes = is_kept & is_late & outcome.writes;
-    let tests = Update { reads: fragment.live & is_late, source, writes, pixel: outcome.pixel };
+    let request = Request {
+        spot: source,
+        slot: ticket.slot,
+        depth: shaded.has_depth.select(shaded.depth, fragment.depth),
+        has_stencil: shaded.has_stencil,
+        stencil: shaded.stencil,
+    };
+    let demand = Demand { asks: ends(fragment.live & is_late), request: request.now() };
 
-    let colour = treatment.clears.select(operations.blend.constant, shaded.colour);
-    let pixel = blend::paint(operations, colour, unpack::<Rgba>(stored_colour)).pack();
-    let writes = is_kept & (outcome.passed | !is_late) & any(operations.mask.colour);
-    let paints = Update { reads: fragment.live, source, writes, pixel };
-    await_pixel(pipe, spot(item.0), pixel.age());
-    let access = [paints, tests].map(|update| update.access(pipe));
+    let colour = ticket.clears.select([lit(CHANNEL_ONE); 4], shaded.colour);
+    let stored = unpack::<Rgba>(pipe.at(READING + 1, stored).register());
+    let slot = pipe.at(READING + 1, ticket.slot);
+    let operations = shared.settings.read(slot);
+    shared.settings.reach(slot);
+    let alpha_passes = passes(operations.alpha_test, colour[ALPHA], operations.alpha_reference);
+    let is_kept = (fragment.live & !(is_shaded & shaded.discarded) & alpha_passes).register();
+    let is_void = pipe.valid(TESTED - 1) & pipe.at(TESTED - 1, is_late & !is_kept).now();
 
-    let ends = (fragment.last & is_late, fragment.last & handling.closes_tile, bank);
-    let ends = pipe.finish(pipe.at(pixel.age() + 1, ends));
-    let (ends_late, closes_tile, bank) = ends.payload;
-    tested_late.set(ends.valid & ends_late);
-    output::<[bool; 2]>("finished", [!bank, bank].map(|it| it & ends.valid & closes_tile));
-    ends.discard();
-    access
+    let lanes = colour.len() / config.fragment_clocks as usize;
+    let painted = (0..lanes).map(|lane| {
+        let channel = |channels: [Value; 4]| {
+            turn.index.pick(&channels.into_iter().skip(lane).step_by(lanes).collect::<Vec<_>>())
+        };
+        blend::paint(operations, colour, stored, channel)
+    });
+    let pixel = gather(pipe, painted.collect(), colour.len());
+    await_pixel(pipe, spot(item.0), item.1.last, pixel.age());
+
+    let passed = pipe.at(TESTED, shared.passed) | !is_late;
+    let writes = turn.last & is_kept & any(operations.mask.colour) & passed;
+    let ends = [is_late, ticket.closes_tile].map(|it| it & fragment.last & turn.last);
+    let has_tester = pipe.valid(READING) & is_late.now();
+    let (is_done, (writes, destination, pixel, [ends_late, closes_tile])) =
+        unstalled(pipe.finish((writes, source, pixel, ends)));
+
+    shared.tested_late.set(is_done & ends_late);
+    let finished = reg(zero::<[bool; 2]>());
+    finished.set([!destination.bank, destination.bank].map(|it| it & is_done & closes_tile));
+    output::<[bool; 2]>("finished", finished);
+    let colour =
+        Wires::<Access> { source: source.now(), writes: is_done & writes, destination, pixel };
+    Late { demand, has_tester, is_void, colour }
+}
+
+/// The last `count` channels that were painted, of which these are the latest.
+#[named]
+fn gather(pipe: Pipeline, latest: Vec<Value>, count: usize) -> Value {
+    let earlier = reg(vec![Value::zero(Channel::FORMAT); count - latest.len()]).no_reset();
+    let channels = [pipe.at(latest.age(), earlier.clone()), latest.clone()].concat();
+    earlier.set(channels[latest.len()..].to_vec());
+    concat(channels)
 }

@@ -3,17 +3,57 @@
 use isa::memory::DepthStencil;
 use isa::state::{Operations, StencilAction};
 
+use super::settings::Settings;
 use crate::builder::*;
+use crate::tile::flow::unstalled;
+use crate::tile::record::{Access, Spot};
+
+/// The clocks from a [`Request`] to its outcome and its write.
+pub const TEST_CLOCKS: usize = 4;
+
+/// A fragment to test.
+#[derive(Clone, Copy, Bundle)]
+pub struct Request {
+    pub spot: Wires<Spot>,
+    /// Where its operations are.
+    pub slot: Value,
+    pub depth: Value,
+    /// Whether `stencil` replaces the reference.
+    pub has_stencil: Value,
+    pub stencil: Value,
+}
 
 /// What the tests make of a fragment.
 #[derive(Clone, Copy, Bundle)]
-pub struct Outcome {
+struct Outcome {
     /// Whether it passed both.
-    pub passed: Value,
+    passed: Value,
     /// Whether `pixel` may differ from the stored one.
-    pub writes: Value,
+    writes: Value,
     /// The depth and stencil to store.
-    pub pixel: Value,
+    pixel: Value,
+}
+
+/// Tests each request as it comes. Returns whether it passed, [`TEST_CLOCKS`] later, and the access
+/// to the depths. Nothing is written if it `is_void` in the clock before.
+#[named]
+pub fn test_each(
+    requests: Stream<Request>,
+    settings: &Settings,
+    stored: Value,
+    is_void: Value,
+) -> (Value, Wires<Access>) {
+    let source = requests.payload.spot;
+    let outcomes = requests.pipeline(|request, pipe| {
+        let stored = pipe.at(1, stored).register();
+        let operations = settings.read(pipe.at(1, request.slot));
+        let reference = request.has_stencil.select(request.stencil, operations.stencil.reference);
+        let outcome = test(operations, request.depth, reference, stored);
+        let writes = outcome.writes & !pipe.at(TEST_CLOCKS - 1, is_void);
+        pipe.at(TEST_CLOCKS, (request.spot, Outcome { writes, ..outcome }))
+    });
+    let (is_tested, (destination, Outcome { passed, writes, pixel })) = unstalled(outcomes);
+    (passed, Wires::<Access> { source, writes: is_tested & writes, destination, pixel })
 }
 
 /// Whether `incoming` compares with `stored` as a `Comparison` asks.
@@ -22,14 +62,9 @@ pub fn passes(comparison: Value, incoming: Value, stored: Value) -> Value {
     incoming.lt(stored).select(if_less, incoming.eq(stored).select(if_equal, if_greater))
 }
 
-/// Tests a fragment against a stored pixel, in two stages.
+/// Tests a fragment against a stored pixel, with the outcome a stage later.
 #[named]
-pub fn test(
-    operations: Wires<Operations>,
-    depth: Value,
-    reference: Value,
-    stored: Value,
-) -> Outcome {
+fn test(operations: Wires<Operations>, depth: Value, reference: Value, stored: Value) -> Outcome {
     let (stencil, mask) = (operations.stencil, operations.mask);
     let stored = unpack::<DepthStencil>(stored);
     let in_stencil =
@@ -46,7 +81,7 @@ pub fn test(
         depth: replaces_depth.select(depth, stored.depth),
     });
     let writes = replaces_depth | !action.is(StencilAction::Keep) & mask.stencil.ne(0);
-    Outcome { passed, writes, pixel }.register()
+    Outcome { passed, writes, pixel }
 }
 
 fn act(action: Value, stored: Value, reference: Value) -> Value {

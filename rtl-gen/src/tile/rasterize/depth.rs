@@ -3,30 +3,39 @@
 use isa::format::{Depth, DepthSlope};
 use isa::stream::DepthPlane;
 
-use super::coverage::Covered;
 use crate::builder::*;
-use crate::tile::flow::{Grid, within};
+use crate::tile::flow::within;
 use crate::tile::record::Fragment;
 
-/// A depth at a quad's pixel 0. No slope leads from beyond its range back into that of [`Depth`].
-pub const NEAR_DEPTH: Format = Format::signed(Depth::BITS + 3, DepthSlope::FRACTION);
-/// How far the search for quads may run ahead of the fragments.
-const QUADS_AHEAD: usize = 128;
+/// The whole digits that a [`near_depth`] has beyond those of a [`Depth`].
+const GUARD_BITS: u32 = 3;
+
+/// A quad that a primitive covers, or the primitive's last.
+#[derive(Clone, Copy, Bundle)]
+pub struct Covered {
+    /// Its column and row in the tile.
+    pub cell: [Value; 2],
+    pub covered: [Value; 4],
+    /// The [`near_depth`] at pixel 0.
+    pub depth: Value,
+    pub last: Value,
+}
+
+/// The same depth in fewer digits, or else another from which no slopes lead into the range of
+/// [`Depth`] either.
+pub fn near_depth(depth: Value) -> Value {
+    let kept = Depth::BITS + DepthSlope::FRACTION;
+    let guard = depth.bits(kept..).as_signed().saturate(sint(GUARD_BITS));
+    concat([depth.low(kept), guard]).as_signed().with_fraction(DepthSlope::FRACTION)
+}
 
 /// The fragments of `quads`. There is one of `planes` for each primitive.
 #[named]
 pub fn fragments(
     quads: Stream<Covered>,
     planes: Stream<Wires<DepthPlane>>,
-    grid: Grid,
 ) -> Stream<Wires<Fragment>> {
-    let quads = quads.map(|quad| {
-        let cell = quad.position.map(|at| at.bits(1..grid.side_log2));
-        (cell, quad.coverage.map(|it| it.ne(0)), quad.depth, quad.last)
-    });
-    let quads = quads.block_fifo(QUADS_AHEAD);
-    let (cell, covered, depth, last) = quads.payload;
-
+    let Covered { cell, covered, depth, last } = quads.payload;
     let next = reg(up_to(covered.len() - 1));
     let waiting: [Value; 4] = std::array::from_fn(|pixel| covered[pixel] & next.le(pixel));
     let pixel = first_set(&waiting);

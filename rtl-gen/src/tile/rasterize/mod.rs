@@ -1,45 +1,35 @@
 //! Finds the pixels of a tile that a primitive covers, and their depths (GL 1.2.1, 3.3 to 3.5).
 //!
 //! Each plane is evaluated exactly at a primitive's first quad, in 11 clocks, and stepped from
-//! there. Quads are found at one a clock, or one in 16 clocks if they are smooth, and leave both
-//! whole and as one fragment a clock. The queue between the two rates hides the empty quads.
+//! there. Quads are found at one a clock, or one in 16 clocks if they are smooth (18 for a disc),
+//! and leave both whole and as one fragment a clock. The queues hide the empty quads.
+//!
+//! The walk waits for room in those queues, so nothing between the two ever stalls.
 
 mod coverage;
 mod depth;
+mod prepare;
+mod walk;
+
+use std::array::from_fn;
 
 use isa::Config;
-use isa::format::{DashPhase, DepthSlope, DiscOffset, Edge, Pixel};
-use isa::stream::{Dashes, Primitive, Quad, Shape};
+use isa::stream::{Dashes, Primitive, Quad};
 
-use super::flow::{Grid, PRIMITIVES_QUEUED, running};
-use super::plane::{Edges, Plane, sides, sum_products};
+use super::flow::{PRIMITIVES_QUEUED, catch, unstalled};
 use super::record::{Fragment, ListedQuad};
-use super::walk::{Route, Step, first_pixel, walk};
 use crate::builder::*;
-use coverage::{Candidate, Outline, cover};
-use depth::{NEAR_DEPTH, fragments};
+use coverage::Sampling;
+use depth::{Covered, fragments, near_depth};
+use prepare::{Prepared, prepare};
+use walk::{Step, walk};
 
 /// The base-2 logarithm of a quad's side.
 const QUAD_LOG2: u32 = 1;
-/// The digits of a slope's fraction that the walk needs to follow a small triangle closely.
-const WALK_FRACTION: u32 = 4;
-/// A depth anywhere in the window, before it is held to the primitive's range.
-const FAR_DEPTH: Format = Format::signed(40, DepthSlope::FRACTION);
-
-/// A primitive, seen from a quad.
-#[derive(Clone, Copy, Bundle)]
-struct Planes {
-    edges: [Plane; 2],
-    /// Half a step is added, so that its floor is the rounded depth.
-    depth: Plane,
-    /// The stipple, with the phase of this quad.
-    dashes: Wires<Dashes>,
-    outline: Outline,
-    /// Whether the bounds start inside a quad, in x and in y.
-    odd_start: [Value; 2],
-    /// Likewise, end.
-    odd_end: [Value; 2],
-}
+/// How far the search for quads may run ahead of the fragments.
+const QUADS_AHEAD: usize = 128;
+/// How many quads may lie between here and shading.
+const QUADS_QUEUED: usize = 256;
 
 /// The rasterizer. Its primitives' bounds lie within one tile.
 #[named]
@@ -47,81 +37,71 @@ pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("rasterize", || {
         let [primitives, depths] = stream_in::<Primitive>("primitives").fork();
         let depths = depths.map(|primitive| primitive.depth).fifo(PRIMITIVES_QUEUED);
-        let candidates = walk(prepare(primitives)).pipeline(follow);
-        let [quads, pixels] = cover(candidates).fork();
-        let quads = quads.map(|it| Wires::<ListedQuad> {
-            quad: Wires::<Quad> { position: it.position, coverage: it.coverage, edges: it.edges },
-            last: it.last,
-        });
+        let starts = reg(BIT);
+        let (is_due, next) = prepare(primitives, starts, config);
+        let current = reg(next).no_reset();
+        when(starts, || current.set(next));
+        let steps = walk(starts, next.route, current.outline);
+        starts.set(is_due & !steps.valid & !starts);
+        follow(&steps, current);
+
+        let has_room = reg(BIT);
+        let sampling = Sampling::new(steps.valid, current.outline);
+        let ((step, look), pipe) = Pipeline::start(sampling.looks(steps, has_room));
+        let (edges, depth) = pipe.at(1, (current.edges, near_depth(current.depth)));
+        let allowed = allowed(pipe, step, current).map(|it| it & look.counts);
+        let pixels = sampling.cover(pipe, edges, allowed, look.last);
+        let (coverage, covered) = (pixels.map(|it| it.0), pixels.map(|it| it.1));
+        let tile = pipe.at(2, current.tile);
+        let position = from_fn(|axis| concat([step.cell[axis], tile[axis]]) << QUAD_LOG2);
+        let quad = Wires::<Quad> { position, coverage, edges };
+        let found = (
+            Wires::<ListedQuad> { quad, last: step.last },
+            Covered { cell: step.cell, covered, depth, last: step.last },
+            look.last & (step.last | any(covered)),
+        );
+        let (is_valid, (quad, covered, is_found)) = unstalled(pipe.finish(found));
+
+        let is_found = is_valid & is_found;
+        let (quads, quads_fit) = catch(is_found, quad, QUADS_QUEUED, Stream::block_fifo);
+        let (covered, covered_fit) = catch(is_found, covered, QUADS_AHEAD, Stream::block_fifo);
+        has_room.set(quads_fit & covered_fit);
         stream_out::<ListedQuad>("quads", quads);
-        stream_out::<Fragment>("fragments", fragments(pixels, depths, Grid::new(config)));
+        stream_out::<Fragment>("fragments", fragments(covered, depths));
     })
 }
 
-/// Evaluates every plane at the first quad.
+/// Moves the `current` planes along the walk. They reach a step's quad as it enters stage 1.
 #[named]
-fn prepare(primitives: Stream<Wires<Primitive>>) -> Stream<(Route, Planes)> {
-    let measured = primitives.pipeline(|primitive, _| {
-        let edges = Edges::new(primitive.corners, first_pixel(primitive.bounds, QUAD_LOG2));
-        // A disc has no stipple, so the two share a product.
-        let (dashes, [x, y]) = (primitive.dashes, first_pixel(primitive.bounds, QUAD_LOG2));
-        let radius = primitive.radius.round(DiscOffset::FRACTION).digits();
-        let dashed = [dashes.step.digits(), dashes.along_y.select(y, x)];
-        let factors = primitive.shape.is(Shape::Disc).select([radius; 2], dashed);
-        (primitive, edges, factors).register()
+fn follow(steps: &Stream<Step>, current: Prepared) {
+    let has_moved = reg(BIT);
+    has_moved.set(steps.fires() & !steps.payload.last);
+    let Wires::<Dashes> { phase, step: pace, along_y, .. } = current.dashes;
+    let planes = [
+        (current.edges[0], current.outline.slopes[0]),
+        (current.edges[1], current.outline.slopes[1]),
+        (current.depth, current.depth_slope),
+        (phase, [along_y.select(0, pace), along_y.select(pace, 0)]),
+    ];
+    when(has_moved, || {
+        for (value, slope) in planes {
+            value.set(steps.payload.arrival.follow(value, slope.map(|it| it << QUAD_LOG2)));
+        }
     });
-    let summed = sum_products(measured, |(primitive, edges, factors)| {
-        let [u, v] = edges.slopes;
-        vec![edges.terms(u), edges.terms(v), edges.terms(primitive.depth.slope), vec![factors]]
-    });
-    summed.pipeline(|((primitive, edges, _), sums), _| {
-        let Wires::<Primitive> { shape, smooth, area, bounds, depth, dashes, .. } = primitive;
-        let (rise, product) = (sums[2].floor(DepthSlope::FRACTION), sums[3]);
-        let rounded = (rise + (depth.origin | lit(1).scale(-1))).wrap(FAR_DEPTH);
-        let travelled = product.low(DashPhase::BITS).reinterpret(DashPhase::FORMAT);
-        let radius_squared = product.low(2 * DiscOffset::BITS);
-        let planes = Planes {
-            edges: edges.planes(&sums),
-            depth: Plane { value: rounded, slope: depth.slope },
-            dashes: Wires::<Dashes> { phase: dashes.phase.wrapping_add(travelled), ..dashes },
-            outline: Outline { shape, smooth, area, radius_squared },
-            odd_start: bounds.start.map(|start| start.bit(0)),
-            odd_end: bounds.end.map(|end| end.bit(0)),
-        };
-        let sides = sides(planes.edges, area, shape).register();
-        (Route::new(bounds, sides, QUAD_LOG2, WALK_FRACTION).register(), planes)
-    })
 }
 
-/// Steps the planes along the walk, and keeps the quads that are worth a closer look.
+/// The pixels of a step's quad that are in the bounds and in no gap of the stipple.
 #[named]
-fn follow((step, planes): (Step, Planes), pipe: Pipeline) -> Candidate {
-    let stepped = |plane: Plane, format: Format| {
-        let by_quads = Plane { slope: plane.slope.map(|slope| slope << QUAD_LOG2), ..plane };
-        let value = running(pipe, 0, format, |before| step.arrival.follow(by_quads, before));
-        Plane { value, ..plane }
-    };
-    let edges = planes.edges.map(|edge| stepped(edge, Edge::FORMAT));
-    let depth = stepped(planes.depth, FAR_DEPTH).value.saturate(NEAR_DEPTH);
-    let Wires::<Dashes> { phase, step: pace, along_y, gaps } = planes.dashes;
-    let along = [!along_y, along_y];
-    let dash = Plane { value: phase, slope: along.map(|along| along.select(pace, 0)) };
-    let phase = stepped(dash, DashPhase::FORMAT).value;
-    pipe.keep((step.touches | step.last).register());
-
-    let [is_gap, next_is_gap] =
-        [phase, phase.wrapping_add(pace)].map(|phase| phase.floor(0).pick(&gaps.flags()));
-    let allowed = std::array::from_fn(|pixel| {
+fn allowed(pipe: Pipeline, step: Step, current: Prepared) -> [Value; 4] {
+    let Wires::<Dashes> { phase, step: pace, along_y, gaps } = current.dashes;
+    let dashes = pipe.at(1, [phase, phase.wrapping_add(pace)].map(|it| it.floor(0))).register();
+    let [is_gap, next_is_gap] = dashes.map(|dash| dash.pick(&gaps.flags()));
+    from_fn(|pixel| {
         let is_second = [0, 1].map(|axis| pixel >> axis & 1 == 1);
         let outside = any([0, 1].map(|axis| match is_second[axis] {
-            false => step.at_first[axis] & planes.odd_start[axis],
-            true => step.at_last[axis] & planes.odd_end[axis],
+            false => step.at_first[axis] & current.odd_start[axis],
+            true => step.at_last[axis] & current.odd_end[axis],
         }));
-        let moved_on = any([0, 1].map(|axis| along[axis] & is_second[axis]));
-        step.touches & !outside & !moved_on.select(next_is_gap, is_gap)
-    });
-    let position = step.cell.map(|cell| (cell << QUAD_LOG2).fit(Pixel::FORMAT));
-    Candidate { position, edges, depth, outline: planes.outline, allowed, last: step.last }
-        .aligned()
-        .register()
+        !outside & !along_y.pick(&is_second.map(lit)).select(next_is_gap, is_gap)
+    })
 }

@@ -2,8 +2,9 @@
 
 use isa::Config;
 use isa::format::MAX_SIDE;
-use isa::state::{Operations, Rectangle};
+use isa::state::{Operations, Rectangle, Stencil, StencilAction, WriteMask};
 use rand::prelude::*;
+use refmodel::rasterize::Rasterizer;
 use sinopia_testbenches::bench::Stalls;
 
 use super::random;
@@ -70,6 +71,25 @@ fn a_thin_diagonal_touches_few_of_the_tiles_in_its_bounds() {
     rig.finish();
     let (tiles, clocks_to_load) = (15, 2200);
     assert!(rig.bench.cycles() < (tiles + 3) * clocks_to_load, "{}", rig.bench.cycles());
+}
+
+#[test]
+fn slivers_and_lines_with_far_corners_reach_every_tile_that_they_cover() {
+    let mut rig = Rig::new(&Config::SMALL, Stalls::None, [130, 130]);
+    let mask = WriteMask { stencil: u8::MAX, ..WriteMask::default() };
+    let counting = Stencil { on_pass: StencilAction::IncrementWrap, ..Operations::PLAIN.stencil };
+    let state = rig.operations(Operations { stencil: counting, mask, ..Operations::PLAIN });
+    let (area, mut drawn) = (rig.area(), 0);
+    while drawn < 400 {
+        let reach = *[10, 60, 4000].choose(&mut rig.random).unwrap();
+        let primitive = random::primitive(&mut rig.random, &area, reach);
+        let quads = Rasterizer::new(&primitive).quads(&area).take(101).count();
+        if (1..=100).contains(&quads) && (reach == 10 || !primitive.smooth) {
+            rig.draw(primitive, &state);
+            drawn += 1;
+        }
+    }
+    rig.finish();
 }
 
 #[test]

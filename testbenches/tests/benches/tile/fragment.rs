@@ -8,7 +8,7 @@ use sinopia_testbenches::bench::Stalls;
 
 use super::bin::scatter;
 use super::random;
-use super::rig::Rig;
+use super::rig::{CONFIGS, Rig};
 
 const DEPTH_TESTED: Operations =
     Operations { depth_test: Comparison::Less, mask: WriteMask::ALL, ..Operations::PLAIN };
@@ -24,15 +24,17 @@ fn cover(rig: &mut Rig, operations: Operations, depth: u32) {
 
 #[test]
 fn every_operation_gives_the_models_pixel() {
-    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(1), [6, 4]);
-    // So few states share a pass that none hides what another did.
-    for _ in 0..150 {
-        for depth in [7, DEPTH_ONE / 2] {
-            let state = random::fragment_state(&mut rig.random);
-            cover(&mut rig, state.operations, depth);
+    for config in CONFIGS {
+        let mut rig = Rig::new(&config, Stalls::Random(1), [6, 4]);
+        // So few states share a pass that none hides what another did.
+        for _ in 0..150 {
+            for depth in [7, DEPTH_ONE / 2] {
+                let state = random::fragment_state(&mut rig.random);
+                cover(&mut rig, state.operations, depth);
+            }
+            rig.finish();
+            rig.bind_target();
         }
-        rig.finish();
-        rig.bind_target();
     }
 }
 
@@ -41,12 +43,14 @@ fn early_and_late_fragments_of_one_pixel_stay_in_order() {
     for (stalls, size) in
         [(Stalls::None, [1, 1]), (Stalls::Random(2), [2, 1]), (Stalls::Random(3), [3, 3])]
     {
-        let mut rig = Rig::new(&Config::STANDARD, stalls, size);
-        let area = rig.area();
-        for _ in 0..12 {
-            scatter(&mut rig, area, 30, 3);
-            rig.finish();
-            rig.bind_target();
+        for config in CONFIGS {
+            let mut rig = Rig::new(&config, stalls, size);
+            let area = rig.area();
+            for _ in 0..12 {
+                scatter(&mut rig, area, 30, 3);
+                rig.finish();
+                rig.bind_target();
+            }
         }
     }
 }
@@ -77,4 +81,17 @@ fn large_blended_triangles_take_a_clock_a_fragment_with_their_loads_and_stores_h
     });
     let (clocks, fragments) = (many.0 - few.0, many.1 - few.1);
     assert!(clocks * 99 < fragments * 100, "{clocks} clocks for {fragments} more fragments");
+}
+
+#[test]
+fn a_blended_fragment_takes_four_clocks_where_the_lanes_are_shared() {
+    let [few, many] = [1, 3].map(|layers| {
+        let mut rig = Rig::new(&Config::SMALL, Stalls::None, [32, 32]);
+        let blend = Blend { equation: Equation::Add, ..random::any::<Blend>(&mut rig.random) };
+        (0..layers).for_each(|_| cover(&mut rig, Operations { blend, ..Operations::PLAIN }, 0));
+        rig.finish();
+        (rig.bench.cycles(), rig.shaded as u64)
+    });
+    let (clocks, fragments) = (many.0 - few.0, many.1 - few.1);
+    assert!(clocks * 10 < fragments * 41, "{clocks} clocks for {fragments} more fragments");
 }

@@ -22,6 +22,9 @@ use rtl_gen::shading::{ShadingPrimitive, ShadingQuad};
 use rtl_gen::tile::{READERS, WRITERS};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
+/// The presets between which the tile half differs.
+pub const CONFIGS: [Config; 2] = [Config::STANDARD, Config::SMALL];
+
 /// The stand-in for shading answers in batches this many clocks apart,
 const BATCH_CLOCKS: u64 = 8;
 /// and this many batches late, which is about as long as shading takes.

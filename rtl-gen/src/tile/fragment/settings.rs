@@ -1,0 +1,57 @@
+//! Keeps the operations of the primitives in flight, so that a fragment carries only their slot.
+
+use isa::state::Operations;
+
+use crate::builder::*;
+use crate::tile::flow::{PRIMITIVES_QUEUED, within};
+use crate::tile::record::Handling;
+
+/// The slots form a ring, of the depth that a LUT RAM has anyway.
+const SLOT: Format = uint(4);
+
+/// What a fragment carries of its primitive's [`Handling`].
+#[derive(Clone, Copy, Bundle)]
+pub struct Ticket {
+    pub slot: Value,
+    pub tests_early: Value,
+    pub clears: Value,
+    pub closes_tile: Value,
+    /// The bank that holds its tile.
+    pub bank: Value,
+}
+
+/// The ring of operations.
+pub struct Settings {
+    slots: Memory<Wires<Operations>>,
+    oldest: Value,
+}
+
+#[named]
+impl Settings {
+    /// Takes a slot for each handling that is new, and gives every one a ticket.
+    pub fn new(handlings: Stream<Wires<Handling>>, banks: Stream<Value>) -> (Self, Stream<Ticket>) {
+        let slots = lut_ram(1 << SLOT.bits, zero::<Operations>());
+        let [oldest, free] = [reg(SLOT), reg(SLOT)];
+        let Wires::<Handling> { treatment, is_new, closes_tile } = handlings.payload;
+        when(handlings.valid, || slots.write(free, treatment.operations));
+        let admitted = handlings.gate(!is_new | free.wrapping_add(1).ne(oldest));
+        when(admitted.fires() & is_new, || free.increment());
+
+        let (tests_early, clears) = (treatment.tests_early, treatment.clears);
+        let slot = free.wrapping_sub(!is_new);
+        let ticket = Ticket { slot, tests_early, clears, closes_tile, bank: lit(false) };
+        let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED).register();
+        let placed = within(tickets, banks, |it| it.closes_tile);
+        (Self { slots, oldest }, placed.map(|(ticket, bank)| Ticket { bank, ..ticket }).register())
+    }
+
+    /// The operations in a slot, a stage later. Synthesis copies only the members that are used.
+    pub fn read(&self, slot: Value) -> Wires<Operations> {
+        self.slots.read(slot)
+    }
+
+    /// Frees the slots before this one.
+    pub fn reach(&self, slot: Value) {
+        self.oldest.set(slot);
+    }
+}
