@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: demo test setup reference
+.PHONY: bitstreams demo test setup reference
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -12,6 +12,14 @@ demo:
 # Runs every test, piglit among them. Needs no display.
 test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
+
+# Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
+BOARDS ?= ulx3s-85f ulx3s-45f
+bitstreams: $(BOARDS:%=bitstream-%)
+
+bitstream-%:
+	@scripts/set-up bitstreams
+	$(CARGO) run --release --locked -- synth --board $*
 
 # Writes the command and state reference from its declarations.
 reference:

@@ -3,7 +3,9 @@
 use isa::config::Config;
 use isa::field::{S, U};
 use rtl_gen::builder::*;
-use sinopia_fpga::{Options, Step, synthesize, unit};
+use sinopia_fpga::bitstream::Design;
+use sinopia_fpga::board::Board;
+use sinopia_fpga::{Family, Options, Step, area, synthesize, unit};
 
 #[named]
 fn sample() -> Result<Unit> {
@@ -36,4 +38,59 @@ fn a_unit_is_mapped_to_hard_blocks_and_timed() {
 fn an_unknown_unit_is_named() {
     let error = unit("teapot", &Config::load("standard").unwrap()).unwrap_err();
     assert!(error.to_string().starts_with("there is no unit `teapot`: choose from"));
+}
+
+#[test]
+fn other_families_get_hard_blocks_too() {
+    for family in [Family::Xilinx, Family::Gowin] {
+        let report = area(&sample().unwrap(), family, None, &mut |_| ()).unwrap();
+        // In logic the products alone would take a thousand LUTs, and the RAMs 32,768 flip-flops.
+        assert!(report.multipliers >= 2 && report.block_rams == 2, "{family}: {report}");
+        assert!((20..500).contains(&report.luts), "{family}: {report}");
+        assert!((20..300).contains(&report.flip_flops), "{family}: {report}");
+    }
+    let refusal = "altera".parse::<Family>().unwrap_err();
+    assert_eq!(refusal, "there is no family \"altera\": choose from ecp5, xilinx, gowin");
+}
+
+/// A counter on the ULX3S's pins, with an oscillator of this frequency.
+fn blinker(mhz: u32) -> Design {
+    let mut design = Design::of(Board::named("ulx3s-45f").unwrap()).unwrap();
+    design.top = Unit::build("blinker", || {
+        let count = reg(uint(48)).named("count");
+        count.set(count.wrapping_add(1));
+        output::<bool>("led", count.top(1));
+    })
+    .unwrap();
+    let pins = [("clock", "G2"), ("reset", "R1"), ("led", "B2")];
+    let pins = pins.map(|(port, site)| format!("LOCATE COMP \"{port}\" SITE \"{site}\";\n"));
+    design.constraints = format!("{}FREQUENCY PORT \"clock\" {mhz} MHZ;\n", pins.concat());
+    design.clocks = vec![("core".into(), mhz.into())];
+    design
+}
+
+#[test]
+fn a_bitstream_is_written_only_if_its_clock_is_met() {
+    let out = tempfile::tempdir().unwrap();
+    let file = out.path().join("sinopia-ulx3s-45f-v3.1.bit");
+
+    let missed = blinker(500).build(out.path(), &mut |_| ()).unwrap();
+    assert!(missed.bitstream.is_none() && !file.exists());
+    let text = missed.to_string();
+    assert!(text.contains("needs 500.00: missed") && text.contains("ns  count"), "{text}");
+
+    let met = blinker(25).build(out.path(), &mut |_| ()).unwrap();
+    assert_eq!(met.bitstream.as_ref(), Some(&file));
+    assert_eq!((met.chip.luts, met.chip.multipliers, met.report.flip_flops), (43_848, 72, 48));
+    let bytes = std::fs::read(file).unwrap();
+    let holds = |part: &[u8]| bytes.windows(part.len()).any(|it| it == part);
+    assert!(holds(b"LFE5U-45F-6CABGA381") && holds(&[0xff, 0xff, 0xbd, 0xb3]), "no preamble");
+}
+
+#[test]
+fn a_clock_that_the_design_lacks_is_an_error() {
+    let mut design = blinker(25);
+    design.clocks[0].1 = 20.0;
+    let error = design.build(tempfile::tempdir().unwrap().path(), &mut |_| ()).unwrap_err();
+    assert!(error.to_string().ends_with("no core clock of 20.00 MHz"), "{error}");
 }

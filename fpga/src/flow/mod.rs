@@ -1,20 +1,24 @@
-//! The synthesis flow: Yosys and nextpnr, for the Lattice ECP5.
+//! The synthesis flow: Yosys for any [`Family`], then nextpnr and ecppack for the Lattice ECP5.
 
+pub mod bitstream;
+mod family;
 mod harness;
 mod report;
 mod tools;
+mod workshop;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use family::Family;
 use isa::config::Config;
+use report::Timing;
 pub use report::{Hop, Report};
 use rtl_gen::builder::{self, Unit};
 use rtl_gen::registry;
-use rtl_gen::tools::write_files;
-use tools::Tools;
+use workshop::Workshop;
 
-/// The chip: an LFE5U-85F of speed grade 6, as on the ULX3S.
+/// The chip that units are measured on: an LFE5U-85F of speed grade 6, as on the ULX3S.
 const CHIP: [&str; 5] = ["--85k", "--package", "CABGA381", "--speed", "6"];
 /// The clock that placement and routing aim for.
 const TARGET_MHZ: &str = "70";
@@ -87,30 +91,39 @@ pub fn synthesize(
     options: Options,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Report, Error> {
-    let temporary = tempfile::tempdir().map_err(|it| Error::File(std::env::temp_dir(), it))?;
-    let directory = options.out.unwrap_or(temporary.path());
+    let workshop = Workshop::open(options.out, progress)?;
+    let report = map(&workshop, unit, Family::Ecp5, progress)?;
+    if options.area_only {
+        return Ok(report);
+    }
+    progress(Step::Routing);
+    let aim = ["--freq", TARGET_MHZ, "--seed", "1"];
+    let routed = workshop.route(&[&CHIP[..], &aim].concat(), &mut |_| ())?;
+    let timing = Timing::of(&routed).pop().ok_or_else(|| workshop.lacks("clock"))?;
+    Ok(report.with_timing(timing))
+}
+
+/// The area of one unit in any family. The Verilog and the logs are left in `out`, if it is given.
+pub fn area(
+    unit: &Unit,
+    family: Family,
+    out: Option<&Path>,
+    progress: &mut dyn FnMut(Step),
+) -> Result<Report, Error> {
+    map(&Workshop::open(out, progress)?, unit, family, progress)
+}
+
+fn map(
+    workshop: &Workshop,
+    unit: &Unit,
+    family: Family,
+    progress: &mut dyn FnMut(Step),
+) -> Result<Report, Error> {
+    progress(Step::Synthesizing);
     let mut files = unit.files();
     files.push((format!("{}.v", harness::MODULE), harness::verilog(unit)));
-    let sources: Vec<_> = files.iter().map(|(name, _)| name.as_str()).collect();
-    let script = format!(
-        "read_verilog {}\nsynth_ecp5 -abc9 -nowidelut -top {} -json netlist.json\n\
-         tee -q -o area.json stat -json\n",
-        sources.join(" "),
-        harness::MODULE,
-    );
-    files.push(("synthesis.ys".into(), script));
-    write_files(directory, &files).map_err(|error| Error::File(directory.into(), error))?;
-
-    let tools = Tools::find(progress)?;
-    progress(Step::Synthesizing);
-    tools::run(&tools.yosys, directory, "yosys.log", &["-s", "synthesis.ys"])?;
-    let mut report = Report::of_area(&directory.join("area.json"), &unit.module())?;
-    if !options.area_only {
-        progress(Step::Routing);
-        let files = ["--json", "netlist.json", "--report", "timing.json"];
-        let aim = ["--freq", TARGET_MHZ, "--timing-allow-fail", "--seed", "1"];
-        tools::run(&tools.nextpnr, directory, "nextpnr.log", &[&CHIP[..], &files, &aim].concat())?;
-        report.add_timing(&directory.join("timing.json"))?;
-    }
-    Ok(report)
+    Ok(Report::of_area(
+        &workshop.synthesize(files, harness::MODULE, &unit.module(), family)?,
+        family,
+    ))
 }

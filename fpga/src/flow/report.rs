@@ -1,27 +1,25 @@
 //! Reads area and timing from the tools' reports.
 
-use std::path::Path;
-use std::{fmt, fs, io};
+use std::fmt;
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::{Error, harness};
+use super::family::Cells;
+use super::{Family, harness};
 
-/// The LUT4 sites that each kind of cell takes. A LUT RAM takes four, and two for its write port.
-const LUT_SITES: [(&str, u64); 3] = [("LUT4", 1), ("CCU2C", 2), ("TRELLIS_DPR16X4", 6)];
 /// Yosys names a net that it made after a neighbour, followed by one of these.
 const MADE_UP: [&str; 9] =
     ["_LUT4", "_CCU2C", "_TRELLIS", "_PFUMX", "_L6MUX", "_MULT18", "_DP16KD", "$", "["];
 
-/// What a unit costs on an ECP5.
+/// What a design costs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Report {
-    /// LUT4 sites, with those of carry chains and LUT RAM.
+    /// LUT sites, with those of carry chains and LUT RAM.
     pub luts: u64,
     /// Flip-flops.
     pub flip_flops: u64,
-    /// 18 x 18 multipliers.
+    /// Multiplier blocks: 18 x 18 on an ECP5.
     pub multipliers: u64,
     /// Block RAMs of 18 kbit.
     pub block_rams: u64,
@@ -40,49 +38,79 @@ pub struct Hop {
     pub arrival_ns: f64,
 }
 
-fn read_json(path: &Path) -> Result<Value, Error> {
-    let read = || Ok::<_, io::Error>(serde_json::from_slice(&fs::read(path)?)?);
-    read().map_err(|error| Error::File(path.into(), error))
-}
-
-fn lacks(path: &Path, what: &str) -> Error {
-    Error::File(path.into(), io::Error::other(format!("it gives no {what}")))
+/// How one clock fared in routing.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Timing {
+    /// The frequency that the constraints give it.
+    pub aim_mhz: f64,
+    pub fmax_mhz: f64,
+    pub critical_path: Vec<Hop>,
 }
 
 impl Report {
-    pub(crate) fn of_area(path: &Path, module: &str) -> Result<Self, Error> {
-        let statistics = read_json(path)?;
-        let cells = statistics["modules"][format!("\\{module}")].get("num_cells_by_type");
-        let cells = cells.ok_or_else(|| lacks(path, "cell counts"))?;
-        let count = |kind: &str| cells[kind].as_u64().unwrap_or(0);
-        Ok(Self {
-            luts: LUT_SITES.iter().map(|(kind, sites)| count(kind) * sites).sum(),
-            flip_flops: count("TRELLIS_FF"),
-            multipliers: count("MULT18X18D"),
-            block_rams: count("DP16KD") + count("PDPW16KD"),
+    /// The area of so many cells of each kind.
+    pub(super) fn of_area(cells: &Map<String, Value>, family: Family) -> Self {
+        let total = |kinds: Cells| {
+            let taken = cells.iter().filter_map(|(cell, count)| {
+                let (_, each) = kinds.iter().find(|(kind, _)| cell.starts_with(kind))?;
+                Some(each * count.as_f64()?)
+            });
+            taken.sum::<f64>().ceil() as u64
+        };
+        let resources = family.resources();
+        Self {
+            luts: total(resources.luts),
+            flip_flops: total(resources.flip_flops),
+            multipliers: total(resources.multipliers),
+            block_rams: total(resources.block_rams),
             ..Self::default()
-        })
+        }
     }
 
-    pub(crate) fn add_timing(&mut self, path: &Path) -> Result<(), Error> {
-        let timing = read_json(path)?;
-        let clock = timing["fmax"].as_object().and_then(|clocks| clocks.values().next());
-        let fmax = clock.and_then(|clock| clock["achieved"].as_f64());
-        self.fmax_mhz = Some(hundredths(fmax.ok_or_else(|| lacks(path, "clock"))?));
-        let is_clocked = |end: &Value| end.as_str().is_some_and(|it| it.starts_with("posedge"));
-        let mut paths = timing["critical_paths"].as_array().into_iter().flatten();
-        let slowest = paths.find(|path| is_clocked(&path["from"]) && is_clocked(&path["to"]));
-        let steps = slowest.and_then(|it| it["path"].as_array()).map_or(&[][..], Vec::as_slice);
-        let mut arrival = 0.0;
-        for step in steps {
-            arrival += step["delay"].as_f64().unwrap_or(0.0);
-            let end = || step["to"]["cell"].as_str().filter(|_| step["type"] == "setup");
-            let Some(signal) = step["net"].as_str().or_else(end).map(rust_name) else { continue };
-            self.critical_path.pop_if(|last| last.signal == signal);
-            self.critical_path.push(Hop { signal, arrival_ns: hundredths(arrival) });
-        }
-        Ok(())
+    pub(super) fn with_timing(self, timing: Timing) -> Self {
+        Self { fmax_mhz: Some(timing.fmax_mhz), critical_path: timing.critical_path, ..self }
     }
+
+    /// The area as a line of text, with the LUTs by the family's name for them.
+    pub fn area(&self, family: Family) -> String {
+        let Self { luts, flip_flops, multipliers, block_rams, .. } = self;
+        let lut = family.lut();
+        format!(
+            "{luts} {lut}, {flip_flops} flip-flops, {multipliers} multipliers, \
+             {block_rams} block RAMs"
+        )
+    }
+}
+
+impl Timing {
+    /// Every clock in nextpnr's report.
+    pub fn of(report: &Value) -> Vec<Self> {
+        let clocks = report["fmax"].as_object().into_iter().flatten();
+        let timing = |(net, clock): (&String, &Value)| {
+            let is_it = |end: &Value| end.as_str() == Some(&format!("posedge {net}"));
+            let mut paths = report["critical_paths"].as_array().into_iter().flatten();
+            let slowest = paths.find(|path| is_it(&path["from"]) && is_it(&path["to"]));
+            let steps = slowest.and_then(|it| it["path"].as_array());
+            Some(Self {
+                aim_mhz: clock["constraint"].as_f64()?,
+                fmax_mhz: hundredths(clock["achieved"].as_f64()?),
+                critical_path: hops(steps.map_or(&[], Vec::as_slice)),
+            })
+        };
+        clocks.filter_map(timing).collect()
+    }
+}
+
+fn hops(steps: &[Value]) -> Vec<Hop> {
+    let (mut hops, mut arrival) = (Vec::<Hop>::new(), 0.0);
+    for step in steps {
+        arrival += step["delay"].as_f64().unwrap_or(0.0);
+        let end = || step["to"]["cell"].as_str().filter(|_| step["type"] == "setup");
+        let Some(signal) = step["net"].as_str().or_else(end).map(rust_name) else { continue };
+        hops.pop_if(|last| last.signal == signal);
+        hops.push(Hop { signal, arrival_ns: hundredths(arrival) });
+    }
+    hops
 }
 
 fn hundredths(number: f64) -> f64 {
@@ -95,15 +123,18 @@ fn rust_name(net: &str) -> String {
     net[..end.unwrap_or(net.len())].into()
 }
 
+impl fmt::Display for Hop {
+    fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
+        write!(to, "{:7.2} ns  {}", self.arrival_ns, self.signal)
+    }
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
-        let Self { luts, flip_flops, multipliers, block_rams, .. } = self;
-        write!(to, "{luts} LUT4, {flip_flops} flip-flops, {multipliers} multipliers, ")?;
-        write!(to, "{block_rams} block RAMs")?;
+        to.write_str(&self.area(Family::Ecp5))?;
         if let Some(fmax) = self.fmax_mhz {
             write!(to, ", {fmax:.1} MHz\ncritical path:")?;
         }
-        let mut hops = self.critical_path.iter();
-        hops.try_for_each(|hop| write!(to, "\n{:7.2} ns  {}", hop.arrival_ns, hop.signal))
+        self.critical_path.iter().try_for_each(|hop| write!(to, "\n{hop}"))
     }
 }

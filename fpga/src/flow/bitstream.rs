@@ -1,0 +1,207 @@
+//! Takes a whole design to a bitstream, if it meets its clocks.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use rtl_gen::builder::Unit;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::report::Timing;
+use super::workshop::Workshop;
+use super::{Error, Family, Hop, Report, Step, tools};
+use crate::board::Board;
+
+/// How far nextpnr's idea of a clock may be from ours, as a ratio: it rounds periods.
+const SAME_CLOCK: f64 = 1e-3;
+const CONSTRAINTS: &str = "constraints.lpf";
+const CONFIGURATION: &str = "routed.config";
+
+/// What to build.
+#[non_exhaustive]
+pub struct Design {
+    /// The bitstream's name, without `.bit`.
+    pub name: String,
+    /// The hardware, whose ports are the chip's pins.
+    pub top: Unit,
+    /// What tells nextpnr the chip.
+    pub chip: &'static [&'static str],
+    /// The pins and the oscillator, in Lattice's LPF.
+    pub constraints: String,
+    /// Each clock's name and its frequency in MHz, the core's first. They must be what the
+    /// constraints and the PLL give.
+    pub clocks: Vec<(String, f64)>,
+    /// Where the placer's random choices start.
+    pub seed: u64,
+}
+
+/// A design after routing.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Routed {
+    /// Its area, and the timing of its first clock.
+    #[serde(flatten)]
+    pub report: Report,
+    /// What the chip has of the same resources.
+    pub chip: Capacity,
+    /// Every clock.
+    pub clocks: Vec<Clock>,
+    /// The file, which is written only if every clock is met.
+    pub bitstream: Option<PathBuf>,
+}
+
+/// The resources of a chip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Capacity {
+    /// LUT4 sites.
+    pub luts: u64,
+    /// Flip-flops.
+    pub flip_flops: u64,
+    /// 18 x 18 multipliers.
+    pub multipliers: u64,
+    /// Block RAMs of 18 kbit.
+    pub block_rams: u64,
+}
+
+/// How one clock fared.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Clock {
+    /// Its name in the [`Design`].
+    pub name: String,
+    /// The frequency that it has.
+    pub mhz: f64,
+    /// The highest that its paths allow.
+    pub fmax_mhz: f64,
+    /// The slowest of them.
+    pub critical_path: Vec<Hop>,
+}
+
+impl Clock {
+    /// Whether its paths are short enough.
+    pub fn is_met(&self) -> bool {
+        self.fmax_mhz >= self.mhz
+    }
+}
+
+impl Design {
+    /// A board's whole design.
+    pub fn of(board: &Board) -> Result<Self, Error> {
+        Ok(Self {
+            name: format!("sinopia-{}", board.full_name()),
+            top: board.top()?,
+            chip: board.chip,
+            constraints: board.constraints.into(),
+            clocks: board.clocks().iter().map(|clock| (clock.name.into(), clock.mhz())).collect(),
+            seed: 1,
+        })
+    }
+
+    /// Its area alone. The Verilog and the log are left in `out`, if it is given.
+    pub fn area(&self, out: Option<&Path>, news: &mut dyn FnMut(String)) -> Result<Report, Error> {
+        self.synthesize(&open(out, news)?, news)
+    }
+
+    fn synthesize(
+        &self,
+        workshop: &Workshop,
+        news: &mut dyn FnMut(String),
+    ) -> Result<Report, Error> {
+        news(Step::Synthesizing.to_string());
+        let top = self.top.module();
+        let cells = workshop.synthesize(self.top.files(), &top, &top, Family::Ecp5)?;
+        Ok(Report::of_area(&cells, Family::Ecp5))
+    }
+
+    /// Synthesizes, places, routes and packs it in `out`. `news` hears how far that has come.
+    pub fn build(&self, out: &Path, news: &mut dyn FnMut(String)) -> Result<Routed, Error> {
+        let workshop = open(Some(out), news)?;
+        let packer = &workshop.tools.ecppack;
+        fs::metadata(packer).map_err(|error| Error::File(packer.clone(), error))?;
+        let area = self.synthesize(&workshop, news)?;
+        workshop.write(&[(CONSTRAINTS.into(), self.constraints.clone())])?;
+        news(Step::Routing.to_string());
+        let seed = self.seed.to_string();
+        let options = ["--lpf", CONSTRAINTS, "--textcfg", CONFIGURATION, "--seed", &seed];
+        let routed = workshop.route(&[self.chip, &options].concat(), news)?;
+
+        let timings = Timing::of(&routed);
+        let timing = |(name, mhz): &(String, f64)| {
+            // By frequency, which also checks that the PLL is set as the description says.
+            let alike = timings.iter().filter(|it| (it.aim_mhz / mhz - 1.0).abs() < SAME_CLOCK);
+            let worst = alike.min_by(|a, b| a.fmax_mhz.total_cmp(&b.fmax_mhz)).cloned();
+            worst.ok_or_else(|| workshop.lacks(&format!("{name} clock of {mhz:.2} MHz")))
+        };
+        let timings = self.clocks.iter().map(timing).collect::<Result<Vec<_>, _>>()?;
+        let report = timings.first().cloned().into_iter().fold(area, Report::with_timing);
+        let clocks: Vec<_> = (self.clocks.iter().cloned().zip(timings))
+            .map(|((name, mhz), Timing { fmax_mhz, critical_path, .. })| Clock {
+                name,
+                mhz,
+                fmax_mhz,
+                critical_path,
+            })
+            .collect();
+        let bitstream = clocks.iter().all(Clock::is_met).then(|| self.pack(&workshop, news));
+        Ok(Routed {
+            report,
+            chip: Capacity::of(&routed),
+            clocks,
+            bitstream: bitstream.transpose()?,
+        })
+    }
+
+    fn pack(&self, workshop: &Workshop, news: &mut dyn FnMut(String)) -> Result<PathBuf, Error> {
+        news("packing the bitstream".into());
+        let Workshop { tools, directory, .. } = workshop;
+        let [draft, whole] = ["part", "bit"].map(|end| format!("{}.{end}", self.name));
+        let arguments = ["--compress", CONFIGURATION, &draft];
+        tools::run(&tools.ecppack, directory, &arguments, "ecppack.log", &mut |_| ())?;
+        let whole = directory.join(whole);
+        fs::rename(directory.join(draft), &whole).map_err(|it| Error::File(whole.clone(), it))?;
+        Ok(whole)
+    }
+}
+
+fn open(out: Option<&Path>, news: &mut dyn FnMut(String)) -> Result<Workshop, Error> {
+    Workshop::open(out, &mut |step| news(step.to_string()))
+}
+
+impl Capacity {
+    fn of(routed: &Value) -> Self {
+        let sites = |kind: &str| routed["utilization"][kind]["available"].as_u64().unwrap_or(0);
+        Self {
+            luts: sites("TRELLIS_COMB"),
+            flip_flops: sites("TRELLIS_FF"),
+            multipliers: sites("MULT18X18D"),
+            block_rams: sites("DP16KD"),
+        }
+    }
+}
+
+impl fmt::Display for Routed {
+    fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
+        let Self { report, chip, .. } = self;
+        for (what, used, all) in [
+            ("LUT4", report.luts, chip.luts),
+            ("flip-flops", report.flip_flops, chip.flip_flops),
+            ("multipliers", report.multipliers, chip.multipliers),
+            ("block RAMs", report.block_rams, chip.block_rams),
+        ] {
+            let share = 100.0 * used as f64 / all as f64;
+            writeln!(to, "{what:<12} {used:>6} of {all:>6} ({share:.1}%)")?;
+        }
+        for clock @ Clock { name, mhz, fmax_mhz, .. } in &self.clocks {
+            let (name, verdict) =
+                (format!("{name} clock"), ["missed", "met"][clock.is_met() as usize]);
+            writeln!(to, "{name:<12} {fmax_mhz:>6.2} MHz, and needs {mhz:.2}: {verdict}")?;
+        }
+        let shown = self.clocks.iter().enumerate().filter(|(at, it)| *at == 0 || !it.is_met());
+        for (_, clock) in shown {
+            writeln!(to, "critical path of the {} clock:", clock.name)?;
+            clock.critical_path.iter().try_for_each(|hop| writeln!(to, "{hop}"))?;
+        }
+        Ok(())
+    }
+}

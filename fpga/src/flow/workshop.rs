@@ -1,0 +1,112 @@
+//! A folder in which the tools hand a design from one to the next.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use rtl_gen::tools::write_files;
+use serde_json::{Map, Value};
+use tempfile::TempDir;
+
+use super::tools::{self, Tools};
+use super::{Error, Family, Step};
+
+const NETLIST: &str = "netlist.json";
+const AREA: &str = "area.json";
+const TIMING: &str = "timing.json";
+
+pub struct Workshop {
+    pub directory: PathBuf,
+    pub tools: Tools,
+    /// Deletes the folder, if nobody asked to keep it.
+    _temporary: Option<TempDir>,
+}
+
+impl Workshop {
+    /// Works in `out`, or else in a folder that goes when this does.
+    pub fn open(out: Option<&Path>, progress: &mut dyn FnMut(Step)) -> Result<Self, Error> {
+        let (directory, _temporary) = match out {
+            Some(out) => (out.to_owned(), None),
+            None => {
+                let made = tempfile::tempdir().map_err(|it| Error::File(env::temp_dir(), it))?;
+                (made.path().to_owned(), Some(made))
+            }
+        };
+        Ok(Self { directory, tools: Tools::find(progress)?, _temporary })
+    }
+
+    pub fn write(&self, files: &[(String, String)]) -> Result<(), Error> {
+        write_files(&self.directory, files).map_err(|it| Error::File(self.directory.clone(), it))
+    }
+
+    /// Maps the Verilog, and gives the number of each kind of cell in the module `measured`.
+    pub fn synthesize(
+        &self,
+        mut files: Vec<(String, String)>,
+        top: &str,
+        measured: &str,
+        family: Family,
+    ) -> Result<Map<String, Value>, Error> {
+        let sources: Vec<_> = files.iter().map(|(name, _)| name.as_str()).collect();
+        let (sources, mapping) = (sources.join(" "), family.script(top, NETLIST));
+        let script = format!("read_verilog {sources}\n{mapping}\ntee -q -o {AREA} stat -json\n");
+        files.push(("synthesis.ys".into(), script));
+        self.write(&files)?;
+        let arguments = ["-q", "-l", "yosys.log", "-s", "synthesis.ys"];
+        tools::run(&self.tools.yosys, &self.directory, &arguments, "yosys.log", &mut |_| ())?;
+        let statistics = self.read(AREA)?;
+        let cells = statistics["modules"][format!("\\{measured}")]["num_cells_by_type"].as_object();
+        cells.cloned().ok_or_else(|| self.lacks("cell counts"))
+    }
+
+    /// Places and routes what was mapped, and gives nextpnr's report, whether or not the clocks
+    /// are met. `news` hears how far it has come.
+    pub fn route(&self, arguments: &[&str], news: &mut dyn FnMut(String)) -> Result<Value, Error> {
+        let files = ["-q", "-l", "nextpnr.log", "--json", NETLIST, "--report", TIMING];
+        let arguments = [&files[..], &["--timing-allow-fail"], arguments].concat();
+        let watch = &mut |log: &str| log.lines().rev().find_map(headway).map_or((), &mut *news);
+        tools::run(&self.tools.nextpnr, &self.directory, &arguments, "nextpnr.log", watch)?;
+        self.read(TIMING)
+    }
+
+    fn read(&self, name: &str) -> Result<Value, Error> {
+        let path = self.directory.join(name);
+        let read = || Ok::<_, io::Error>(serde_json::from_slice(&fs::read(&path)?)?);
+        read().map_err(|error| Error::File(path.clone(), error))
+    }
+
+    /// The error for a tool's report that leaves something out.
+    pub fn lacks(&self, what: &str) -> Error {
+        Error::File(self.directory.clone(), io::Error::other(format!("its reports give no {what}")))
+    }
+}
+
+/// What a line of nextpnr's log says of how far it has come.
+fn headway(line: &str) -> Option<String> {
+    let line = line.strip_prefix("Info:")?.trim();
+    if let Some(rest) = line.strip_prefix("at iteration #") {
+        let round = rest.split([',', ':']).next()?;
+        let task = if rest.contains("temp =") { "refining the placement" } else { "placing" };
+        return Some(format!("{task}, round {round}"));
+    }
+    // The router's table has the connections that remain in its fourth column.
+    let left: u64 = line.split('|').nth(3)?.trim().parse().ok()?;
+    Some(format!("routing, {left} connections left"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::headway;
+
+    #[test]
+    fn the_log_tells_how_far_the_work_has_come() {
+        let said = [
+            "Info:     at iteration #3, type ALL: wirelen solved = 90, spread = 95, legal = 99",
+            "Info:   at iteration #15: temp = 0.000000, timing cost = 12, wirelen = 80",
+            "Info:    IterCnt |  w/ripup   wo/ripup |  w/r  wo/r |      arcs| batch(sec)",
+            "Info:       2000 |       31       1968 |   20   980 |      7204|       0.21   0.52|",
+        ];
+        let heard: Vec<_> = said.into_iter().filter_map(headway).collect();
+        let refining = "refining the placement, round 15";
+        assert_eq!(heard, ["placing, round 3", refining, "routing, 7204 connections left"]);
+    }
+}
