@@ -1,23 +1,16 @@
 //! Fixed-point steps that several shading units take.
 
+use crate::approximate::approximate;
 use crate::builder::*;
+use isa::format::{Approximation, Digits};
+use isa::table::Function;
 
 /// The digits that a multiplier block takes beside a sign.
 const BLOCK_DIGITS: u32 = 17;
 /// How many levels of a shifter follow its register.
 const LATE_LEVELS: u32 = 3;
-
-/// The position of the leading one of a number's bits, or 0 if it has none.
-pub fn magnitude(number: Value) -> Value {
-    let format = up_to(number.width() as usize - 1);
-    let places = number.flags().into_iter().enumerate().skip(1).rev();
-    first_of(places.map(|(place, bit)| (bit, Value::constant(format, place))), Value::zero(format))
-}
-
-/// A signed integer, or 1 if it is not positive, without the sign.
-pub fn at_least_one(number: Value) -> Value {
-    (number.is_negative() | number.eq(0)).select(1, number.low(number.width() - 1))
-}
+/// The places that each stage of [`normalize`] moves by.
+const STRIDES: [u32; 3] = [16, 4, 1];
 
 /// a + b + carry, for integers, on one adder.
 pub fn add_with_carry(a: Value, b: Value, carry: Value) -> Value {
@@ -32,56 +25,138 @@ pub fn add_rounded(whole: Value, rest: Value) -> Value {
     add_with_carry(whole, rest.floor(0), rest.floor(1).bit(0))
 }
 
-/// a b, for a signed `a` of up to 35 bits: on two multipliers and two stages on if `b` suits one
-/// block, and otherwise on four and three stages on.
-#[named]
-pub fn product(a: Value, b: Value) -> Value {
-    let format = (a * b).format();
-    let halves = |factor: Value| [factor.low(BLOCK_DIGITS), factor.digits() >> BLOCK_DIGITS];
-    let [a_low, a_high] = halves(a);
-    let (outer, inner) = if b.width() - u32::from(b.format().signed) <= BLOCK_DIGITS {
-        ((a_low * b.digits()).register(), (a_high * b.digits()).register())
-    } else {
-        let [b_low, b_high] = halves(b);
-        let outer = concat([a_low * b_low, a_high * b_high]).register();
-        (outer, ((a_low * b_high).register() + (a_high * b_low).register()).register())
-    };
-    let upper = ((outer >> BLOCK_DIGITS) + inner).low(format.bits - BLOCK_DIGITS);
-    concat([outer.low(BLOCK_DIGITS), upper]).register().reinterpret(format)
+/// An integer, with its sign changed if `negates` is set.
+pub fn negate_if(negates: Value, number: Value) -> Value {
+    let number = number.fit((-number).format());
+    (number.as_bits() ^ negates.replicate(number.width() as usize))
+        .as_signed()
+        .wrapping_add(negates)
 }
 
-/// The low `bits` of `digits >> places`, one stage on, and the digits that were dropped above
-/// them, each run with the highest digit that was kept.
+/// The position of the leading one of a number's bits, or 0 if it has none.
+pub fn magnitude(number: Value) -> Value {
+    let format = up_to(number.width() as usize - 1);
+    let places = number.flags().into_iter().enumerate().skip(1).rev();
+    first_of(places.map(|(place, bit)| (bit, Value::constant(format, place))), Value::zero(format))
+}
+
+/// The leading `bits` of an unsigned number, from its leading one down, and the position of that
+/// one. Both are 0 for zero. They are two stages on, and a register should follow.
+#[named]
+pub fn normalize(number: Value, bits: u32) -> (Value, Value) {
+    let mut reach = number.width().next_multiple_of(STRIDES[0]);
+    let (mut normal, mut position) = (number.low(reach), Vec::<Value>::new());
+    for stride in STRIDES {
+        let (groups, kept) = (reach / stride, bits + stride - 1);
+        let padded = normal << kept;
+        let from_group = |group: u32| {
+            let end = padded.width() - (groups - 1 - group) * stride;
+            (padded.bits(end - kept..end), Value::constant(up_to(groups as usize - 1), group))
+        };
+        let cases = (1..groups).rev().map(from_group).map(|it| (it.0.top(stride).ne(0), it));
+        let chosen: (Value, Value) = first_of(cases, from_group(0));
+        let (digits, group) = if stride == 1 { chosen } else { chosen.register() };
+        position.insert(0, group);
+        (normal, reach) = (digits, stride);
+    }
+    (normal, concat(position))
+}
+
+/// The reciprocal of an unsigned number's leading [`Digits`], nine stages on, and the position of
+/// its leading one, three stages on. The number counts as 1 if it is 0, or if `is_void`.
+#[named]
+pub fn leading_reciprocal(number: Value, is_void: Value) -> (Value, Value) {
+    let normal = normalize(number, Digits::BITS);
+    let (leading, position) = is_void.select(normal.zeros(), normal).register();
+    let inverse = approximate(&[Function::Reciprocal], lit(0), leading);
+    (inverse.wrap(Format::unsigned(1, Approximation::FRACTION)), position)
+}
+
+/// A factor's low and high digits, each of which suits a multiplier block.
+fn halves(factor: Value) -> [Value; 2] {
+    [factor.low(BLOCK_DIGITS), factor.digits() >> BLOCK_DIGITS]
+}
+
+/// The digits of a b, where `a` is signed and `b` suits one block. It takes two multipliers, is one
+/// stage on, and ends in an adder.
+#[named]
+pub fn product(a: Value, b: Value) -> Value {
+    let [low, high] = halves(a).map(|half| (half * b.digits()).register());
+    let upper = (low >> BLOCK_DIGITS) + high;
+    concat([low.low(BLOCK_DIGITS), upper]).low(a.width() + b.width()).as_signed()
+}
+
+/// `addend` plus the products of the `pairs`' digits, without its last `dropped` digits. The first
+/// of a pair is signed, and each pair takes four multipliers. Neither the addend nor the result has
+/// digits among a block's. It is two stages on for one pair, three for two, and ends in an adder.
+#[named]
+pub fn sum_of_products(pairs: &[(Value, Value)], addend: Value, dropped: u32) -> Value {
+    let (mut outers, mut inners) = (Vec::<Value>::new(), Vec::<Value>::new());
+    for &(a, b) in pairs {
+        let ([a_low, a_high], [b_low, b_high]) = (halves(a), halves(b));
+        let outer = concat([a_low * b_low, a_high * b_high]).as_signed().register();
+        let inner = [a_low * b_high, a_high * b_low].register();
+        outers.push(outer);
+        // Terms of one width are to meet first.
+        inners.insert(0, inner[0]);
+        inners.push(inner[1]);
+    }
+    let [outer, inner] = [outers, inners].map(|terms| {
+        reduce(&terms, &mut |a, b| (a + b).register()).expect("there is at least one pair")
+    });
+    let outer = ((outer >> BLOCK_DIGITS) + (addend >> BLOCK_DIGITS)).register();
+    (outer + inner) >> (dropped - BLOCK_DIGITS)
+}
+
+/// `digits << places`, for signed digits and up to 15 places, on two multipliers, one stage on.
+#[named]
+pub fn shift_by_multiplying(digits: Value, places: Value) -> Value {
+    let factor = concat((0..1 << places.width()).map(|place: i32| places.eq(place))).register();
+    let [low, high] = halves(digits).map(|half| (half * factor).register());
+    let shifted = concat([low.low(BLOCK_DIGITS), high | (low >> BLOCK_DIGITS)]);
+    shifted.low(digits.width() + factor.width() - 1).as_signed()
+}
+
+/// Whether some bits are not all the same.
+pub fn is_mixed(bits: Value) -> Value {
+    bits.as_bits().ne(0) & (!bits.as_bits()).ne(0)
+}
+
+/// `digits`, or if it `overflows` the end of their signed format on the side that `is_negative`
+/// tells. Each end is a choice of its own, so that a following register's reset can make one.
+pub fn saturated(digits: Value, overflows: Value, is_negative: Value) -> Value {
+    let format = digits.format();
+    let [least, most] = [format.min(), format.max()].map(|end| Value::constant(format, end));
+    (overflows & is_negative).select(least, overflows.select(most, digits))
+}
+
+/// Signed `digits >> places` as the digits of a signed `format`, saturating. It is one stage on,
+/// and a register should follow.
 ///
 /// Long shifts go first, so each level is only as wide as the shorter ones can still reach.
-fn shift_down(digits: Value, places: Value, bits: u32) -> (Value, Vec<Value>) {
-    let (mut digits, mut dropped) = (digits.digits(), Vec::new());
-    for level in (0..places.width()).rev() {
-        let step = 1_u32 << level;
-        digits = places.bit(level).select(digits >> step, digits);
-        let kept = Format { bits: bits + step - 1, ..digits.format() };
-        if kept.bits < digits.width() {
-            dropped.push(digits.bits(kept.bits - 1..));
-            digits = digits.wrap(kept);
-        }
-        if level == LATE_LEVELS {
-            digits = digits.register();
+#[named]
+pub fn shift_saturating(digits: Value, places: Value, format: Format) -> Value {
+    let (mut window, mut losses) = (digits.digits(), Vec::<Value>::new());
+    for level in (LATE_LEVELS..places.width()).rev() {
+        let (step, reach) = (1_u32 << level, sint(format.bits + (1 << level) - 1));
+        window = places.bit(level).select(window >> step, window);
+        if reach.bits < window.width() {
+            losses.push(is_mixed(window.bits(reach.bits - 1..)));
+            window = window.wrap(reach);
         }
     }
-    (digits, dropped)
+    let (window, lost, late) = (window, any(losses), places.low(LATE_LEVELS)).register();
+    let is_negative = digits.is_negative().register();
+    let excess = window.bits(format.bits - 1..).flags().into_iter().enumerate();
+    let overflows = lost | any(excess.map(|(place, bit)| (bit ^ is_negative) & late.le(place)));
+    saturated((window >> late).low(format.bits).reinterpret(format), overflows, is_negative)
 }
 
 /// `digits >> places` as the digits of a `format` that is known to hold them, one stage on.
 pub fn shift_into(digits: Value, places: Value, format: Format) -> Value {
-    shift_down(digits, places, format.bits).0.reinterpret(format)
-}
-
-/// `digits >> places` as the digits of a signed `format`, saturating, two stages on.
-#[named]
-pub fn shift_saturating(digits: Value, places: Value, format: Format) -> Value {
-    let (shifted, dropped) = shift_down(digits, places, format.bits);
-    let overflows = any(dropped.into_iter().map(|run| run.ne(0) & (!run).ne(0)));
-    let [least, most] = [format.min(), format.max()].map(|end| Value::constant(format, end));
-    let end = digits.is_negative().register().select(least, most);
-    overflows.select(end, shifted.reinterpret(format)).register()
+    let late = places.low(LATE_LEVELS);
+    let window = digits.digits() >> ((places >> LATE_LEVELS) << LATE_LEVELS);
+    (window.low(format.bits + (1 << LATE_LEVELS) - 1).register() >> late)
+        .low(format.bits)
+        .reinterpret(format)
 }

@@ -20,6 +20,7 @@ pub mod interpolate;
 pub mod state;
 pub mod stream;
 pub mod texture;
+mod turns;
 
 pub use stream::{ShadingPrimitive, ShadingQuad};
 

@@ -1,85 +1,54 @@
-//! Evaluates ramps at a pixel's weights. One step a clock, on 30 multipliers.
+//! Evaluates ramps at a pixel's weights: two coordinates and a colour on 34 multipliers, or one
+//! coordinate and one channel on 18.
 
-use super::corners::{Lane, Ramp, Ramps};
-use super::steps::{Step, Task};
-use super::weights::{INVERSE, Pixel};
-use crate::approximate::leading_reciprocal;
+use super::corners::{Corners, Lane, Ramp};
+use super::steps::Job;
 use crate::builder::*;
-use crate::shading::arithmetic::{add_rounded, at_least_one, product, shift_saturating};
-use crate::shading::stream::{Fragment, Interpolated, Lookup};
-use isa::format::{Aligned, Approximation, Channel, ColourWeight, Coordinate, Scaled};
-use isa::shading::STIPPLE_LOG2;
-use isa::state::Coordinates;
+use crate::shading::arithmetic::{
+    is_mixed, leading_reciprocal, negate_if, saturated, shift_by_multiplying, sum_of_products,
+};
+use crate::shading::turns::Turns;
+use isa::format::{Aligned, Approximation, Channel, ColourWeight, Coordinate, Scaled, Weight};
 
 /// What is taken from a lane's scale to give the power of 2 that its digits count.
 const DIGIT_SCALE: i32 = Scaled::UNIT_SCALE + Aligned::FRACTION as i32;
+/// A lane's digits at any weights: its base, and two steps times a weight.
+const DIGITS: Format = sint(Aligned::BITS + Weight::BITS - Weight::FRACTION + 2);
+/// The bits of a shift that a multiplier does.
+const FINE_BITS: u32 = 4;
+/// Shifted this far down, every number is 0 or -1.
+const LONGEST_DROP: u32 = 40;
+/// The shifts by all of [`FINE_BITS`] from there, until no number but 0 is in range.
+const COARSE_SHIFTS: u32 = (LONGEST_DROP + Coordinate::BITS).div_ceil(1 << FINE_BITS);
 
-/// A coordinate at a pixel: `digits` x 2^`power`.
+/// What a clock finds.
+#[derive(Clone, Bundle)]
+pub struct Found {
+    /// A [`Coordinate`] for each lane.
+    pub coordinates: Vec<Value>,
+    /// Four channels, or the one of this turn.
+    pub channels: Vec<Value>,
+}
+
+/// A coordinate at a pixel: `digits` x 2^(`scale` - [`DIGIT_SCALE`]).
 #[derive(Clone, Copy, Bundle)]
 struct Floating {
     digits: Value,
-    power: Value,
+    scale: Value,
 }
 
-/// The lookups of each pixel, and the fragments.
+/// Does a job that comes [`Corners::READ_STAGES`] before its weights.
 #[named]
-pub fn evaluate(
-    steps: Stream<(Pixel, Step)>,
-    ramps: &Ramps,
-) -> (Stream<Wires<Lookup>>, Stream<Wires<Interpolated>>) {
-    let results = steps.pipeline(|(pixel, step), pipe| {
-        let (Pixel { plan, .. }, Step { task, sampler, .. }) = (pixel, step);
-        let demand = sampler.pick(&plan.demands);
-        let used = sampler.pick(&plan.varyings.coordinates);
-        let projective = used.is(Coordinates::Projective) & !task.is(Task::Fog);
-        let (lanes, colour) = ramps.read(pixel.place, step.word);
-        let colour_weights = pixel.weights.map(|it| it.round_to(ColourWeight::FORMAT).register());
-        let colour = colour.map(|ramp| channel(ramp, colour_weights));
-        let [left, right] = lanes.map(|lane| lane_at(lane, pixel.weights));
+pub fn evaluate(job: Job, weights: [Value; 2], corners: &Corners, turns: Turns) -> Found {
+    let (lanes, colour) = corners.read(job.place, job.word, job.half, turns.index);
+    let colour_weights = weights.map(|it| it.round_to(ColourWeight::FORMAT).register());
+    let channels = colour.into_iter().map(|ramp| channel(ramp, colour_weights)).collect();
 
-        // Only one lane can divide, so a projective t comes over to it.
-        let dividend = (projective & task.is(Task::Rest)).select(right, left);
-        let divides = (projective, task.is(Task::Third));
-        let first = to_coordinate(divide(dividend, right, divides, pipe));
-        let second = to_coordinate(right);
-
-        let earlier = |kind: Task, value: Value| {
-            let kept = reg(value).no_reset();
-            when(task.is(kind), || kept.set(pipe.at(first.age(), value)));
-            pipe.at(first.age(), kept)
-        };
-        let [s, t] = projective.select([earlier(Task::First, first), first], [first, second]);
-        let r = used.is(Coordinates::Planar).select(0, earlier(Task::Third, first));
-        let none = zero::<[Coordinate; 3]>();
-        let at = used.is(Coordinates::Unused).select(none, [s, t, r]);
-        let covered = pixel.coverage.ne(0);
-        let lookup = Wires::<Lookup> {
-            slot: plan.slot,
-            sampler,
-            at: demand.stipple.select(stipple_coordinates(pixel.position), at),
-            pixel: pixel.index,
-            covered,
-            leads: pixel.leads,
-            detailed: demand.detailed,
-        };
-
-        let carried = |value| plan.varyings.secondary_and_fog.select(earlier(Task::Fog, value), 0);
-        let fragment = Wires::<Fragment> {
-            slot: plan.slot,
-            filled: plan.filled,
-            coverage: pixel.coverage,
-            primary: colour,
-            secondary: [0, 1, 2].map(|component| carried(colour[component])),
-        };
-        let interpolated = Wires::<Interpolated> { fragment, fog: carried(first) };
-        let has_lookup = task.is(Task::Rest) & demand.present;
-        ((has_lookup, lookup), (step.last & covered, interpolated)).aligned().register()
-    });
-    let [lookups, fragments] = results.fork();
-    (
-        lookups.filter(|((is_due, _), _)| is_due).map(|((_, lookup), _)| lookup),
-        fragments.filter(|(_, (is_due, _))| is_due).map(|(_, (_, fragment))| fragment),
-    )
+    let lanes: Vec<Floating> = lanes.into_iter().map(|lane| lane_at(lane, weights)).collect();
+    let last = lanes[lanes.len() - 1];
+    let quotient = divide(job.half.select(last, lanes[0]), last, job, turns);
+    let coordinates = [quotient].into_iter().chain(lanes.into_iter().skip(1));
+    Found { coordinates: coordinates.map(to_coordinate).collect(), channels }
 }
 
 /// A colour component.
@@ -87,62 +56,60 @@ pub fn evaluate(
 fn channel(ramp: Ramp, weights: [Value; 2]) -> Value {
     let [first, second] = ramp.steps.zip_with(weights, |step, weight| (step * weight).register());
     let rise = (first + second).floor(ramp.base.format().fraction).register();
-    (ramp.base + rise).register().round_to(Channel::FORMAT).register()
+    let base_and_half = (ramp.base + lit(1).scale(-1)).register();
+    (base_and_half + rise).floor_to(Channel::FORMAT).register()
 }
 
 /// A texture or fog coordinate.
 #[named]
 fn lane_at(Lane { ramp, scale }: Lane, weights: [Value; 2]) -> Floating {
-    let [first, second] =
-        ramp.steps.zip_with(weights, |step, weight| product(step.digits(), weight));
-    let rise = (first + second).floor(1).register();
-    Floating {
-        digits: add_rounded(ramp.base.digits(), rise).register(),
-        power: scale - DIGIT_SCALE,
-    }
+    let base_and_half = concat([lit(true), ramp.base]).as_signed() << (Weight::FRACTION - 1);
+    let pairs = [0, 1].map(|corner| (ramp.steps[corner], weights[corner]));
+    let digits = sum_of_products(&pairs, base_and_half, Weight::FRACTION).wrap(DIGITS).register();
+    Floating { digits, scale }
 }
 
-/// Divides a `projective` step's coordinate by the `divisor` of the last step that had q.
+/// Divides a projective job's coordinate by the `divisor` of the last job that had q, and any
+/// other by 1.
 #[named]
-fn divide(
-    dividend: Floating,
-    divisor: Floating,
-    (projective, has_q): (Value, Value),
-    pipe: Pipeline,
-) -> Floating {
-    let size = at_least_one(divisor.digits.abs().register().as_signed()).register();
-    let (inverse, position) = leading_reciprocal(size);
-    let inverse = inverse.wrap(INVERSE);
-    let reciprocal = Floating {
-        digits: divisor.digits.is_negative().select(-inverse, inverse),
-        power: (-(divisor.power + position)).register(),
-    };
-    let one = Floating { digits: lit(1), power: lit(0) };
-    let factor = reg(reciprocal).no_reset();
-    when(has_q | !projective, || factor.set(projective.select(reciprocal, one)));
-    let factor = pipe.at(reciprocal.age() + 1, factor);
-
+fn divide(dividend: Floating, divisor: Floating, job: Job, turns: Turns) -> Floating {
+    let is_negative = divisor.digits.is_negative();
+    let size = negate_if(is_negative, divisor.digits).low(DIGITS.bits - 1).register();
+    let (inverse, position) = leading_reciprocal(size, !job.projective);
     // The reciprocal is at most 1, so one more place loses no digit.
-    let quotient =
-        product(dividend.digits, factor.digits).digits() >> (Approximation::FRACTION - 1);
+    let scale = (DIGIT_SCALE - 1 - (divisor.scale + position).register()).register();
+    let reciprocal = Floating {
+        digits: negate_if(is_negative & job.projective, inverse.digits()),
+        scale: job.projective.select(scale, -1),
+    }
+    .aligned();
+
+    let kept = reg(reciprocal).no_reset();
+    when(job.has_q | !job.projective, || kept.set(reciprocal));
+    let factor = turns.pipe.at(reciprocal.age() + 1, kept);
+    let dividend = turns.carry(reciprocal.age(), dividend).register();
+    let pair = (dividend.digits, factor.digits);
+    let quotient = sum_of_products(&[pair], lit(0), Approximation::FRACTION - 1);
     Floating {
-        digits: quotient.wrap(sint(dividend.digits.width() + 1)),
-        power: ((dividend.power + factor.power).register() - 1).register(),
+        digits: quotient.wrap(sint(DIGITS.bits + 1)).register(),
+        scale: (dividend.scale + factor.scale).register(),
     }
 }
 
 /// Rounds down to a [`Coordinate`], saturating.
 #[named]
-fn to_coordinate(Floating { digits, power }: Floating) -> Value {
-    // Shifted this far up, every number but zero is at an end of the range.
-    let headroom = Coordinate::BITS - 1;
-    let places = lit(headroom - Coordinate::FRACTION) - power;
-    let places = places.saturate(up_to((headroom + digits.width()) as usize)).register();
-    shift_saturating(digits << headroom, places, Coordinate::FORMAT)
-}
+fn to_coordinate(Floating { digits, scale }: Floating) -> Value {
+    let places = scale + ((LONGEST_DROP + Coordinate::FRACTION) as i32 - DIGIT_SCALE);
+    let most = (COARSE_SHIFTS << FINE_BITS) - 1;
+    let places = places.register().clamp(0, most);
+    let fine = shift_by_multiplying(digits, places.low(FINE_BITS));
 
-/// A pixel's centre, in sides of the polygon stipple.
-fn stipple_coordinates(position: [Value; 2]) -> [Value; 3] {
-    let [s, t] = position.map(|pixel| concat([lit(true), pixel]).with_fraction(STIPPLE_LOG2 + 1));
-    [s, t, lit(0)]
+    let coarse = (0..COARSE_SHIFTS).map(|coarse| {
+        let shifted = (fine << (coarse << FINE_BITS)) >> LONGEST_DROP;
+        let excess = shifted.low(shifted.width().max(Coordinate::BITS));
+        (shifted.low(Coordinate::BITS), is_mixed(excess.bits(Coordinate::BITS - 1..)))
+    });
+    let coarse: Vec<(Value, Value)> = coarse.collect();
+    let (shifted, overflows) = (places >> FINE_BITS).register().pick(&coarse).register();
+    saturated(shifted.reinterpret(Coordinate::FORMAT), overflows, fine.is_negative())
 }

@@ -1,13 +1,14 @@
 //! Turns a primitive's varying words into ramps, and keeps them until its pixels are done.
 
+use super::PLACES;
 use crate::builder::*;
 use crate::scaled;
+use crate::shading::arithmetic::negate_if;
 use crate::shading::each::each_set;
-use crate::shading::stream::Planned;
+use crate::shading::turns::{Turns, before};
 use isa::format::{Aligned, Perspective, PerspectiveShift, Scaled, VertexChannel};
 use isa::state::{Coordinates, Varyings};
 use isa::stream::{CoordinateWord, MAX_VARYING_WORDS, PrimaryWord, SecondaryWord};
-use std::array::from_fn;
 
 /// The number of the primary word, among all that a vertex can carry.
 const PRIMARY_WORD: usize = 0;
@@ -20,11 +21,11 @@ pub const fn coordinate_word(sampler: usize) -> usize {
 
 /// A word's number.
 pub const WORD: Format = up_to(MAX_VARYING_WORDS - 1);
-/// Where a primitive's ramps are kept.
-const PLACE: Format = uint(5);
 const CORNERS: usize = 3;
-/// The words that may wait for the largest scale of their three.
-const QUEUED_WORDS: usize = 8;
+const CORNER: Format = up_to(CORNERS - 1);
+const CHANNELS: usize = 4;
+/// Where a word's three corners wait for their largest scale. No more than three words do.
+const SHELF: Format = uint(2);
 
 /// A value at corner 0, and the steps from there to corners 1 and 2.
 #[derive(Clone, Copy, Bundle)]
@@ -37,9 +38,8 @@ impl Ramp {
     /// The ramp that ends at `value`, and starts at the two values that passed its stage before.
     #[named]
     fn ending_at(value: Value, pipe: Pipeline) -> Self {
-        let earlier = reg([value; 2]).no_reset();
-        let [base, middle] = pipe.at(value.age(), earlier);
-        earlier.set([middle, value]);
+        let middle = before(pipe, value);
+        let base = before(pipe, middle);
         Self { base, steps: [middle - base, value - base] }
     }
 
@@ -59,108 +59,147 @@ pub struct Lane {
 /// A corner's 1/w.
 #[derive(Clone, Copy, Bundle)]
 pub struct InverseW {
-    /// Its [`Perspective`] digits.
-    pub digits: Value,
+    /// The fraction of its [`Perspective`] digits.
+    pub fraction: Value,
     /// How far it lies below the largest of the primitive.
     pub below: Value,
 }
 
-/// The ramps of the primitives in flight, in a ring of places.
-pub struct Ramps {
-    colours: Memory<[Ramp; 4]>,
-    lanes: Memory<[Lane; 2]>,
-    /// The place that was last read.
-    oldest: Value,
+/// A varying word whose three corners have come.
+#[derive(Clone, Copy, Bundle)]
+struct Arrival {
+    place: Value,
+    word: Value,
+    /// Whether it is its primitive's last.
+    last: Value,
+    shelf: Value,
+    /// The largest scale in each of its halves.
+    largest: [Value; 2],
+}
+
+/// What the corners of the primitives in flight carry. Where lanes take turns, an entry has one
+/// channel or one half of a word.
+pub struct Corners {
+    turns: usize,
+    colours: Memory<Vec<Ramp>>,
+    lanes: Memory<Vec<Lane>>,
+    /// Each corner's 1/w, by place.
+    pub inverse_ws: [Memory<InverseW>; CORNERS],
 }
 
 #[named]
-impl Ramps {
-    pub fn new() -> Self {
-        let places = 1 << PLACE.bits;
+impl Corners {
+    /// The stages that [`Self::read`] takes.
+    pub const READ_STAGES: usize = 2;
+
+    pub fn new(turns: usize) -> Self {
         let lane =
             Lane { ramp: Ramp::like(Aligned::FORMAT), scale: scaled::scale(zero::<Scaled>()) };
-        let colours =
-            block_ram(2 * places, [Ramp::like(VertexChannel::FORMAT); 4], Collision::Garbage);
-        let lanes = block_ram(places << WORD.bits, [lane; 2], Collision::Garbage);
-        let oldest = reg(PLACE);
-        Self { colours, lanes, oldest }
+        let channels = vec![Ramp::like(VertexChannel::FORMAT); CHANNELS / turns];
+        let halves = vec![lane; 2_usize.div_ceil(turns)];
+        let colours = block_ram(2 * PLACES * turns, channels, Collision::Garbage);
+        let lanes = block_ram((PLACES << WORD.bits) * turns.min(2), halves, Collision::Garbage);
+        let inverse_w = InverseW {
+            fraction: Value::zero(uint(Perspective::FRACTION)),
+            below: zero::<PerspectiveShift>(),
+        };
+        let inverse_ws = [(); CORNERS].map(|()| lut_ram(PLACES, inverse_w));
+        Self { turns, colours, lanes, inverse_ws }
     }
 
-    /// Gives each primitive a free place.
-    pub fn admit(&self, primitives: Stream<Wires<Planned>>) -> Stream<(Wires<Planned>, Value)> {
-        let place = reg(PLACE);
-        let admitted = primitives.gate(place.wrapping_add(1).ne(self.oldest));
-        when(admitted.fires(), || place.increment());
-        admitted.map(|primitive| (primitive, place))
+    /// A word's lanes and the colour that goes with it. That is the primary colour, but for the
+    /// secondary word. Where lanes take turns, they are just that `half` and that `channel`.
+    pub fn read(
+        &self,
+        place: Value,
+        word: Value,
+        half: Value,
+        channel: Value,
+    ) -> (Vec<Lane>, Vec<Ramp>) {
+        let [lanes, colours] = self.addresses(place, word, half, channel);
+        (self.lanes.read(lanes), self.colours.read(colours)).register()
     }
 
-    /// A word's lanes and the colour that goes with it, two stages on. That is the primary colour,
-    /// but for the secondary word. Reading a place frees those before it.
-    pub fn read(&self, place: Value, word: Value) -> ([Lane; 2], [Ramp; 4]) {
-        self.oldest.set(place);
-        let colours = self.colours.read(concat([word.eq(SECONDARY_WORD), place]));
-        (self.lanes.read(concat([word, place])), colours).register()
+    fn addresses(&self, place: Value, word: Value, half: Value, channel: Value) -> [Value; 2] {
+        [
+            concat([place, word, half]).wrap(self.lanes.address_format()),
+            concat([place, word.eq(SECONDARY_WORD), channel]).wrap(self.colours.address_format()),
+        ]
     }
 
-    /// Fills each primitive's place from its words, one a clock, and then gives its corners' 1/w.
+    /// Fills each primitive's place from its words, and then gives that place.
     pub fn load(
         &self,
         primitives: Stream<(Wires<Varyings>, Value)>,
         words: Stream<Value>,
-    ) -> Stream<[InverseW; CORNERS]> {
-        let expected = each_set(primitives, |(varyings, _)| carried(varyings))
-            .map(|((_, place), word)| (place, word))
-            .register()
-            .repeat(|_| lit(CORNERS));
-        let [scanned, waiting] = expected.join(words).register().fork();
-        let largest = scanned.pipeline(|(((_, word), corner), data), pipe| {
-            let scales = scales(word.index, data).register();
-            let so_far = reg(scales).no_reset();
-            let starts = corner.index.eq(0);
-            so_far.set(scales.zip_with(so_far, |new, old| (starts | new.gt(old)).select(new, old)));
-            pipe.keep(pipe.at(2, corner.last));
-            so_far
-        });
-        let largest = largest.register().register().repeat(|_| lit(CORNERS));
+    ) -> Stream<Value> {
+        let shelves = lut_ram(1 << (SHELF.bits + CORNER.bits), u64::FORMAT);
+        let arrivals = receive(primitives, words, &shelves).register();
+        let turned = arrivals.repeat(|_| lit(self.turns)).repeat(|_| lit(CORNERS));
+        let loaded = turned.pipeline(|((arrival, turn), corner), pipe| {
+            let Arrival { place, word, shelf, largest, .. } = arrival;
+            let index = if self.turns == 1 { lit(0) } else { turn.index.low(self.turns.ilog2()) };
+            let turns = Turns { pipe, count: self.turns, index };
+            let data = shelves.peek(concat([corner.index, shelf])).register();
 
-        let words = waiting.fifo(QUEUED_WORDS).join(largest).register();
-        let perspectives =
-            words.pipeline(|((((place, word), corner), data), (largest, _)), pipe| {
-                let below = largest.zip_with(scales(word.index, data), |largest, scale| {
-                    largest.wrapping_sub(scale).saturate(PerspectiveShift::FORMAT).register()
-                });
-                let pair = unpack::<CoordinateWord>(data).pair;
-                let lanes: [Lane; 2] = from_fn(|lane| {
-                    let aligned = (signed_digits(pair[lane]).register() >> below[lane]).register();
-                    Lane { ramp: Ramp::ending_at(aligned, pipe), scale: largest[lane] }
-                });
+            let (pair, scales) = (unpack::<CoordinateWord>(data).pair, scales(word, data));
+            let halves = turns.deal([0, 1].map(|half| (pair[half], scales[half], largest[half])));
+            let (mut lanes, mut below) = (Vec::<Lane>::new(), lit(0));
+            for (value, scale, largest) in halves {
+                below = largest.wrapping_sub(scale).saturate(PerspectiveShift::FORMAT).register();
+                let aligned = (signed_digits(value).register() >> below).register();
+                lanes.push(Lane { ramp: Ramp::ending_at(aligned, pipe), scale: largest });
+            }
 
-                let primary = unpack::<PrimaryWord>(data);
-                let is_primary = word.index.eq(PRIMARY_WORD);
-                let [red, green, blue] = unpack::<SecondaryWord>(data).colour;
-                let colour =
-                    is_primary.select(primary.colour, [red, green, blue, primary.colour[3]]);
-                let colour = colour.register().map(|channel| Ramp::ending_at(channel, pipe));
-                when(corner.last, || {
-                    self.lanes.write(concat([word.index, place]), lanes);
-                    when(word.index.le(SECONDARY_WORD), || {
-                        self.colours.write(concat([!is_primary, place]), colour);
-                    });
-                });
+            let (primary, is_primary) = (unpack::<PrimaryWord>(data), word.eq(PRIMARY_WORD));
+            let [red, green, blue] = unpack::<SecondaryWord>(data).colour;
+            let colour = is_primary.select(primary.colour, [red, green, blue, primary.colour[3]]);
+            let channels = turns.deal(colour).register();
+            let colour: Vec<Ramp> = channels.iter().map(|&it| Ramp::ending_at(it, pipe)).collect();
 
-                let digits = concat([primary.inverse_w_fraction, lit(true)]);
-                let inverse_w =
-                    InverseW { digits: digits.reinterpret(Perspective::FORMAT), below: below[1] };
-                let inverse_w = pipe.at(2, inverse_w);
-                let perspective = reg([inverse_w; CORNERS]).no_reset();
-                for (at, held) in perspective.iter().enumerate() {
-                    when(is_primary & corner.index.eq(at), || held.set(inverse_w));
-                }
-                pipe.keep(pipe.at(3, word.last & corner.last));
-                perspective
+            let [lanes_at, colour_at] = self.addresses(place, word, index.bit(0), index);
+            when(corner.last, || {
+                self.lanes.write(lanes_at, lanes);
+                when(word.le(SECONDARY_WORD), || self.colours.write(colour_at, colour));
             });
-        perspectives.register().register()
+            for (at, inverse_ws) in self.inverse_ws.iter().enumerate() {
+                when(is_primary & turns.is_last() & corner.index.eq(at), || {
+                    inverse_ws
+                        .write(place, InverseW { fraction: primary.inverse_w_fraction, below });
+                });
+            }
+            pipe.keep(arrival.last & turn.last & corner.last);
+            place
+        });
+        // There is room for every place, so nothing above ever waits.
+        let places = Stream::new(loaded.valid, loaded.payload);
+        loaded.discard();
+        places.fifo(PLACES)
     }
+}
+
+/// Puts each word's corners on a shelf, one a clock, and finds their largest scales.
+#[named]
+fn receive(
+    primitives: Stream<(Wires<Varyings>, Value)>,
+    words: Stream<Value>,
+    shelves: &Memory<Value>,
+) -> Stream<Arrival> {
+    let expected = each_set(primitives, |(varyings, _)| carried(varyings)).repeat(|_| lit(CORNERS));
+    expected.join(words).pipeline(|((((_, place), word), corner), data), pipe| {
+        let filling = reg(SHELF);
+        let shelf = pipe.at(0, filling);
+        shelves.write(concat([corner.index, shelf]), data);
+        when(corner.last, || filling.increment());
+
+        let scales = scales(word.index, data).register();
+        let largest = reg(scales).no_reset();
+        let starts = corner.index.eq(0);
+        largest.set(scales.zip_with(largest, |new, old| (starts | new.gt(old)).select(new, old)));
+        pipe.keep(pipe.at(scales.age(), corner.last));
+        let largest = pipe.at(scales.age() + 1, largest);
+        Arrival { place, word: word.index, last: word.last, shelf, largest }
+    })
 }
 
 /// A bit for each word that a vertex carries.
@@ -180,6 +219,6 @@ fn scales(word: Value, data: Value) -> [Value; 2] {
 
 /// A coordinate's digits with their sign, as [`Aligned`].
 fn signed_digits(value: Value) -> Value {
-    let digits = scaled::is_zero(value).select(0, scaled::digits(value));
-    scaled::sign(value).select(-digits, digits).fit(Aligned::FORMAT)
+    let digits = negate_if(scaled::sign(value), scaled::digits(value).digits());
+    scaled::is_zero(value).select(0, digits).reinterpret(Aligned::FORMAT)
 }

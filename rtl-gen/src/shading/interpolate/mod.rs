@@ -1,32 +1,54 @@
 //! Interpolates colours and coordinates with perspective correction (GL 1.2.1, equation 3.4).
 //!
-//! A primitive takes a clock for each corner's varying word, beside the quads of those before it.
-//! A pixel takes one [step](steps) a clock: one for each sampler, two if it has an r, three if it
-//! is projective, and one for the secondary colour and fog. If a sampler needs the level of detail,
-//! pixels 0, 1 and 2 of a quad take its steps even where they are not covered.
+//! A pixel's work is divided into [steps], each of which takes `fragment_clocks`: one for each
+//! sampler, and one for the secondary colour and fog. At one clock a step, a sampler takes two if
+//! it has an r, and three if it is projective. If a sampler needs the level of detail, pixels 0, 1
+//! and 2 of a quad take its steps even where they are not covered.
+//!
+//! A primitive takes as long as a step for each corner's varying word, beside the quads of those
+//! before it. All that is known of it stays in memories, and a step only names its place there.
 
 mod attributes;
 mod corners;
+mod outline;
+mod results;
 mod steps;
 mod weights;
 
 use super::stream::{Interpolated, Lookup, Planned, ShadingQuad};
+use super::turns::without_stalls;
 use crate::builder::*;
-use corners::Ramps;
+use corners::Corners;
 use isa::Config;
+use outline::Outlines;
+
+/// Where a primitive is kept.
+const PLACE: Format = uint(4);
+const PLACES: usize = 1 << PLACE.bits;
+/// The turns that may be under way, which is well above the pipeline's length.
+const TURNS_UNDER_WAY: usize = 128;
 
 /// The unit.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("interpolate", || {
-        let ramps = Ramps::new();
-        let [outlines, carriers] = ramps.admit(stream_in::<Planned>("primitives")).fork();
-        let carriers = carriers.map(|(primitive, place)| (primitive.plan.varyings, place));
-        let perspectives = ramps.load(carriers.register(), stream_in::<u64>("varyings"));
-        let primitives = weights::prepare(outlines).join(perspectives);
-        let pixels = weights::weigh(primitives, stream_in::<ShadingQuad>("quads"));
+        let clocks = config.fragment_clocks as usize;
+        let (outlines, corners) = (Outlines::new(), Corners::new(clocks));
+        // The place that was last read for the last time. Those before it are free.
+        let oldest = reg(PLACE);
+        let carriers = outlines.admit(stream_in::<Planned>("primitives"), oldest);
+        let loaded = corners.load(carriers, stream_in::<u64>("varyings"));
+        let pixels = steps::pixels(loaded, stream_in::<ShadingQuad>("quads"), &outlines);
+
         let steps = steps::sequence(config, pixels);
-        let (lookups, fragments) = attributes::evaluate(steps, &ramps);
+        let results = without_stalls(steps, clocks, TURNS_UNDER_WAY, |(pixel, step), turns| {
+            let (job, purpose) = steps::in_turn(config, &pixel, step, turns).register();
+            let weights = weights::weigh(&pixel, &outlines, &corners, turns);
+            let job = turns.carry(weights.age() - Corners::READ_STAGES, job);
+            oldest.set(job.place);
+            (purpose, attributes::evaluate(job, weights, &corners, turns))
+        });
+        let (lookups, fragments) = results::gather(results);
         stream_out::<Lookup>("lookups", lookups);
         stream_out::<Interpolated>("fragments", fragments);
     })

@@ -22,13 +22,22 @@ pub fn feed(bench: &mut Bench, ready: &Ready, quads: &[Quad]) {
 
 #[test]
 fn colours_and_coordinates_equal_the_models() {
-    let mut bench = Bench::new(interpolate::unit(&Config::FULL), Stalls::Random(3));
+    compare(&Config::FULL);
+}
+
+#[test]
+fn colours_and_coordinates_equal_the_models_with_lanes_in_turn() {
+    compare(&Config::SMALL);
+}
+
+fn compare(config: &Config) {
+    let mut bench = Bench::new(interpolate::unit(config), Stalls::Random(3));
     let mut random = Random::new(3);
     let (mut lookups, mut fragments) = (Vec::new(), Vec::new());
     for _ in 0..1500 {
         let (ready, quads) = random.primitive(0);
         let Primitive { varyings, corners, area, .. } = ready.primitive;
-        let count = random.among(&[0, 1, 1, 2, 3, 5]);
+        let count = random.among(&[0, 1, 1, 2, 3, config.samplers()]);
         let demands = from_fn(|sampler| {
             let present = sampler < count;
             Demand { present, stipple: false, detailed: present && random.chance(0.5) }
