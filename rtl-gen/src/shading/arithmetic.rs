@@ -1,16 +1,11 @@
 //! Fixed-point steps that several shading units take.
 
-use crate::approximate::approximate;
 use crate::builder::*;
-use isa::format::{Approximation, Digits};
-use isa::table::Function;
 
 /// The digits that a multiplier block takes beside a sign.
 const BLOCK_DIGITS: u32 = 17;
 /// How many levels of a shifter follow its register.
 const LATE_LEVELS: u32 = 3;
-/// The places that each stage of [`normalize`] moves by.
-const STRIDES: [u32; 3] = [16, 4, 1];
 
 /// a + b + carry, for integers, on one adder.
 pub fn add_with_carry(a: Value, b: Value, carry: Value) -> Value {
@@ -38,38 +33,6 @@ pub fn magnitude(number: Value) -> Value {
     let format = up_to(number.width() as usize - 1);
     let places = number.flags().into_iter().enumerate().skip(1).rev();
     first_of(places.map(|(place, bit)| (bit, Value::constant(format, place))), Value::zero(format))
-}
-
-/// The leading `bits` of an unsigned number, from its leading one down, and the position of that
-/// one. Both are 0 for zero. They are two stages on, and a register should follow.
-#[named]
-pub fn normalize(number: Value, bits: u32) -> (Value, Value) {
-    let mut reach = number.width().next_multiple_of(STRIDES[0]);
-    let (mut normal, mut position) = (number.low(reach), Vec::<Value>::new());
-    for stride in STRIDES {
-        let (groups, kept) = (reach / stride, bits + stride - 1);
-        let padded = normal << kept;
-        let from_group = |group: u32| {
-            let end = padded.width() - (groups - 1 - group) * stride;
-            (padded.bits(end - kept..end), Value::constant(up_to(groups as usize - 1), group))
-        };
-        let cases = (1..groups).rev().map(from_group).map(|it| (it.0.top(stride).ne(0), it));
-        let chosen: (Value, Value) = first_of(cases, from_group(0));
-        let (digits, group) = if stride == 1 { chosen } else { chosen.register() };
-        position.insert(0, group);
-        (normal, reach) = (digits, stride);
-    }
-    (normal, concat(position))
-}
-
-/// The reciprocal of an unsigned number's leading [`Digits`], nine stages on, and the position of
-/// its leading one, three stages on. The number counts as 1 if it is 0, or if `is_void`.
-#[named]
-pub fn leading_reciprocal(number: Value, is_void: Value) -> (Value, Value) {
-    let normal = normalize(number, Digits::BITS);
-    let (leading, position) = is_void.select(normal.zeros(), normal).register();
-    let inverse = approximate(&[Function::Reciprocal], lit(0), leading);
-    (inverse.wrap(Format::unsigned(1, Approximation::FRACTION)), position)
 }
 
 /// A factor's low and high digits, each of which suits a multiplier block.
@@ -150,13 +113,4 @@ pub fn shift_saturating(digits: Value, places: Value, format: Format) -> Value {
     let excess = window.bits(format.bits - 1..).flags().into_iter().enumerate();
     let overflows = lost | any(excess.map(|(place, bit)| (bit ^ is_negative) & late.le(place)));
     saturated((window >> late).low(format.bits).reinterpret(format), overflows, is_negative)
-}
-
-/// `digits >> places` as the digits of a `format` that is known to hold them, one stage on.
-pub fn shift_into(digits: Value, places: Value, format: Format) -> Value {
-    let late = places.low(LATE_LEVELS);
-    let window = digits.digits() >> ((places >> LATE_LEVELS) << LATE_LEVELS);
-    (window.low(format.bits + (1 << LATE_LEVELS) - 1).register() >> late)
-        .low(format.bits)
-        .reinterpret(format)
 }

@@ -84,6 +84,22 @@ impl Turns {
         let carried = ring.peek(next_address(pipe, end, ring.address_format()));
         if end == age { carried } else { self.carry(age, carried) }
     }
+
+    /// `bundle` for each turn that is `wanted`, out of a pipeline that never stalls. The stream
+    /// must always be ready.
+    pub fn tap<T: Bundle>(self, wanted: Value, bundle: T) -> Stream<T> {
+        let (wanted, bundle) = (wanted, bundle).aligned();
+        let tapped = Stream::new(self.pipe.valid(bundle.age()) & wanted.now(), bundle.now());
+        check(!tapped.valid | tapped.ready, "a pipeline that cannot stall has filled its queue");
+        tapped
+    }
+
+    /// Closes a pipeline that never stalls. The flag is set as each turn leaves it.
+    pub fn run_out(self) -> Value {
+        let finished = self.pipe.finish(lit(true));
+        finished.accept();
+        finished.valid
+    }
 }
 
 /// `bundle` as it was for the item before, in the same stage.
@@ -129,16 +145,15 @@ pub fn without_stalls<T: Bundle, U: Bundle>(
         (age, results)
     });
     let queues: Vec<(usize, Memory<Vec<Value>>)> = queues.collect();
-    let finished = pipe.finish(lit(true));
-    finished.accept();
+    let finished = turns.run_out();
 
     let (has_result, head) = (reg(BIT), reg(counter));
     let addresses = Stream::new(has_result, head);
     let leaves = addresses.fires();
     when(leaves, || head.increment());
     promised.count(pipe.valid(0), leaves);
-    stored.count(finished.valid, leaves);
-    when(finished.valid ^ leaves, || has_result.set(finished.valid | stored.ne(1)));
+    stored.count(finished, leaves);
+    when(finished ^ leaves, || has_result.set(finished | stored.ne(1)));
     addresses.pipeline(|address, _| {
         let read = queues.iter().map(|(age, queue)| (*age, queue.read(address).into_iter()));
         let mut read = BTreeMap::from_iter(read);

@@ -3,9 +3,11 @@
 
 use super::corners::{Corners, Lane, Ramp};
 use super::steps::Job;
+use super::weights::INVERSE;
+use crate::approximate::leading_reciprocal;
 use crate::builder::*;
 use crate::shading::arithmetic::{
-    is_mixed, leading_reciprocal, negate_if, saturated, shift_by_multiplying, sum_of_products,
+    is_mixed, negate_if, saturated, shift_by_multiplying, sum_of_products,
 };
 use crate::shading::turns::Turns;
 use isa::format::{Aligned, Approximation, Channel, ColourWeight, Coordinate, Scaled, Weight};
@@ -74,12 +76,12 @@ fn lane_at(Lane { ramp, scale }: Lane, weights: [Value; 2]) -> Floating {
 #[named]
 fn divide(dividend: Floating, divisor: Floating, job: Job, turns: Turns) -> Floating {
     let is_negative = divisor.digits.is_negative();
-    let size = negate_if(is_negative, divisor.digits).low(DIGITS.bits - 1).register();
-    let (inverse, position) = leading_reciprocal(size, !job.projective);
+    let size = negate_if(is_negative, divisor.digits).low(DIGITS.bits - 1);
+    let (inverse, position) = leading_reciprocal(job.projective.select(size, 0).register());
     // The reciprocal is at most 1, so one more place loses no digit.
     let scale = (DIGIT_SCALE - 1 - (divisor.scale + position).register()).register();
     let reciprocal = Floating {
-        digits: negate_if(is_negative & job.projective, inverse.digits()),
+        digits: negate_if(is_negative & job.projective, inverse.wrap(INVERSE).digits()),
         scale: job.projective.select(scale, -1),
     }
     .aligned();

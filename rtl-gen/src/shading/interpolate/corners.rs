@@ -158,6 +158,7 @@ impl Corners {
             let colour: Vec<Ramp> = channels.iter().map(|&it| Ramp::ending_at(it, pipe)).collect();
 
             let [lanes_at, colour_at] = self.addresses(place, word, index.bit(0), index);
+            let written = lanes.age();
             when(corner.last, || {
                 self.lanes.write(lanes_at, lanes);
                 when(word.le(SECONDARY_WORD), || self.colours.write(colour_at, colour));
@@ -168,7 +169,7 @@ impl Corners {
                         .write(place, InverseW { fraction: primary.inverse_w_fraction, below });
                 });
             }
-            pipe.keep(arrival.last & turn.last & corner.last);
+            pipe.keep(pipe.at(written + 1, arrival.last & turn.last & corner.last));
             place
         });
         // There is room for every place, so nothing above ever waits.
@@ -196,7 +197,7 @@ fn receive(
         let largest = reg(scales).no_reset();
         let starts = corner.index.eq(0);
         largest.set(scales.zip_with(largest, |new, old| (starts | new.gt(old)).select(new, old)));
-        pipe.keep(pipe.at(scales.age(), corner.last));
+        pipe.keep(pipe.at(scales.age() + 1, corner.last));
         let largest = pipe.at(scales.age() + 1, largest);
         Arrival { place, word: word.index, last: word.last, shelf, largest }
     })

@@ -1,8 +1,8 @@
 //! Gives each primitive a place, and keeps its plan and its shape in the window there.
 
 use super::{PLACE, PLACES};
+use crate::approximate::normalize;
 use crate::builder::*;
-use crate::shading::arithmetic::normalize;
 use crate::shading::stream::{Plan, Planned};
 use isa::format::{Edge, Weight, Window};
 use isa::state::Varyings;

@@ -3,13 +3,16 @@
 use super::corners::Corners;
 use super::outline::Outlines;
 use super::steps::Pixel;
+use crate::approximate::leading_reciprocal;
 use crate::builder::*;
-use crate::shading::arithmetic::{leading_reciprocal, product, shift_saturating, sum_of_products};
+use crate::shading::arithmetic::{product, shift_saturating, sum_of_products};
 use crate::shading::turns::Turns;
 use isa::format::{Approximation, Perspective, Weight};
 
 /// The area is brought between 1/2 and 1, so its leading one goes to this digit of a [`Weight`].
 const AREA_DIGIT: u32 = Weight::FRACTION - 1;
+/// Holds the reciprocal of a number from 1 to 2.
+pub const INVERSE: Format = Format::unsigned(1, Approximation::FRACTION);
 /// The digits of a corner's linear weight times its 1/w, and of the sum of the three. Corner 0's
 /// weight takes the other two from 1, so it reaches a little past twice as far as they do.
 const WEIGHTED: Format = sint(Weight::BITS + 2 + Perspective::BITS);
@@ -23,12 +26,12 @@ pub fn weigh(pixel: &Pixel, outlines: &Outlines, corners: &Corners, turns: Turns
     let weighted = by_inverse_w(linear, pixel.place, corners, turns);
     let [a, b, c] = turns.collect(weighted.iter().copied());
     let total = ((a + b).register() + c).wrap(WEIGHTED).register();
+    let (inverse, power) = leading_reciprocal(total.low(WEIGHTED.bits - 1));
     // The sum is not positive only beyond the horizon, where no pixel is covered.
-    let (inverse, power) = leading_reciprocal(total.low(WEIGHTED.bits - 1), total.is_negative());
+    let inverse = turns.hold(total.is_negative().select(1, inverse.wrap(INVERSE)));
+    let power = turns.hold(total.is_negative().select(0, power));
 
-    let inverse = if turns.count == 1 { inverse } else { turns.hold(inverse) };
     let shift_age = inverse.age() - 2;
-    let power = turns.pipe.at(shift_age, turns.hold(power));
     let parts = weighted.iter().skip(weighted.len().saturating_sub(2)).map(|it| it.wrap(PART));
     let parts = turns.carry(shift_age - 1, parts.collect::<Vec<Value>>()).register();
     let weights = parts.into_iter().map(|part| {

@@ -1,23 +1,29 @@
 //! Finds each quad's level of detail, and from it the filter of its fragments.
 //!
-//! The fragments' lookups wait in a queue while pixels 0, 1 and 2 are measured.
+//! The fragments' lookups wait in a queue while pixels 0, 1 and 2 are measured. The lanes are the
+//! three axes.
 
 use super::{axes, sides_log2};
+use crate::approximate::normalize;
 use crate::builder::*;
-use crate::shading::arithmetic::{magnitude, shift_into};
+use crate::shading::arithmetic::{magnitude, negate_if};
 use crate::shading::blocks::Blocks;
 use crate::shading::stream::Lookup;
+use crate::shading::turns::Turns;
 use isa::Config;
-use isa::format::{Coordinate, Derivative, Lod, MAX_SIDE_LOG2, Subtexel};
+use isa::format::{Coordinate, Derivative, Lod, MAX_SIDE_LOG2};
 use isa::shading::{MAX_LEVELS, Mipmap, Sampler, Wrap};
 use isa::table::{HALF_LOG2, HalfLog2Index};
-use std::array::from_fn;
 
 const WAITING_LOOKUPS: usize = 256;
-const WAITING_DETAILS: usize = 16;
+const WAITING_FILTERS: usize = 16;
+/// The lookups that can still start while the flag that stops them is on its way.
+const OVERRUN: usize = 2;
 /// A coordinate from -2 to 2, which tells all that any wrap mode asks.
 const FOLDED: Format = Format::signed(2, Coordinate::FRACTION);
 const LEVEL: Format = up_to(MAX_LEVELS - 1);
+/// The position of a step's leading one, in texels.
+const POWER: Format = up_to((Coordinate::BITS + MAX_SIDE_LOG2) as usize);
 
 /// One fragment's lookup, with how it is filtered.
 #[derive(Clone, Copy, Bundle)]
@@ -26,6 +32,8 @@ pub struct Sample {
     pub sampler: Value,
     /// s, t and r, folded.
     pub at: [Value; 3],
+    /// Whether r counts.
+    pub is_volume: Value,
     pub filter: Filter,
 }
 
@@ -35,8 +43,10 @@ pub struct Filter {
     pub linear: Value,
     /// The first level.
     pub level: Value,
-    /// The next level's share, as a [`Subtexel`]. With none, that level is not read.
+    /// The next level's share.
     pub next_level: Value,
+    /// Whether it has any. If not, that level is not read.
+    pub two_levels: Value,
 }
 
 /// The lookups of fragments, each with its filter.
@@ -46,26 +56,43 @@ pub fn choose_filters(
     lookups: Stream<Wires<Lookup>>,
     samplers: &Blocks<Sampler>,
 ) -> Stream<Sample> {
-    let [measured, waiting] = lookups.fork();
-    let details = measure(config, measured.filter(|it| it.detailed & it.pixel.le(2)), samplers);
-    let waiting = waiting.filter(|it| it.covered).pipeline(|it, _| {
-        let sampler = samplers.address(it.slot, it.sampler);
-        let wraps = samplers.peek(sampler).wrap.register();
-        (sampler, it.at.zip_with(wraps, fold).register(), it.leads & it.detailed)
-    });
-    let waiting = waiting.block_fifo(WAITING_LOOKUPS);
+    let clocks = config.fragment_clocks as usize;
+    let lookups = if clocks == 1 { lookups } else { lookups.register() };
+    let has_room = reg(BIT);
+    let (it, turns) = Turns::start(lookups, clocks, has_room);
+    let address = samplers.address(it.slot, it.sampler);
+    let sampler = samplers.peek(address);
+    let [is_fragment, ends_measure] =
+        [it.covered, it.detailed & it.pixel.eq(2)].map(|flag| flag & turns.is_last());
 
-    // A sampler that has no level of detail gives the same with any, so it may read a stale one.
-    let joined = waiting.join_if(details.fifo(WAITING_DETAILS), |(_, _, is_new)| is_new);
-    joined.pipeline(|((sampler, at, is_new), detail), _| {
-        let index = sampler.low(up_to(config.samplers() - 1).bits);
-        let kept = reg(vec![detail; config.samplers()]);
-        for (at, kept) in kept.iter().enumerate() {
-            when(is_new & index.eq(at), || kept.set(detail));
-        }
-        let lod = index.register().pick(&kept).register();
-        Sample { sampler, at, filter: filter(|age| samplers.peek(sampler.delay(age)), lod) }
-    })
+    let lod = measure(config, &it, &sampler, turns);
+    let (later, is_due) = turns.carry(lod.age() - 1, (address, ends_measure));
+    let measured = filter(|age| samplers.peek(turns.pipe.at(age, later)), lod);
+    let filters = turns.tap(is_due, measured).fifo(WAITING_FILTERS);
+
+    let folded = turns.deal(it.at).zip_with(turns.deal(sampler.wrap), fold).register();
+    let ([.., is_volume], linear) = (axes(&sampler), sampler.magnify_linear);
+    let at = turns.collect(folded.into_iter());
+    let waiting = (address, at, is_volume, linear, it.detailed, it.detailed & it.leads);
+    let waiting = turns.tap(is_fragment, waiting).block_fifo(2 * WAITING_LOOKUPS);
+    turns.run_out();
+
+    let [samples_due, filters_due] = [WAITING_LOOKUPS, WAITING_FILTERS].map(|it| reg(up_to(it)));
+    samples_due.count(turns.pipe.valid(0) & is_fragment.now(), waiting.fires());
+    filters_due.count(turns.pipe.valid(0) & ends_measure.now(), filters.fires());
+    has_room.set(samples_due.lt(WAITING_LOOKUPS) & filters_due.lt(WAITING_FILTERS - OVERRUN));
+
+    // A quad's first fragment brings each sampler's filter, and the others find it kept.
+    let kept_filters = lut_ram(config.samplers(), measured);
+    let ((sampler, at, is_volume, linear, detailed, is_new), newest) =
+        (waiting.payload, filters.payload);
+    let index = sampler.low(kept_filters.address_format().bits);
+    let waiting = waiting.gate(!is_new | filters.valid);
+    filters.ready.set(waiting.fires() & is_new);
+    when(filters.fires(), || kept_filters.write(index, newest));
+    let filter = is_new.select(newest, kept_filters.peek(index));
+    let filter = detailed.select(filter, Filter { linear, ..measured.zeros() });
+    waiting.map(|_| Sample { sampler, at, is_volume, filter })
 }
 
 /// Brings a coordinate near the texture without changing what it samples.
@@ -79,58 +106,52 @@ fn fold(coordinate: Value, wrap: Value) -> Value {
     first_of(cases, coordinate.saturate(FOLDED))
 }
 
-/// A [`Lod`] for each sampler of each quad, from the lookups of its pixels 0, 1 and 2.
+/// A sampler's [`Lod`], which is right in the last turn of a quad's pixel 2.
 #[named]
-fn measure(
-    config: &Config,
-    lookups: Stream<Wires<Lookup>>,
-    samplers: &Blocks<Sampler>,
-) -> Stream<Value> {
-    let origins = lut_ram(config.samplers(), zero::<[Coordinate; 3]>());
+fn measure(config: &Config, it: &Wires<Lookup>, sampler: &Wires<Sampler>, turns: Turns) -> Value {
+    let at = turns.deal(it.at);
     let rightward = lut_ram(config.samplers(), Lod::FORMAT);
-    lookups.pipeline(|it, pipe| {
-        let index = it.sampler.wrap(origins.address_format());
-        when(it.pixel.eq(0), || origins.write(index, it.at));
-        let steps = it.at.zip_with(origins.peek(index), |at, origin| (at - origin).register());
-        let sampler = samplers.peek(samplers.address(it.slot, it.sampler)).register();
-        let steps = steps.zip_with(axes(&sampler), |step, counts| {
-            counts.select(step.abs().low(Coordinate::BITS), 0).register()
-        });
-        let lod = level_of_detail(steps, sides_log2(&sampler).register());
+    let index = it.sampler.wrap(rightward.address_format());
+    let origins = lut_ram(turns.count << index.width(), at.clone());
+    let lane = concat([index, turns.index]).wrap(origins.address_format());
+    when(it.pixel.eq(0), || origins.write(lane, at.clone()));
 
-        let index = pipe.at(lod.age(), index);
-        when(it.pixel.eq(1), || rightward.write(index, lod));
-        let greater = lod.max(rightward.peek(index)).register();
-        pipe.keep(pipe.at(greater.age(), it.pixel.eq(2)));
-        greater
-    })
+    let steps = at.zip_with(origins.peek(lane), |at, origin| (at - origin).digits().register());
+    let lengths = steps.zip_with(turns.deal(axes(sampler)), |step, counts| {
+        counts.select(negate_if(step.is_negative(), step).low(Coordinate::BITS), 0).register()
+    });
+    let lod = level_of_detail(lengths, turns.deal(sides_log2(sampler)), turns);
+
+    let (index, is_right) = turns.carry(lod.age() - 1, (index, it.pixel.eq(1))).register();
+    when(is_right, || rightward.write(index, lod));
+    lod.max(rightward.peek(index)).register()
 }
 
 /// The base-2 logarithm of a step's length in texels, from the digits of its components.
 #[named]
-fn level_of_detail(steps: [Value; 3], sides_log2: [Value; 3]) -> Value {
-    let moves = steps.map(|step| step.ne(0).register());
-    let powers: [Value; 3] = from_fn(|axis| {
-        moves[axis].select(magnitude(steps[axis]).register() + sides_log2[axis], 0).register()
+fn level_of_detail(lengths: Vec<Value>, sides_log2: Vec<Value>, turns: Turns) -> Value {
+    let components = lengths.into_iter().zip(sides_log2).map(|(length, side_log2)| {
+        let (leading, position) = normalize(length, Derivative::BITS).register();
+        (leading, leading.top(1).select(position + side_log2, 0).wrap(POWER).register())
     });
-    let most = (Coordinate::BITS + MAX_SIDE_LOG2 + MAX_SIDE_LOG2) as usize;
-    let [s, t, r] = powers.map(|power| power.wrap(up_to(most)));
-    let power = s.max(t).max(r).register();
+    let components: Vec<(Value, Value)> = components.collect();
+    let [s, t, r] = turns.collect(components.iter().map(|it| it.1));
+    let power = turns.hold(s.max(t).register().max(r));
 
-    let top = Derivative::BITS - 1;
-    let squares = steps.zip_with(sides_log2, |step, side_log2| {
-        let places = power.wrapping_add((lit(MAX_SIDE_LOG2) - side_log2).register()).register();
-        let aligned =
-            shift_into(step << (top + MAX_SIDE_LOG2), places, Derivative::FORMAT).register();
+    let squares = components.into_iter().map(|(leading, own)| {
+        let places = power.wrapping_sub(own).saturate(up_to(Derivative::BITS as usize)).register();
+        let aligned = (leading >> places).register();
         (aligned * aligned).register()
     });
-    let squared = sum(squares).register();
-    let excess = magnitude(squared >> (2 * top));
-    let leading = (squared >> excess).with_fraction(2 * top).fract().floor(HalfLog2Index::FRACTION);
+    let squared = sum(turns.collect::<Value, 3>(squares)).register();
+    let top = 2 * (Derivative::BITS - 1);
+    let (excess, moves) = (magnitude(squared >> top), (squared >> top).ne(0));
+    let leading = (squared >> excess).with_fraction(top).fract().floor(HalfLog2Index::FRACTION);
     let table = rom(Format::unsigned(0, Lod::FRACTION), HALF_LOG2);
     let fraction = table.peek(leading.digits().register()).register();
-    let whole = ((power - Coordinate::FRACTION).register() + excess.scale(-1)).register();
-    any(moves).select((whole + fraction).wrap(Lod::FORMAT), least_lod()).register()
+    let whole =
+        ((power - Coordinate::FRACTION).register() + excess.register().scale(-1)).register();
+    moves.select((whole + fraction).wrap(Lod::FORMAT), least_lod()).register()
 }
 
 fn least_lod() -> Value {
@@ -159,7 +180,8 @@ fn filter(sampler: impl Fn(usize) -> Wires<Sampler>, lod: Value) -> Filter {
     Filter {
         linear: minifies.select(sampler.minify_linear, sampler.magnify_linear),
         level: (minifies & has_levels).select(level.min(last), 0).fit(LEVEL),
-        next_level: blends.select(lod.fract(), 0).wrap(Subtexel::FORMAT),
+        next_level: blends.select(lod.fract(), 0),
+        two_levels: blends & lod.fract().ne(0),
     }
     .register()
 }

@@ -1,4 +1,5 @@
-//! Blends a footprint's texels along s and t, then slices, then levels, on 20 multipliers.
+//! Blends a footprint's texels along s and t, then slices, then levels. The lanes are the channels,
+//! and each takes five multipliers.
 
 use super::cache::Fetched;
 use super::footprint::Blend;
@@ -6,35 +7,43 @@ use crate::builder::*;
 use crate::shading::arithmetic::add_rounded;
 use crate::shading::blocks::Blocks;
 use crate::shading::stream::Texel;
+use crate::shading::turns::{Turns, before};
 use isa::format::Channel;
 use isa::shading::Sampler;
 
-/// One texel for each sample, from its footprints.
+/// A sample's texel, from texels that come straight from block RAM. The pipeline keeps only the
+/// last turn of the sample's last footprint.
 #[named]
 pub fn filter(
-    footprints: Stream<([[Fetched; 2]; 2], Blend)>,
+    texels: [[Fetched; 2]; 2],
+    Blend { sampler, odd: [column, row], chain }: Blend,
     samplers: &Blocks<Sampler>,
-) -> Stream<Wires<Texel>> {
-    footprints.pipeline(|(texels, Blend { sampler, odd: [column, row], chain }), pipe| {
-        let border = samplers.peek(sampler).border_colour;
-        let texels =
-            texels.map(|row| row.map(|it| it.is_read.select(it.colour, border).register()));
-        let mut result = blend(texels.map(|row| blend(row, column)), row);
-        for link in chain {
-            let before = reg(zero::<Texel>());
-            before.set(result);
-            result = blend([pipe.at(result.age(), before), result], link.share);
-            pipe.keep(pipe.at(result.age() - 1, link.last));
-        }
-        result
-    })
+    turns: Turns,
+) -> Wires<Texel> {
+    // Block RAM leaves time for one LUT, which is too few to deal four channels.
+    let texels = if turns.count == 1 { texels } else { texels.register() };
+    let border = turns.deal(samplers.peek(turns.pipe.at(texels.age(), sampler)).border_colour);
+    let texels = texels.map(|row| {
+        row.map(|it| it.is_read.select(turns.deal(it.colour), border.clone()).register())
+    });
+    let mut result = blend(texels.map(|row| blend(row, column)), row);
+    for link in chain {
+        let earlier = (0..turns.count).fold(result.clone(), |it, _| before(turns.pipe, it));
+        let link = turns.pipe.at(result.age(), link);
+        result = blend([earlier, result], link.is_second.select(link.share, 1));
+        turns.pipe.keep(turns.pipe.at(result.age() - 1, link.last));
+    }
+    let texel = turns.collect(result.clone().into_iter());
+    let texel = if turns.count == 1 { texel } else { texel.register() };
+    turns.pipe.keep(turns.pipe.at(texel.age(), turns.is_last()));
+    texel
 }
 
-/// Blends two texels, of which the second has this share, three stages on.
+/// Blends the channels of two texels, of which the second has this share, three stages on.
 #[named]
-fn blend([first, second]: [Wires<Texel>; 2], share: Value) -> Wires<Texel> {
+fn blend([first, second]: [Vec<Value>; 2], share: Value) -> Vec<Value> {
     first.zip_with(second, |first, second| {
-        let rise = ((second - first).register() * share).register();
+        let rise = ((second - first).register() * share).floor(1).register();
         add_rounded(first, rise).wrap(Channel::FORMAT).register()
     })
 }

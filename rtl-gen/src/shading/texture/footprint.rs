@@ -5,11 +5,12 @@
 
 use super::cache::Footprint;
 use super::detail::Sample;
-use super::layout::{Level, Levels, Side};
+use super::layout::{Level, Levels, Side, blocks_log2};
 use super::{axes, sides_log2};
 use crate::builder::*;
 use crate::shading::blocks::Blocks;
-use crate::shading::each::each_set;
+use crate::shading::each::{Member, each_set};
+use crate::shading::turns::Turns;
 use isa::format::{MAX_SIDE_LOG2, Subtexel};
 use isa::shading::{Sampler, Wrap};
 use std::array::from_fn;
@@ -35,8 +36,10 @@ pub struct Blend {
 /// How a result meets the one before it.
 #[derive(Clone, Copy, Bundle)]
 pub struct Link {
-    /// Its own share: 1 if it is the first of two, or alone.
+    /// Its own share, if it is the second.
     pub share: Value,
+    /// Whether it is the second of two. Otherwise it passes unchanged.
+    pub is_second: Value,
     /// Whether none follows.
     pub last: Value,
 }
@@ -49,49 +52,72 @@ struct Span {
     share: Value,
 }
 
-/// One footprint for each level and slice of each sample.
+/// A sample in one of its levels and slices.
+#[derive(Clone, Copy, Bundle)]
+pub struct Layer {
+    sample: Sample,
+    second_slice: Value,
+    second_level: Value,
+    /// Whether it ends the sample.
+    last: Value,
+}
+
+/// Whether a sample blends two slices.
+fn has_two_slices(sample: &Sample) -> Value {
+    sample.is_volume & sample.filter.linear
+}
+
+/// Each sample once for each of its levels and slices.
 #[named]
-pub fn locate(
-    samples: Stream<Sample>,
-    samplers: &Blocks<Sampler>,
-    levels: &Levels,
-) -> Stream<(Footprint, Blend)> {
-    let samples = samples.map(|it| {
-        let [.., is_volume] = axes(&samplers.peek(it.sampler));
-        (it, is_volume & it.filter.linear, it.filter.next_level.ne(0))
-    });
-    let turns = each_set(samples.buffer(), |(_, two_slices, two_levels)| {
+pub fn layers(samples: Stream<Sample>) -> Stream<Layer> {
+    let layers = each_set(samples, |it| {
+        let (two_slices, two_levels) = (has_two_slices(&it), it.filter.two_levels);
         concat([lit(true), two_slices, two_levels, two_slices & two_levels])
     });
-    turns.pipeline(|((sample, two_slices, _), turn), _| {
-        let [second_slice, second_level] = [turn.index.bit(0), turn.index.bit(1)];
-        let level = sample.filter.level.wrapping_add(second_level).register();
-        let sampler = samplers.peek(sample.sampler).register();
-        let counts = axes(&sampler);
-        let size_log2 = sides_log2(&sampler).zip_with(counts, |side, counts| {
-            (counts & side.gt(level)).select(side.wrapping_sub(level), 0).register()
-        });
-        let [s, t, r] = from_fn(|axis| {
-            let wrap = counts[axis].select(sampler.wrap[axis], Value::choice(Wrap::Repeat));
-            let linear = sample.filter.linear & counts[axis];
-            span(sample.at[axis], size_log2[axis], wrap, linear, sampler.has_border)
-        });
-
-        let [s, t] = [s, t].map(|span| by_parity(span).register());
-        let slice = second_slice.select(r.sides[1], r.sides[0]).register();
-        let base = levels.base(sample.sampler, level);
-        let level = Level::new(base, size_log2, sampler.has_border);
-        let link = |is_second: Value, share: Value, last| Link {
-            share: is_second.select(share, 1).fit(SHARE),
-            last,
-        };
-        let chain = [
-            link(second_slice, r.share, second_slice | !two_slices),
-            link(second_level, sample.filter.next_level, turn.last),
-        ];
-        let blend = Blend { sampler: sample.sampler, odd: [s.share, t.share], chain };
-        (level.footprint(s.sides, t.sides, slice), blend)
+    layers.map(|(sample, Member { index, last })| Layer {
+        sample,
+        second_slice: index.bit(0),
+        second_level: index.bit(1),
+        last,
     })
+}
+
+/// A layer's footprint. The lanes are the three axes.
+#[named]
+pub fn locate(
+    Layer { sample, second_slice, second_level, last }: Layer,
+    samplers: &Blocks<Sampler>,
+    levels: &Levels,
+    turns: Turns,
+) -> (Footprint, Blend) {
+    let level = sample.filter.level.wrapping_add(second_level).register();
+    let sampler = samplers.peek(sample.sampler);
+    let (counts, sides_log2) = (axes(&sampler), sides_log2(&sampler));
+    let lanes = turns.deal(from_fn::<_, 3, _>(|axis| {
+        (sample.at[axis], sides_log2[axis], sampler.wrap[axis], counts[axis], lit(axis == 2))
+    }));
+    let spans = lanes.into_iter().map(|(at, side_log2, wrap, counts, is_slice)| {
+        let size_log2 = (counts & side_log2.gt(level)).select(side_log2.wrapping_sub(level), 0);
+        let size_log2 = size_log2.register();
+        let wrap = counts.select(wrap, Value::choice(Wrap::Repeat));
+        let span = span(at, size_log2, wrap, sample.filter.linear & counts, sampler.has_border);
+        // Of two slices, each layer takes one.
+        let sides = second_slice.select([span.sides[1]; 2], span.sides);
+        let span = is_slice.select(Span { sides, ..span }, by_parity(span));
+        (span, blocks_log2(size_log2, sampler.has_border))
+    });
+    let [(s, across), (t, up), (r, _)] = turns.collect(spans.map(|lane| lane.aligned()));
+    let (s, t, r, strides_log2) = turns.hold((s, t, r, [across, across + up]));
+
+    let (address, level) = turns.pipe.at(s.age() - Levels::STAGES, (sample.sampler, level));
+    let level = Level { base: levels.base(address, level), strides_log2 };
+    let link = |is_second: Value, share: Value, last| Link { share, is_second, last };
+    let chain = [
+        link(second_slice, r.share.wrap(Subtexel::FORMAT), second_slice | !has_two_slices(&sample)),
+        link(second_level, sample.filter.next_level, last),
+    ];
+    let blend = Blend { sampler: sample.sampler, odd: [s.share, t.share], chain };
+    (level.footprint([s.sides, t.sides], r.sides[0], turns), blend)
 }
 
 #[named]
@@ -104,6 +130,7 @@ fn span(at: Value, size_log2: Value, wrap: Value, linear: Value, has_border: Val
     let share = linear.select(position.fract(), 0);
     let first = position.floor(0);
 
+    let size_log2 = size_log2.delay(first.age() - size_log2.age());
     let last = concat((0..first.width()).map(|bit| size_log2.gt(bit))).register();
     let size = (last ^ concat([lit(true), last]).low(last.width())).low(INDEX.bits);
     let repeats = wrap.is_any([Wrap::Repeat, Wrap::Mirror]);

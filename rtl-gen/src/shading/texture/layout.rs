@@ -3,10 +3,12 @@
 //! Neighbouring blocks along an axis also have an even and an odd index, so the up to four blocks
 //! of a footprint fall in different banks of the cache's tags and never evict one another.
 
-use super::cache::{Block, Footprint, Half, SET_BITS};
+use super::cache::{Footprint, Half};
+use super::tags::{Block, set_bits};
 use crate::builder::*;
 use crate::shading::blocks::{Blocks, StateWords};
 use crate::shading::stream::{Part, SLOTS, WordIndex};
+use crate::shading::turns::Turns;
 use isa::Config;
 use isa::format::BlockAddress;
 use isa::memory::TEXEL_BLOCK_LOG2;
@@ -31,6 +33,9 @@ pub struct Levels {
 
 #[named]
 impl Levels {
+    /// The stages that [`Self::base`] takes.
+    pub const STAGES: usize = 3;
+
     pub fn new(state: &StateWords, samplers: &Blocks<Sampler>, config: &Config) -> Self {
         let arriving = state.payload;
         let depth = (SLOTS * config.samplers().next_power_of_two()) << arriving.word.width();
@@ -44,7 +49,7 @@ impl Levels {
         Self { halves: level_halves }
     }
 
-    /// A level's [`BlockAddress`], three stages on.
+    /// A level's [`BlockAddress`].
     pub fn base(&self, sampler: Value, level: Value) -> Value {
         let starts = (0..MAX_LEVELS as u32).map(|level| level * BlockAddress::BITS);
         let word = |bit: u32| Value::constant(WordIndex::FORMAT, bit / u64::BITS);
@@ -59,47 +64,49 @@ impl Levels {
 }
 
 /// Where one level lies.
+#[derive(Clone, Copy, Bundle)]
 pub struct Level {
-    base: Value,
-    /// The base-2 logarithms of its blocks across and up.
-    blocks_log2: [Value; 2],
+    pub base: Value,
+    /// The base-2 logarithms of the blocks in a row and in a slice.
+    pub strides_log2: [Value; 2],
+}
+
+/// The base-2 logarithm of the blocks along a side. Where t does not count, there is one row and
+/// one slice, and its side does not matter.
+pub fn blocks_log2(size_log2: Value, has_border: Value) -> Value {
+    let side_log2 = size_log2.wrapping_add(has_border).register();
+    side_log2.max(TEXEL_BLOCK_LOG2).wrapping_sub(TEXEL_BLOCK_LOG2).register()
 }
 
 #[named]
 impl Level {
-    pub fn new(base: Value, size_log2: [Value; 3], has_border: Value) -> Self {
-        // Where t does not count, there is one row and one slice, and its side does not matter.
-        let blocks_log2 = [0, 1].map(|axis| {
-            let side_log2 = size_log2[axis].wrapping_add(has_border);
-            side_log2.max(TEXEL_BLOCK_LOG2).wrapping_sub(TEXEL_BLOCK_LOG2).register()
-        });
-        Self { base, blocks_log2 }
-    }
-
-    /// The footprint of the even and odd `columns` and `rows` in a slice.
-    pub fn footprint(&self, columns: [Side; 2], rows: [Side; 2], slice: Side) -> Footprint {
+    /// The footprint of the even and odd `columns` and `rows` in a slice. The lanes are its blocks.
+    pub fn footprint(
+        &self,
+        [columns, rows]: [[Side; 2]; 2],
+        slice: Side,
+        turns: Turns,
+    ) -> Footprint {
         let columns = columns.map(|it| Side { is_read: it.is_read & slice.is_read, ..it });
-        let [across, up] = self.blocks_log2;
-        let offset = |index: Value, places| index.fit(BlockAddress::FORMAT).wrapping_shl(places);
-        let slice_offset = offset(slice.index, (across + up).register()).register();
+        let set_bits = set_bits(turns.count);
+        let reversed = concat(slice.index.low(set_bits).flags().into_iter().rev());
         let salt =
-            self.base.chunks(SET_BITS).into_iter().fold(
-                concat(slice.index.low(SET_BITS).flags().into_iter().rev()),
-                |salt, chunk| salt ^ chunk,
-            );
+            self.base.chunks(set_bits).into_iter().fold(reversed, |salt, chunk| salt ^ chunk);
+        let offset = |index: Value, places| index.fit(BlockAddress::FORMAT).wrapping_shl(places);
+        let slice_offset = offset(slice.index, self.strides_log2[1]).register();
 
-        let blocks = blocks_of(rows).map(|row| {
-            let row_offset = (slice_offset | offset(row.index, across)).register();
-            blocks_of(columns).map(|column| {
-                // Sets tile the level, and each level and slice has them in another order.
-                let [x, y] = [(column, SET_BITS.div_ceil(2)), (row, SET_BITS / 2)]
-                    .map(|(side, bits)| (side.index >> 1).low(bits));
-                Block {
-                    address: self.base.wrapping_add(row_offset | column.index).register(),
-                    set: concat([x, y]) ^ salt,
-                    is_read: row.is_read & column.is_read,
-                }
-            })
+        let parities = [0, 1, 2, 3].map(|block| [block % 2 == 1, block / 2 == 1].map(lit));
+        let blocks = turns.deal(parities).into_iter().map(|[odd_column, odd_row]| {
+            let (column, row) = (block_of(columns, odd_column), block_of(rows, odd_row));
+            let row_offset = (slice_offset | offset(row.index, self.strides_log2[0])).register();
+            // Sets tile the level, and each level and slice has them in another order.
+            let [x, y] = [(column, set_bits.div_ceil(2)), (row, set_bits / 2)]
+                .map(|(side, bits)| (side.index >> 1).low(bits));
+            Block {
+                address: self.base.wrapping_add(row_offset | column.index).register(),
+                set: concat([x, y]) ^ salt,
+                is_read: row.is_read & column.is_read,
+            }
         });
         let halves = |sides: [Side; 2]| {
             sides.map(|Side { index, is_read }| Half {
@@ -108,17 +115,15 @@ impl Level {
                 pair: index.bits(1..TEXEL_BLOCK_LOG2),
             })
         };
-        Footprint { blocks, columns: halves(columns), rows: halves(rows) }
+        Footprint { blocks: blocks.collect(), columns: halves(columns), rows: halves(rows) }
     }
 }
 
-/// The even and the odd block that two texels lie in, along their axis.
-fn blocks_of(texels: [Side; 2]) -> [Side; 2] {
-    [false, true].map(|is_odd| {
-        let [first, second] = texels.map(|texel| {
-            let index = texel.index >> TEXEL_BLOCK_LOG2;
-            Side { index, is_read: texel.is_read & index.bit(0).eq(is_odd) }
-        });
-        first.is_read.select(first, second).register()
-    })
+/// The even or the odd block that two texels lie in, along their axis.
+fn block_of(texels: [Side; 2], is_odd: Value) -> Side {
+    let [first, second] = texels.map(|texel| {
+        let index = texel.index >> TEXEL_BLOCK_LOG2;
+        Side { index, is_read: texel.is_read & index.bit(0).eq(is_odd) }
+    });
+    first.is_read.select(first, second).register()
 }

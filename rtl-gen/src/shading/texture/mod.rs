@@ -1,13 +1,14 @@
 //! Samples textures (GL 1.2.1, 3.8.5 and 3.8.6).
 //!
-//! One bilinear footprint a clock: a lookup takes two if it blends levels, and twice as many again
-//! if it blends the slices of a 3D texture.
+//! A bilinear footprint takes `fragment_clocks`. A lookup has two if it blends levels, and twice as
+//! many again if it blends the slices of a 3D texture.
 
 mod cache;
 mod detail;
 mod filter;
 mod footprint;
 mod layout;
+mod tags;
 
 use super::blocks::{Blocks, state_port};
 use super::stream::{Lookup, Part, Texel};
@@ -28,9 +29,12 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let samplers = Blocks::<Sampler>::in_luts(&state, Part::Sampler, config.samplers());
         let levels = layout::Levels::new(&state, &samplers, config);
         let samples = detail::choose_filters(config, stream_in::<Lookup>("lookups"), &samplers);
-        let footprints = footprint::locate(samples, &samplers, &levels);
-        let texels = cache::fetch(config, footprints, input::<bool>("flush"));
-        stream_out::<Texel>("texels", filter::filter(texels, &samplers).fifo(2));
+        let (layers, flush) = (footprint::layers(samples), input::<bool>("flush"));
+        let (texels, blend, turns) = cache::fetch(config, layers, flush, |layer, turns| {
+            footprint::locate(layer, &samplers, &levels, turns)
+        });
+        let filtered = turns.pipe.finish(filter::filter(texels, blend, &samplers, turns));
+        stream_out::<Texel>("texels", filtered.fifo(2));
     })
 }
 

@@ -9,9 +9,6 @@ use rtl_gen::shading::texture;
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 use std::array::from_fn;
 
-/// The least cache, so that its lines retire and its tags are wiped many times.
-const CONFIG: Config = Config::SMALL;
-
 /// The coordinates of a quad's pixels, which are about a texel apart in some level, or anywhere.
 fn quad(random: &mut Random, near: &mut [i64; 3], sampler: &Sampler) -> [[i64; 3]; 4] {
     if random.chance(0.3) {
@@ -33,16 +30,28 @@ fn quad(random: &mut Random, near: &mut [i64; 3], sampler: &Sampler) -> [[i64; 3
 
 #[test]
 fn texels_equal_the_models() {
+    compare(1);
+}
+
+#[test]
+fn texels_equal_the_models_with_lanes_in_turn() {
+    compare(4);
+}
+
+fn compare(fragment_clocks: u32) {
+    // The least cache, so that its lines retire and its tags are wiped many times.
+    let mut config = Config::SMALL;
+    config.fragment_clocks = fragment_clocks;
     let mut random = Random::new(4);
-    let bytes = random.bytes(CONFIG.memory_bytes() as usize);
+    let bytes = random.bytes(config.memory_bytes() as usize);
     let model = refmodel::memory::Memory::from(bytes.clone());
-    let mut bench = Bench::new(texture::unit(&CONFIG), Stalls::Random(4));
+    let mut bench = Bench::new(texture::unit(&config), Stalls::Random(4));
     bench.reader(texture::READER, &Memory::from(bytes));
     for _ in 0..60 {
         let slots = [0, 1, 2, 3].map(|slot| {
-            let count = random.within(1..=CONFIG.samplers() as u32);
+            let count = random.within(1..=config.samplers() as u32);
             let samplers: Vec<_> =
-                (0..count).map(|_| random.sampler(0..CONFIG.memory_bytes())).collect();
+                (0..count).map(|_| random.sampler(0..config.memory_bytes())).collect();
             load::<Sampler>(&mut bench, slot, Part::Sampler, &samplers);
             samplers
         });

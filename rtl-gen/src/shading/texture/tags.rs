@@ -1,0 +1,133 @@
+//! The texture cache's tags, which give each block its line. The lanes are a footprint's blocks.
+//!
+//! Each line that is handed out has a serial number. A tag only remembers which serial a block got;
+//! it is a hit if that line is not among the oldest of the ring, which are being filled anew.
+
+use crate::builder::*;
+use crate::shading::turns::Turns;
+use isa::Config;
+use isa::memory::BLOCK_BYTES;
+
+/// The blocks of a footprint. Each has a bank of tags, and banks that take turns share a memory.
+pub const BANKS: usize = 4;
+/// The most lines that are asked for and have not yet met their first footprint.
+pub const AHEAD: usize = 24;
+/// The width of a tag's address in its memory.
+const TAG_BITS: u32 = 9;
+/// A serial counts this many bits of laps round the ring. Before they run out the tags are wiped.
+const LAP_BITS: u32 = 6;
+/// The stages from reading a tag to writing it.
+const UNSEEN: usize = 4;
+/// The clocks by which the oldest serial that hits lags behind the lines that are handed out.
+const LAG: usize = 3;
+
+/// One of a footprint's blocks.
+#[derive(Clone, Copy, Bundle)]
+pub struct Block {
+    /// Its [`BlockAddress`](isa::format::BlockAddress), which may be two stages later than the set.
+    pub address: Value,
+    /// Where its tag is in its bank.
+    pub set: Value,
+    pub is_read: Value,
+}
+
+/// Which line a block was given.
+#[derive(Clone, Copy, Bundle)]
+struct Tag {
+    name: Value,
+    serial: Value,
+}
+
+/// What the tags say of a turn's blocks.
+pub struct Found {
+    pub lines: Vec<Value>,
+    /// A bit for each whose line is new.
+    pub misses: Value,
+    /// Counts the lines that have been handed out, up to and with these.
+    pub handed_out: Value,
+    /// Whether more blocks may start through the pipeline. It belongs to no turn.
+    pub is_serving: Value,
+}
+
+/// The width of a [`Block`]'s set, where a footprint takes this many turns.
+pub const fn set_bits(turns: usize) -> u32 {
+    TAG_BITS - turns.ilog2()
+}
+
+/// Looks blocks up in a pipeline that never stalls, and in which they start only while it is `open`.
+#[named]
+pub fn look_up(
+    config: &Config,
+    line_bits: u32,
+    blocks: &[Block],
+    turns: Turns,
+    open: Value,
+    flush: Value,
+) -> Found {
+    let (pipe, serial, lines) = (turns.pipe, uint(line_bits + LAP_BITS), 1_usize << line_bits);
+    // The next line to hand out, and the oldest that hits. A wiped tag names serial 0.
+    let [next, oldest] = [reg(serial), reg(serial)];
+    let like = Tag { name: name(config, blocks[0].address), serial: next };
+    let tags: Vec<Memory<Tag>> =
+        blocks.iter().map(|_| block_ram(1 << TAG_BITS, like, Collision::Garbage)).collect();
+    let written = blocks[0].set.age() + UNSEEN;
+    // A value as it is for the turn that is some stages ahead.
+    let ahead = |stages: usize, value: Value| value.delay(stages).now();
+
+    let (mut taken, mut found) = (Vec::<Value>::new(), Vec::<Value>::new());
+    for (&Block { address, set, is_read }, tags) in blocks.iter().zip(&tags) {
+        let set = concat([set, turns.index]).low(TAG_BITS);
+        let stored = tags.read(set).register();
+        let name = pipe.at(stored.age(), name(config, address));
+        let decision = wire(BIT);
+        let misses = pipe.at(written - 1, decision);
+
+        let collides = set.eq(ahead(UNSEEN, set)) & pipe.valid(written) & ahead(1, misses);
+        let is_stored = (stored.name.eq(name) & stored.serial.ge(oldest) & !collides).register();
+        // The turns just ahead in this bank wrote their tags too late for that read.
+        let distances = (turns.count..=UNSEEN).step_by(turns.count);
+        let recent = distances.map(|stages| {
+            let is_same = name.eq(ahead(stages, name)) & pipe.valid(name.age() + stages);
+            (stages, is_same.register() & ahead(stages, misses))
+        });
+        let recent: Vec<(usize, Value)> = recent.collect();
+        decision.set((is_read & !is_stored & !any(recent.iter().map(|it| it.1))).now());
+
+        let misses = misses.register();
+        let given = Tag { name, serial: pipe.at(written, next).wrapping_add(sum(taken.clone())) };
+        when(misses, || tags.write(set, given));
+        taken.push(misses);
+        let line = misses.select(given.serial, stored.serial).low(line_bits).register();
+        let recent = recent
+            .into_iter()
+            .map(|(stages, hits)| pipe.at(line.age(), (hits, ahead(stages, line))));
+        found.push(first_of(recent, line).register());
+    }
+    let misses = concat(taken);
+    next.set(next.wrapping_add(misses.count_ones()));
+    let handed_out = pipe.at(written + 1, next);
+
+    let retired = next.wrapping_sub(lines - AHEAD - LAG * blocks.len());
+    when(flush, || oldest.set(next)).or_when(retired.gt(oldest), || oldest.set(retired));
+    // The last lap is long enough for all the blocks that are under way when it starts.
+    let worn = (!next.top(LAP_BITS)).eq(0);
+    let wiped = reg(uint(TAG_BITS));
+    let [wiping, serving] = states();
+    serving.during(|| {
+        when(worn & !open & !pipe.busy(), || wiping.enter());
+    });
+    wiping.during(|| {
+        tags.iter().for_each(|bank| bank.write(wiped, like.zeros()));
+        wiped.increment();
+        next.set(concat([next.low(line_bits), lit(true)]));
+        oldest.set(lit(lines));
+        when((!wiped).eq(0), || serving.enter());
+    });
+    Found { lines: found, misses, handed_out, is_serving: serving.active() & !worn }
+}
+
+/// What a tag keeps of a block's address. Blocks outside memory are a fault whichever they are.
+fn name(config: &Config, block: Value) -> Value {
+    let bits = (config.memory_bytes() / BLOCK_BYTES).next_power_of_two().ilog2();
+    concat([block.low(bits), block.bits(bits..).ne(0)])
+}
