@@ -6,7 +6,7 @@ use crate::failure::Result;
 
 #[derive(clap::Args)]
 pub struct ConfigOption {
-    /// A preset (small, standard or full) or a TOML file [default: full, or a capture's own]
+    /// A preset (small, standard or full) or a TOML file [default: full, or a capture's or a board's own]
     #[arg(long, value_name = "C")]
     config: Option<String>,
 }

@@ -30,7 +30,7 @@ pub struct ReplayOptions {
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
     #[command(flatten)]
-    config: ConfigOption,
+    pub config: ConfigOption,
 }
 
 /// The long help of the argument that names the input.
@@ -68,7 +68,11 @@ pub struct Replay {
 
 impl Replay {
     pub fn open(input: &Path, options: &ReplayOptions) -> Result<Self> {
-        let config = options.config.load()?;
+        Self::open_for(input, options, options.config.load()?)
+    }
+
+    /// The same for a device with this configuration, if it has one already.
+    pub fn open_for(input: &Path, options: &ReplayOptions, config: Option<Config>) -> Result<Self> {
         if let Some(scene) = input.to_str().and_then(Scene::named) {
             return Self::of_scene(scene, options, config.unwrap_or_default());
         }

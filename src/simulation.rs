@@ -6,11 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use isa::Config;
-use libgl::launch::{Backend, DeviceKind};
+use libgl::launch::{Backend, Board, DeviceKind};
 use testbenches::hardware::{Memory, Setup};
 use testbenches::lockstep::Pictures;
 
 use crate::failure::{Failure, Result};
+use crate::options::ConfigOption;
 use crate::output::{self, Draft};
 use crate::progress::Progress;
 
@@ -28,6 +29,35 @@ pub struct SimulationOptions {
     waveform: Option<PathBuf>,
 }
 
+impl SimulationOptions {
+    /// Refuses them unless the device is Verilog in a simulator.
+    fn check(&self, kind: &DeviceKind) -> Result {
+        let (device, verb) = match kind {
+            DeviceKind::Model => ("the model", "add"),
+            DeviceKind::Serial(_) => ("a board", "choose"),
+            DeviceKind::Verilator | DeviceKind::Cosim => return Ok(()),
+        };
+        if self.memory.is_none() && self.verilog.is_none() && self.waveform.is_none() {
+            return Ok(());
+        }
+        Err(Failure::new(format!(
+            "--memory, --verilog and --waveform mean nothing to {device}; \
+             {verb} --on verilator or --on cosim"
+        )))
+    }
+
+    /// Connects to the device if it is a board, which must be as `config` says if that is given.
+    pub fn connect(&self, kind: &DeviceKind, config: &ConfigOption) -> Result<Option<Board>> {
+        let DeviceKind::Serial(port) = kind else { return Ok(None) };
+        self.check(kind)?;
+        let asked = config.load()?;
+        let _progress = Progress::start("calling the board", 1);
+        let board = Board::open(port)?;
+        asked.iter().try_for_each(|asked| board.confirm(asked))?;
+        Ok(Some(board))
+    }
+}
+
 /// A device that is ready to be opened, here or in a program.
 pub struct Simulation {
     pub kind: DeviceKind,
@@ -40,14 +70,7 @@ pub struct Simulation {
 impl Simulation {
     pub fn new(kind: DeviceKind, config: Config, options: &SimulationOptions) -> Result<Self> {
         let SimulationOptions { memory, verilog, waveform } = options;
-        if kind == DeviceKind::Model
-            && (memory.is_some() || verilog.is_some() || waveform.is_some())
-        {
-            return Err(Failure::new(
-                "--memory, --verilog and --waveform mean nothing to the model; \
-                 add --on verilator or --on cosim",
-            ));
-        }
+        options.check(&kind)?;
         let waveform = waveform.as_deref().map(Draft::of).transpose()?;
         let setup = Setup {
             config,
@@ -55,14 +78,14 @@ impl Simulation {
             verilog: verilog.as_deref().map(path::absolute).transpose()?,
             waveform: waveform.as_ref().map(|draft| draft.path().to_owned()),
         };
-        Ok(Self { kind, setup, clocks: Arc::default(), waveform })
+        Ok(Self { kind: kind.absolute()?, setup, clocks: Arc::default(), waveform })
     }
 
     /// Makes the device. Its first frame has the number `frame`.
     pub fn open(&self, frame: u64) -> Result<Backend> {
         let _progress = Progress::start("compiling the Verilog, which is done once", 1);
         let clocks = self.clocks.clone();
-        let mut backend = Backend::open(self.kind, &self.setup, move |totals| {
+        let mut backend = Backend::open(&self.kind, &self.setup, move |totals| {
             clocks.store(totals.cycles, Ordering::Relaxed);
         })?;
         if let Backend::Cosim(lockstep) = &mut backend {

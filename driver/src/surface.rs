@@ -149,6 +149,12 @@ impl Surface {
         self.gpu.queue().present(&buffers.target(Buffer::Front))
     }
 
+    /// Starts all that has been drawn, and says where the front buffer lies on the device.
+    pub fn front(&self) -> Result<Target> {
+        let buffers = self.buffers();
+        self.gpu.queue().submit().map(|()| buffers.target(Buffer::Front))
+    }
+
     /// Waits for a colour buffer and gives its RGBA bytes, top row first.
     pub fn read(&self, buffer: Buffer) -> Result<Vec<u8>> {
         let buffers = self.buffers();

@@ -5,7 +5,7 @@ use crate::config::{Config, Parameter};
 use crate::field::{Field, Format, Member, Shape};
 use crate::memory::{DepthStencil, Stored};
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
-use crate::register::{Fault, Register};
+use crate::register::{Fault, Register, VERSION};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, GeometryState, Operations};
 use crate::vertex::{Array, Instruction};
@@ -35,17 +35,7 @@ pub fn markdown() -> String {
          A fragment state is its Operations, Shading, Samplers and Stages, one slot after \
          another.\n\n| Block | Slot in bytes |\n|---|---|",
     );
-    for (shape, bytes) in [
-        slot::<Array>(),
-        slot::<Instruction>(),
-        slot::<GeometryState>(),
-        slot::<Operations>(),
-        slot::<Shading>(),
-        slot::<Sampler>(),
-        slot::<Stage>(),
-        slot::<ClearState>(),
-        (DepthStencil::SHAPE, DepthStencil::BYTES as u32),
-    ] {
+    for (shape, bytes) in blocks() {
         let link = page.link(shape);
         page.line(&format!("| {link} | {bytes} |"));
     }
@@ -67,14 +57,7 @@ pub fn markdown() -> String {
         HOST_ROOM_BYTES >> 10
     ));
 
-    page.line("\n## Registers\n\n| Address | Register | Use |\n|---|---|---|");
-    if let Shape::Choice(_, registers) = Register::SHAPE {
-        for ((name, _, doc), register) in registers.iter().zip(Register::ALL) {
-            page.line(&format!("| {:#04x} | {name} | {} |", register.address(), cell(doc)));
-        }
-    }
-    let faults = page.link(Fault::SHAPE);
-    page.line(&format!("\n{faults} lists the codes of that register."));
+    page.registers();
 
     let presets = Config::PRESETS.map(|(name, _)| name).join(" | ");
     let rule = "---|".repeat(3 + Config::PRESETS.len());
@@ -85,12 +68,43 @@ pub fn markdown() -> String {
     }
 
     page.line("\n## Records and enumerations");
-    let mut described = 0;
-    while let Some(&(name, shape)) = page.linked.get(described) {
-        page.describe(name, shape);
-        described += 1;
+    page.finish()
+}
+
+/// The registers of a core with this configuration, in Markdown.
+pub(crate) fn registers(config: &Config) -> String {
+    let mut page = Page::default();
+    page.line(&format!(
+        "# Sinopia's registers\n\n\
+         Written by `sinopia emit`, for version {VERSION} of the registers. Each is read and written \
+         as 32 bits on the AXI4-Lite port. An access that a register does not take is answered with \
+         SLVERR and changes nothing.\n\n\
+         To draw, set Base to the start of device memory, write commands there, and write their \
+         offset to Submit. When Busy reads 0 or the interrupt comes, read Fault."
+    ));
+    page.registers();
+    page.line("\n## Configuration\n\n| Key | Value | Meaning |\n|---|---|---|");
+    for Parameter { name, doc, get, .. } in Config::PARAMETERS {
+        page.line(&format!("| {name} | {} | {} |", get(config), cell(doc)));
     }
-    page.text
+    page.line("\n## Codes");
+    page.finish()
+}
+
+/// Each kind of block in memory, and the size of its slot.
+pub(crate) fn blocks() -> impl Iterator<Item = (Shape, u32)> {
+    [
+        slot::<Array>(),
+        slot::<Instruction>(),
+        slot::<GeometryState>(),
+        slot::<Operations>(),
+        slot::<Shading>(),
+        slot::<Sampler>(),
+        slot::<Stage>(),
+        slot::<ClearState>(),
+        (DepthStencil::SHAPE, DepthStencil::BYTES as u32),
+    ]
+    .into_iter()
 }
 
 fn slot<F: Stored>() -> (Shape, u32) {
@@ -105,6 +119,27 @@ struct Page {
 }
 
 impl Page {
+    fn registers(&mut self) {
+        self.line("\n## Registers\n\n| Address | Register | Use |\n|---|---|---|");
+        if let Shape::Choice(_, registers) = Register::SHAPE {
+            for ((name, _, doc), register) in registers.iter().zip(Register::ALL) {
+                self.line(&format!("| {:#04x} | {name} | {} |", register.address(), cell(doc)));
+            }
+        }
+        let faults = self.link(Fault::SHAPE);
+        self.line(&format!("\n{faults} lists the codes of that register."));
+    }
+
+    /// The text, with a section for everything that it links to.
+    fn finish(mut self) -> String {
+        let mut described = 0;
+        while let Some(&(name, shape)) = self.linked.get(described) {
+            self.describe(name, shape);
+            described += 1;
+        }
+        self.text
+    }
+
     fn line(&mut self, line: &str) {
         self.text.extend([line, "\n"]);
     }
@@ -150,7 +185,7 @@ impl Page {
 }
 
 /// Documentation as a table cell: its links to Rust items become plain code.
-fn cell(doc: &str) -> String {
+pub(crate) fn cell(doc: &str) -> String {
     let mut pieces = doc.trim().split("](");
     let first = pieces.next().unwrap_or_default();
     let rest = pieces.map(|piece| piece.split_once(')').map_or(piece, |(_, after)| after));

@@ -11,7 +11,7 @@ use isa::capture::Recorder;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 
-use crate::launch::{Backend, Mailbox, News, Settings};
+use crate::launch::{Backend, DeviceKind, Mailbox, News, Settings};
 
 static SETTINGS: LazyLock<Settings> =
     LazyLock::new(|| Settings::from_environment().unwrap_or_else(|error| quit(error)));
@@ -32,8 +32,18 @@ enum Link {
     Recorded(Recorder<Backend, File>),
 }
 
+impl Link {
+    /// The device, for what is not to be recorded.
+    fn backend(&mut self) -> &mut Backend {
+        match self {
+            Self::Plain(backend) => backend,
+            Self::Recorded(recorder) => recorder.device_mut(),
+        }
+    }
+}
+
 /// The driver's view of [`LINK`].
-struct Proxy;
+struct Proxy(Config);
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -65,7 +75,8 @@ pub fn gpu() -> &'static Gpu {
     static GPU: LazyLock<Gpu> = LazyLock::new(|| {
         let mut setup = SETTINGS.setup.clone();
         setup.waveform.take_if(|_| !writes_waveform());
-        let backend = Backend::open(SETTINGS.device, &setup, drop).unwrap_or_else(|it| fail(it));
+        let backend = Backend::open(&SETTINGS.device, &setup, drop).unwrap_or_else(|it| fail(it));
+        let config = backend.config().clone();
         *lock(&LINK) = Some(match recording() {
             None => Link::Plain(backend),
             Some((mailbox, _)) => {
@@ -77,9 +88,23 @@ pub fn gpu() -> &'static Gpu {
         post(News::Opened);
         // SAFETY: the library is never unloaded, so the handler is still there at exit.
         unsafe { libc::atexit(close) };
-        Gpu::new(Box::new(Proxy))
+        Gpu::new(Box::new(Proxy(config)))
     });
     &GPU
+}
+
+/// Whether windows are shown on a board's monitor. Reading them back for X would take far longer
+/// than drawing them.
+pub fn has_monitor() -> bool {
+    matches!(SETTINGS.device, DeviceKind::Serial(_))
+}
+
+/// Shows a front buffer there, with no swap and so no end of a frame.
+pub fn show_on_monitor(surface: &Surface) -> driver::Result {
+    let target = surface.front()?;
+    let shown = lock(&LINK).as_mut().map(|link| link.backend().present(&target));
+    shown.transpose().unwrap_or_else(|error| fail(error));
+    Ok(())
 }
 
 /// Notes that the program has drawn to a front buffer.
@@ -102,13 +127,15 @@ extern "C" fn close() {
         if let Some(surface) = lock(&UNSWAPPED).take() {
             surface.swap().ok();
         }
-        let link = lock(&LINK).take();
+        let mut link = lock(&LINK).take();
+        let ending = link.as_mut().map_or(Ok(()), |link| link.backend().finish());
         match link {
             Some(Link::Recorded(recorder)) => {
                 recorder.finish().unwrap_or_else(|error| cannot_record(&error));
             }
             plain => drop(plain),
         }
+        ending.unwrap_or_else(|error| fail(error));
         if SETTINGS.setup.waveform.is_some() && writes_waveform() {
             post(News::Waveform);
         }
@@ -163,7 +190,7 @@ impl Proxy {
 
 impl Device for Proxy {
     fn config(&self) -> &Config {
-        &SETTINGS.setup.config
+        &self.0
     }
 
     fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), DeviceError> {

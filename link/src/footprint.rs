@@ -6,14 +6,17 @@ use isa::DeviceError;
 use isa::command::{COMMAND_BYTES, Command, Draw, Indices, MAX_CALL_DEPTH, Span};
 use isa::field::Field;
 use isa::format::Vector;
-use isa::memory::{BLOCK_BYTES, LevelLayout, Stored, surface_bytes};
-use isa::shading::{Sampler, Shading, Stage};
+use isa::memory::{BLOCK_BYTES, LevelLayout, Stored, WORD_BYTES, surface_bytes};
+use isa::shading::{SAMPLERS, Sampler, Shading, Stage};
 use isa::state::{ClearState, FragmentState, GeometryState};
 use isa::vertex::{Array, Instruction};
 use rangemap::RangeSet;
 
 /// The commands after which a submission is taken to go on for ever.
 const MOST_COMMANDS: usize = 1 << 22;
+
+/// More than any item of a projected draw: a head, the colours, the fog and the coordinates.
+const ITEM_BYTES: u32 = (4 + SAMPLERS as u32) * Vector::STRIDE;
 
 /// The memory of one submission.
 #[derive(Debug, Default)]
@@ -91,7 +94,14 @@ impl<'a> Walk<'a> {
                         self.footprint.used.insert(0..self.copy.len() as u32);
                     }
                 }
-                Some(Command::Draw(_)) => {}
+                Some(Command::DrawProjected(draw)) if with_inputs => {
+                    let first = draw.address - draw.address % WORD_BYTES;
+                    self.load(first, u64::from(draw.count) * u64::from(ITEM_BYTES));
+                    if self.textures(fragment).is_none() {
+                        self.footprint.used.insert(0..self.copy.len() as u32);
+                    }
+                }
+                Some(Command::Draw(_) | Command::DrawProjected(_)) => {}
                 Some(_) => break,
             }
         }

@@ -100,13 +100,13 @@ impl<T: Transport> Device for Mirrored<T> {
 
     fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
         let footprint = Footprint::of(address, &self.copy, &self.drawn, !self.stale.is_empty())?;
-        for range in footprint.used.iter().chain(footprint.targets.iter()) {
-            self.freshen(range)?;
-        }
         for range in footprint.scratch.iter() {
             // A device may leave anything there, so what an earlier host left will do.
             self.freshen(&(range.end..range.end))?;
             self.stale.remove(range.clone());
+        }
+        for range in footprint.used.iter().chain(footprint.targets.iter()) {
+            self.freshen(range)?;
         }
         self.drawn.extend(footprint.targets.into_iter().chain(footprint.scratch));
         self.link.submit(address)

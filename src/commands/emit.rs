@@ -1,4 +1,4 @@
-//! `sinopia emit`: the Verilog.
+//! `sinopia emit`: the Verilog, and what goes with it.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -17,10 +17,20 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { config, out }: &Arguments) -> Result<ExitCode> {
-    let files = rtl_gen::emit(&config.load()?.unwrap_or_default())?;
+    let config = config.load()?.unwrap_or_default();
+    let verilog = rtl_gen::emit(&config)?;
+    let modules: Vec<&str> = verilog.iter().map(|(name, _)| name.as_str()).collect();
+    let package = isa::package::files(&config, &modules);
+    let others: Vec<&str> = package.iter().map(|(name, _)| name.as_str()).collect();
+    let files = [&verilog[..], &package].concat();
     output::make_folder(out)?;
     files.iter().try_for_each(|(name, _)| output::check_writable(&out.join(name)))?;
     rtl_gen::tools::write_files(out, &files).map_err(|error| Failure::writing(out, &error))?;
-    output::say(format_args!("{} modules in {}; the top is sinopia", files.len(), out.display()))?;
+    output::say(format_args!(
+        "{} modules in {}; the top is sinopia",
+        modules.len(),
+        out.display()
+    ))?;
+    output::say(format_args!("Beside them: {}", others.join(", ")))?;
     Ok(ExitCode::SUCCESS)
 }

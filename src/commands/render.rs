@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use libgl::launch::DeviceKind;
+use isa::Device;
+use libgl::launch::{Backend, DeviceKind};
 
 use crate::failure::{Result, verdict};
 use crate::output;
@@ -16,14 +17,15 @@ Without --frame, a capture gives its last frame and a scene its frame 0.
 
 Examples:
   sinopia render knot --size 1920x1080 -o knot.png
-  sinopia render gears.capture --frame 60 --on verilator -o gears.png";
+  sinopia render gears.capture --frame 60 --on verilator -o gears.png
+  sinopia render knot --on serial:/dev/ttyUSB0 -o knot.png";
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A built-in scene's name, or a capture
     #[arg(long_help = replay::input_help())]
     input: PathBuf,
-    /// What renders: model, verilator, or cosim for both in lockstep
+    /// What renders: model, verilator, cosim for both in lockstep, or serial:PORT for a board
     #[arg(long, value_name = "DEVICE", default_value_t)]
     on: DeviceKind,
     #[command(flatten)]
@@ -38,15 +40,25 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     output::check_writable(&arguments.out)?;
     output::check_distinct(&arguments.out, &arguments.input)?;
-    let mut replay = Replay::open(&arguments.input, &arguments.replay)?;
+    let (input, options) = (&arguments.input, &arguments.replay);
+    let board = arguments.simulation.connect(&arguments.on, &options.config)?;
+    let mut replay = match &board {
+        Some(board) => Replay::open_for(input, options, Some(board.config().clone()))?,
+        None => Replay::open(input, options)?,
+    };
     replay.keep_last();
-    let simulation = Simulation::new(arguments.on, replay.config.clone(), &arguments.simulation)?;
-    let mut device = simulation.open(replay.frames.start)?;
+    let simulation =
+        Simulation::new(arguments.on.clone(), replay.config.clone(), &arguments.simulation)?;
+    let mut device = match board {
+        Some(board) => Backend::Serial(board.into()),
+        None => simulation.open(replay.frames.start)?,
+    };
     replay.catch_up(&mut device)?;
 
     let progress = Progress::with_clocks("rendering", 1, simulation.clocks.clone());
     let target = replay.play_frame(&mut device)?;
     let picture = replay::picture(&mut device, &target)?;
+    device.finish()?;
     let agree = device.mismatch().is_none();
     drop((progress, device));
 

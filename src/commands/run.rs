@@ -18,12 +18,13 @@ Examples:
   sinopia run -- glxgears
   xvfb-run sinopia run --on cosim --frames 10 -- glxgears
   sinopia run --record gears.capture --frames 100 -- glxgears
+  sinopia run --on serial:/dev/ttyUSB0 -- glxgears
 
 Exit status: the program's own, or 1 after a mismatch, or 2 for bad input or a missing tool.";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// What renders: model, verilator, or cosim for both in lockstep
+    /// What renders: model, verilator, cosim for both in lockstep, or serial:PORT for a board
     #[arg(long, value_name = "DEVICE", default_value_t)]
     on: DeviceKind,
     #[command(flatten)]
@@ -46,20 +47,23 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let config = arguments.config.load()?.unwrap_or_default();
-    let simulation = Simulation::new(arguments.on, config, &arguments.simulation)?;
+    let simulation = Simulation::new(arguments.on.clone(), config, &arguments.simulation)?;
     let record = arguments.record.as_deref().map(output::plain_file).transpose()?;
     let place = record.as_deref().and_then(Path::parent).map_or_else(env::temp_dir, Into::into);
     let folder = tempfile::Builder::new().prefix(".sinopia").tempdir_in(&place);
     let folder = folder.map_err(|error| Failure::writing(&place, &error))?;
     let mailbox = Mailbox(path::absolute(folder.path())?);
-    let (device, setup, frames) = (simulation.kind, simulation.setup.clone(), arguments.frames);
+    let (device, setup, frames) =
+        (simulation.kind.clone(), simulation.setup.clone(), arguments.frames);
     let settings = Settings { device, setup, record, frames, mailbox: Some(mailbox.clone()) };
 
     let program = &arguments.command[0];
-    if device != DeviceKind::Model {
+    if arguments.on != DeviceKind::Model {
         check_program(program)?;
-        // Compiled here, a missing tool is our error, and the program is not kept waiting.
-        simulation.open(0)?;
+        // Tried here, a missing tool or board is our error, and the program is not kept waiting.
+        if arguments.simulation.connect(&arguments.on, &arguments.config)?.is_none() {
+            simulation.open(0)?;
+        }
     }
     let mut command = Command::new(program);
     command.args(&arguments.command[1..]).env("LD_LIBRARY_PATH", library_path()?);
@@ -94,7 +98,13 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if settings.record.is_some() && !mailbox.has(News::Recorded) {
         eprintln!("sinopia: warning: the program drew no frame, so no capture was written");
     } else if arguments.on != DeviceKind::Model && !mailbox.has(News::Opened) {
-        eprintln!("sinopia: warning: the program did not draw, so nothing was simulated");
+        eprintln!(
+            "sinopia: warning: the program did not draw, so nothing was {}",
+            match arguments.on {
+                DeviceKind::Serial(_) => "sent to the board",
+                _ => "simulated",
+            }
+        );
     }
     // Dying of the program's signal would skip this.
     drop(folder);

@@ -169,6 +169,12 @@ impl Rig {
         std::time::Duration::from_secs(self.clocks) / self.clock_hz
     }
 
+    /// Whether the link is writing memory, which may take long with nothing on the line.
+    pub fn is_storing(&self) -> bool {
+        let [.., requests, words, _] = &self.taken;
+        [requests, words].iter().any(|it| !it.items.is_empty() || self.simulator.is_high(it.valid))
+    }
+
     /// Presses the board's reset button.
     pub fn reset(&mut self) {
         self.simulator.reset();

@@ -4,6 +4,8 @@ mod captures;
 mod compare;
 mod cosim;
 mod glx;
+mod package;
 mod piglit;
 mod run;
+mod serial;
 mod support;

@@ -35,6 +35,11 @@ impl<D: Device, W: Write> Recorder<D, W> {
         &self.device
     }
 
+    /// The same, for calls that are not to be recorded.
+    pub fn device_mut(&mut self) -> &mut D {
+        &mut self.device
+    }
+
     /// Marks the capture as whole. Calls since the last frame belong to no frame, and are lost.
     pub fn finish(mut self) -> io::Result<(D, W)> {
         chunk::write(&mut self.file, self.offset, &[])?;

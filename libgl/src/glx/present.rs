@@ -3,6 +3,8 @@
 //! A front buffer goes to X at a swap, and at a flush if it was drawn to. A window's size is
 //! looked at again at a swap and when it is made current. A single-buffered window may never be
 //! swapped, so its size is looked at at `glViewport` and `glXWaitX` too.
+//!
+//! With a board, its monitor takes the place of every window. Pixmaps still go to X.
 
 use driver::{Buffer, Context};
 use x11_dl::xlib::XID;
@@ -20,7 +22,7 @@ impl State {
     /// Copies the front buffer to the X drawable.
     fn show(&mut self, display: Display, drawable: &Drawable) -> Result {
         drawable.surface.take_front_damage();
-        if let Some(native) = drawable.native {
+        if let Some(native) = drawable.native.filter(|_| !is_on_monitor(drawable)) {
             let rgba = drawable.surface.read(Buffer::Front)?;
             let (size, top) = placement(drawable);
             self.connect(display).presenter.put(native, drawable.config.visual, size, top, &rgba);
@@ -34,13 +36,16 @@ impl State {
         if self.connections.contains_key(&display) && drawable.surface.take_front_damage() {
             session::drew_without_swap(&drawable.surface);
             self.show(display, drawable)?;
+            if is_on_monitor(drawable) {
+                session::show_on_monitor(&drawable.surface)?;
+            }
         }
         Ok(())
     }
 
     /// Copies the X drawable to the front buffer.
     pub(super) fn take_x_rendering(&mut self, display: Display, drawable: &Drawable) -> Result {
-        if let Some(native) = drawable.native {
+        if let Some(native) = drawable.native.filter(|_| !is_on_monitor(drawable)) {
             let mut rgba = drawable.surface.read(Buffer::Front)?;
             let (size, top) = placement(drawable);
             let visual = drawable.config.visual;
@@ -50,6 +55,10 @@ impl State {
         }
         Ok(())
     }
+}
+
+fn is_on_monitor(drawable: &Drawable) -> bool {
+    session::has_monitor() && drawable.window().is_some()
 }
 
 /// The surface's size, and the row of the X drawable where it starts.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, IsTerminal};
+use std::path::{self, PathBuf};
 use std::str::FromStr;
 
 use isa::state::Target;
@@ -9,10 +10,11 @@ use isa::{Config, Device, DeviceError, Fence};
 use refmodel::Model;
 use testbenches::hardware::{Hardware, Setup, Totals};
 use testbenches::lockstep::{Lockstep, Mismatch};
-use testbenches::verilator;
+
+use super::Board;
 
 /// What renders.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum DeviceKind {
     /// The golden model.
     #[default]
@@ -21,10 +23,18 @@ pub enum DeviceKind {
     Verilator,
     /// Both, compared after every submission.
     Cosim,
+    /// The board on this serial port.
+    Serial(PathBuf),
 }
 
 impl DeviceKind {
-    const ALL: [Self; 3] = [Self::Model, Self::Verilator, Self::Cosim];
+    const SIMULATED: [Self; 3] = [Self::Model, Self::Verilator, Self::Cosim];
+    const SERIAL: &str = "serial:";
+
+    /// The same device, to a process in any folder.
+    pub fn absolute(self) -> io::Result<Self> {
+        Ok(if let Self::Serial(port) = self { Self::Serial(path::absolute(port)?) } else { self })
+    }
 }
 
 impl fmt::Display for DeviceKind {
@@ -33,6 +43,7 @@ impl fmt::Display for DeviceKind {
             Self::Model => "model",
             Self::Verilator => "verilator",
             Self::Cosim => "cosim",
+            Self::Serial(port) => return write!(formatter, "{}{}", Self::SERIAL, port.display()),
         })
     }
 }
@@ -41,9 +52,20 @@ impl FromStr for DeviceKind {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|kind| kind.to_string().eq_ignore_ascii_case(name));
-        let names = Self::ALL.map(|kind| kind.to_string()).join(", ");
-        found.ok_or_else(|| format!("there is no such device: choose from {names}"))
+        let port = name.split_at_checked(Self::SERIAL.len());
+        if let Some((_, port)) =
+            port.filter(|it| it.0.eq_ignore_ascii_case(Self::SERIAL) && !it.1.is_empty())
+        {
+            return Ok(Self::Serial(port.into()));
+        }
+        let found =
+            Self::SIMULATED.into_iter().find(|kind| kind.to_string().eq_ignore_ascii_case(name));
+        let names = Self::SIMULATED.map(|kind| kind.to_string()).join(", ");
+        found.ok_or_else(|| {
+            format!(
+                "there is no such device: choose from {names}, or a port as in serial:/dev/ttyUSB0"
+            )
+        })
     }
 }
 
@@ -55,26 +77,35 @@ pub enum Backend {
     Verilator(Box<Hardware>),
     /// See [`DeviceKind::Cosim`].
     Cosim(Box<Lockstep>),
+    /// See [`DeviceKind::Serial`].
+    Serial(Box<Board>),
 }
 
 impl Backend {
     /// Makes a device, which takes minutes for Verilog that has not been compiled before.
-    /// `watcher` hears now and then how far a simulation has come.
+    /// `watcher` hears now and then how far a simulation has come. A board has no use for `setup`.
     pub fn open(
-        kind: DeviceKind,
+        kind: &DeviceKind,
         setup: &Setup,
         watcher: impl FnMut(Totals) + Send + 'static,
-    ) -> Result<Self, verilator::Error> {
+    ) -> Result<Self, DeviceError> {
         let hardware = || {
-            let mut hardware = Hardware::new(setup)?;
+            let mut hardware =
+                Hardware::new(setup).map_err(|it| DeviceError::Failed(it.to_string()))?;
             hardware.watch(watcher);
-            Ok::<_, verilator::Error>(hardware)
+            Ok::<_, DeviceError>(hardware)
         };
         Ok(match kind {
             DeviceKind::Model => Self::Model(Model::new(setup.config.clone()).into()),
             DeviceKind::Verilator => Self::Verilator(hardware()?.into()),
             DeviceKind::Cosim => Self::Cosim(Lockstep::new(hardware()?).into()),
+            DeviceKind::Serial(port) => Self::Serial(Board::open(port)?.into()),
         })
+    }
+
+    /// Waits until a board has done all that it was asked. No other device lags behind.
+    pub fn finish(&mut self) -> Result<(), DeviceError> {
+        if let Self::Serial(board) = self { board.finish() } else { Ok(()) }
     }
 
     /// Both devices, if they run in lockstep.
@@ -92,6 +123,7 @@ impl Backend {
             Self::Model(model) => model,
             Self::Verilator(hardware) => hardware,
             Self::Cosim(lockstep) => lockstep,
+            Self::Serial(board) => board,
         }
     }
 }
@@ -102,6 +134,7 @@ impl Device for Backend {
             Self::Model(model) => model.config(),
             Self::Verilator(hardware) => hardware.config(),
             Self::Cosim(lockstep) => lockstep.config(),
+            Self::Serial(board) => board.config(),
         }
     }
 

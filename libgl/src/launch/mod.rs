@@ -5,6 +5,7 @@
 //! this is a stable interface.
 
 mod backend;
+mod board;
 mod mailbox;
 
 use std::env;
@@ -15,6 +16,7 @@ use isa::Config;
 use testbenches::hardware::Setup;
 
 pub use backend::{Backend, DeviceKind};
+pub use board::Board;
 pub use mailbox::{Mailbox, News};
 
 /// What a GL process is to do. The default serves a program that `sinopia run` did not start.

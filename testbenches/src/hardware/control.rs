@@ -12,7 +12,7 @@ use super::{Failure, Totals};
 const WATCH: u64 = 10_000;
 /// The clocks after which hardware has hung if it has moved no word, and counted no triangle and
 /// no fragment.
-const STANDSTILL: u64 = 300_000;
+pub const STANDSTILL: u64 = 300_000;
 /// The counters behind [`Totals`], in its order.
 const COUNTERS: [Register; 5] = [
     Register::Cycles,

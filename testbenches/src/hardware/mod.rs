@@ -6,6 +6,7 @@ mod board;
 mod bus;
 mod channel;
 mod control;
+mod mapped;
 mod timing;
 
 use std::fs;

@@ -6,6 +6,7 @@ mod geometry;
 mod host;
 mod link;
 mod lint;
+mod mapped;
 mod memory;
 mod mismatch;
 mod registers;
