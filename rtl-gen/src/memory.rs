@@ -1,13 +1,14 @@
 //! Shares one AXI4 manager port among the clients of memory.
 //!
 //! Readers take turns, and so do writers; reads and writes do not wait for each other. A burst that
-//! crosses a page becomes two. Each direction moves a word a clock, with up to [`IN_FLIGHT`] bursts
-//! under way. No path leads from one AXI signal to another within a clock.
+//! crosses a page becomes two. Each direction moves a word a clock and starts a burst every other
+//! clock, with up to [`IN_FLIGHT`] under way. No path leads from one AXI signal to another within
+//! a clock.
 
 use isa::format::Address;
 use isa::memory::WORD_BYTES;
 use isa::register::PAGE_BYTES;
-use isa::stream::{Burst, ReadWord, WriteWord};
+use isa::stream::{Burst, MAX_BURST_WORDS, ReadWord, WriteWord};
 
 use crate::axi::{self, ReadData, Request, Response, WriteData, Written};
 use crate::builder::*;
@@ -17,6 +18,7 @@ pub const IN_FLIGHT: usize = 16;
 
 const WORD_LOG2: u32 = WORD_BYTES.ilog2();
 const PAGE_LOG2: u32 = PAGE_BYTES.ilog2();
+const BURST_LOG2: u32 = MAX_BURST_WORDS.ilog2();
 
 /// Who waits for an AXI burst.
 #[derive(Clone, Copy, Bundle)]
@@ -30,7 +32,14 @@ struct Ticket {
 #[derive(Clone, Copy, Bundle)]
 struct Piece {
     ticket: Ticket,
-    burst: Wires<Burst>,
+    /// The page in which the client's burst starts.
+    page: Value,
+    /// Whether this piece lies in the next.
+    overflows: Value,
+    /// Its first word in its page.
+    offset: Value,
+    /// Its words, less one.
+    length: Value,
 }
 
 /// The unit for clients of these names. `base` is the AXI address of device memory.
@@ -49,18 +58,33 @@ pub fn unit(readers: &[String], writers: &[String]) -> Result<Unit> {
 fn read(clients: &[String], base: Value) -> Value {
     let [to_request, to_await] = pieces(clients).fork();
     stream_out::<Request>("ar", request(to_request, base));
-    let read_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT);
+    let read_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT).register();
 
     let answers = stream_in::<ReadData>("r").gate(read_tickets.valid);
     let (arrives, answer, ticket) = (answers.fires(), answers.payload, read_tickets.payload);
     read_tickets.ready.set(arrives & answer.last);
     let word = Wires::<ReadWord> { data: answer.data, last: answer.last & ticket.ends };
-    let read_words = answers.map(|_| (ticket.client, word)).buffer();
-    for (name, words) in clients.iter().zip(read_words.route_among(clients.len(), |it| it.0)) {
-        stream_out::<ReadWord>(&format!("{name}_words"), words.map(|(_, word)| word));
-    }
+    deliver(clients, answers.map(|_| (ticket.client, word)).skid());
     output::<bool>("word_read", arrives.register());
     arrives & is_error(answer.resp)
+}
+
+/// Offers each word to its client. The clients lie far apart, so each has its own register of `valid`.
+#[named]
+fn deliver(clients: &[String], words: Stream<(Value, Wires<ReadWord>)>) {
+    let (client, word) = words.payload;
+    let offered = reg(vec![lit(false); clients.len()]);
+    let read_word = reg(word).no_reset();
+    let is_refused = any(clients.iter().zip(&offered).map(|(name, &valid)| {
+        let offer = Stream::new(valid, read_word);
+        let is_refused = valid & !offer.ready;
+        stream_out::<ReadWord>(&format!("{name}_words"), offer);
+        is_refused
+    }));
+    when(!is_refused, || {
+        offered.set((0..clients.len()).map(|at| words.valid & client.eq(at)).collect());
+        words.receive(|_| read_word.set(word));
+    });
 }
 
 /// Returns the pulse of an error.
@@ -69,7 +93,8 @@ fn write(clients: &[String], base: Value) -> Value {
     let [to_request, to_fill, to_await] = pieces(clients).fork();
     stream_out::<Request>("aw", request(to_request, base));
 
-    let unfilled = to_fill.map(|piece| (piece.ticket.client, piece.burst.words)).register();
+    let unfilled = to_fill.map(|piece| (piece.ticket.client, piece.length)).skid();
+    let unfilled = unfilled.map(|(client, length)| (client, length + 1)).register();
     let slots = unfilled.repeat(|(_, words)| words).map(|((client, _), turn)| (client, turn.last));
     let slots = slots.buffer();
     let offers = clients.iter().map(|name| stream_in::<WriteWord>(&format!("{name}_words")));
@@ -97,38 +122,74 @@ fn write(clients: &[String], base: Value) -> Value {
 /// The clients' bursts in turn, cut where they cross a page.
 #[named]
 fn pieces(clients: &[String]) -> Stream<Piece> {
-    let requests = clients.iter().map(|it| stream_in::<Burst>(&format!("{it}_requests")).mailbox());
-    let granted = Stream::arbitrate(requests).buffer().map(|(client, burst)| {
-        let room = PAGE_BYTES / WORD_BYTES;
-        let room = lit(room) - burst.address.bits(WORD_LOG2..PAGE_LOG2);
-        (client, burst, room)
+    let has_room = wire(BIT);
+    let (comes, next) = take_turns(clients, has_room);
+    let (client, burst) = reg(next).no_reset();
+    when(comes, || (client, burst).set(next));
+
+    let offset = burst.address.bits(WORD_LOG2..PAGE_LOG2);
+    let (start, is_near_end) = (offset.low(BURST_LOG2), all(offset.bits(BURST_LOG2..).flags()));
+    let length = burst.words.low(BURST_LOG2).wrapping_sub(1);
+    let end = start + length;
+    let [held, overflows] = reg(zero::<[bool; 2]>());
+    let is_cut = is_near_end & end.top(1) & !overflows;
+    let piece = Piece {
+        ticket: Ticket { client, ends: !is_cut },
+        page: burst.address.bits(PAGE_LOG2..),
+        overflows,
+        offset: overflows.select(0, offset),
+        length: first_of([(overflows, end.low(BURST_LOG2)), (is_cut, !start)], length),
+    };
+    let pieces = Stream::new(held, piece);
+    when(pieces.fires(), || (held, overflows).set((is_cut, is_cut)));
+    when(comes, || held.set(true));
+    // Whether a burst near a page's end is cut is known too late to choose the next by.
+    has_room.set(!comes & (!held | pieces.ready & !is_near_end));
+    pieces
+}
+
+/// Chooses the next client that waits while `has_room`. A clock later, pulses with it and its burst.
+#[named]
+fn take_turns(clients: &[String], has_room: Value) -> (Value, (Value, Wires<Burst>)) {
+    let inbox = |name: &String| stream_in::<Burst>(&format!("{name}_requests")).mailbox();
+    let requests: Vec<_> = clients.iter().map(inbox).collect();
+    let waiting: Vec<_> = requests.iter().map(|request| request.valid).collect();
+    let [chosen, follows] = [(); 2].map(|()| reg(waiting.clone()));
+    let later = waiting.zip_with(follows.clone(), |waits, follows| waits & follows);
+    let comes = reg(BIT);
+    comes.set(has_room & any(waiting.clone()));
+    for (at, request) in requests.iter().enumerate() {
+        let leads = |flags: &[Value]| flags[at] & !any(flags[..at].to_vec());
+        request.ready.set(has_room & any(later.clone()).select(leads(&later), leads(&waiting)));
+        chosen[at].set(request.ready);
+        when(comes, || follows[at].set(any(chosen[..at].to_vec())));
+    }
+
+    // A mailbox keeps its item for a clock after it has been emptied.
+    let offers = requests.iter().zip(chosen).enumerate().map(|(at, (request, is_chosen))| {
+        let offer = (Value::constant(up_to(clients.len() - 1), at), request.payload);
+        is_chosen.select(offer, offer.zeros())
     });
-    let cut = granted.repeat(|(_, burst, room)| burst.words.gt(room).select(2, 1));
-    let pieces = cut.map(|((client, burst, room), turn)| {
-        let [room, rest] = [room, burst.words - room].map(|it| it.wrap(burst.words.format()));
-        let next_page = burst.address.bits(PAGE_LOG2..).wrapping_add(1) << PAGE_LOG2;
-        let first = Wires::<Burst> { words: turn.last.select(burst.words, room), ..burst };
-        let second = Wires::<Burst> { address: next_page, words: rest };
-        let ticket = Ticket { client, ends: turn.last };
-        Piece { ticket, burst: turn.index.bit(0).select(second, first) }
-    });
-    pieces.register()
+    let next = reduce(&offers.collect::<Vec<_>>(), &mut |a, b| a.zip_with(b, |a, b| a | b));
+    (comes, next.expect("there is a client"))
 }
 
 fn request(pieces: Stream<Piece>, base: Value) -> Stream<Wires<Request>> {
-    let requests = pieces.map(|Piece { burst, .. }| {
-        let page = burst.address.bits(PAGE_LOG2..).wrapping_add(base.bits(PAGE_LOG2..));
+    let requests = pieces.map(|piece| {
+        // The flag is the sum's carry in.
+        let [page, base] = [(piece.overflows, piece.page), (lit(true), base.bits(PAGE_LOG2..))]
+            .map(|it| it.pack());
         Wires::<Request> {
             id: lit(false),
-            addr: concat([burst.address.bits(WORD_LOG2..PAGE_LOG2), page]) << WORD_LOG2,
-            len: burst.words.wrapping_sub(1),
+            addr: concat([piece.offset, page.wrapping_add(base).bits(1..)]) << WORD_LOG2,
+            len: piece.length,
             size: lit(WORD_LOG2),
             burst: lit(axi::INCREMENTING),
             cache: lit(axi::BUFFERABLE),
             prot: lit(axi::NON_SECURE),
         }
     });
-    requests.register()
+    requests.mailbox()
 }
 
 fn is_error(response: Value) -> Value {
