@@ -23,6 +23,20 @@ pub const fn words_of<F: Field>() -> usize {
     F::BYTES.div_ceil(WORD_BYTES as usize)
 }
 
+/// A pulse when a block of one kind has come whole, and that block, until the next one begins.
+#[named]
+pub fn latest<F: Field>(state: &StateWords, part: Part) -> (Value, Wires<F>) {
+    let arriving = state.payload;
+    let comes = |word: usize| state.valid & arriving.part.is(part) & arriving.word.eq(word);
+    let latest_words = reg(vec![zero::<u64>(); words_of::<F>()]).no_reset();
+    for (word, kept) in latest_words.iter().enumerate() {
+        when(comes(word), || kept.set(arriving.data));
+    }
+    let came = reg(BIT);
+    came.set(comes(latest_words.len() - 1));
+    (came, unpack::<F>(concat(latest_words)))
+}
+
 /// The blocks of one kind, `count` for each slot.
 pub struct Blocks<F> {
     words: Vec<Memory<Value>>,
@@ -31,20 +45,12 @@ pub struct Blocks<F> {
 }
 
 impl<F: Field> Blocks<F> {
-    /// Keeps them in LUT RAM, for [`Self::peek`].
-    pub fn in_luts(state: &StateWords, part: Part, count: usize) -> Self {
-        Self::new(state, part, count, |depth| lut_ram(depth, u64::FORMAT))
-    }
-
-    /// Keeps them in block RAM, for [`Self::read`]. A slot is not written while it is in use.
-    pub fn in_block_ram(state: &StateWords, part: Part, count: usize) -> Self {
-        Self::new(state, part, count, |depth| block_ram(depth, u64::FORMAT, Collision::Garbage))
-    }
-
+    /// Keeps them in LUT RAM.
     #[named]
-    fn new(state: &StateWords, part: Part, count: usize, ram: fn(usize) -> Memory<Value>) -> Self {
+    pub fn in_luts(state: &StateWords, part: Part, count: usize) -> Self {
         let index_bits = count.next_power_of_two().ilog2();
-        let block_words: Vec<_> = (0..words_of::<F>()).map(|_| ram(SLOTS << index_bits)).collect();
+        let ram = |_| lut_ram(SLOTS << index_bits, u64::FORMAT);
+        let block_words: Vec<_> = (0..words_of::<F>()).map(ram).collect();
         let blocks = Self { words: block_words, index_bits, kind: PhantomData };
         let arriving = state.payload;
         for (word, memory) in blocks.words.iter().enumerate() {
@@ -63,10 +69,5 @@ impl<F: Field> Blocks<F> {
     /// A block, within the clock.
     pub fn peek(&self, address: Value) -> Wires<F> {
         unpack::<F>(concat(self.words.iter().map(|memory| memory.peek(address))))
-    }
-
-    /// A block, one stage on.
-    pub fn read(&self, address: Value) -> Wires<F> {
-        unpack::<F>(concat(self.words.iter().map(|memory| memory.read(address))))
     }
 }

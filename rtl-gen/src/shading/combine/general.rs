@@ -1,152 +1,161 @@
-//! The general stages, as laps of one ring, on 8 multipliers.
-//!
-//! Each fragment carries its registers round, so the ring is full of different fragments and runs
-//! a stage every clock.
+//! The arithmetic of a general stage: one result a turn, on two multipliers for each lane, or on two
+//! in all if the lanes share them.
 
-use super::{ALPHA, BLUE, FIRST_VARIABLE, ROUNDING, Work, divide_by_one, registers, variable};
+use super::ring::Target;
+use super::{ALPHA, BLUE, ROUNDING, divide_by_one, shares_lanes};
 use crate::builder::*;
-use crate::shading::blocks::Blocks;
-use crate::shading::stream::Index;
+use isa::Config;
 use isa::format::{CHANNEL_ONE, Channel, SignedChannel};
-use isa::shading::{Input, Mapping, Portion, Register, Scale, Shading, Stage};
+use isa::shading::{Mapping, Scale};
 use std::array::from_fn;
 
 const ONE: i32 = CHANNEL_ONE as i32;
-/// The channel nearest to 1/2, from above.
-const HALF: i32 = ONE / 2 + 1;
 
-/// Each fragment after all its stages, in order.
-#[named]
-pub fn run_stages(
-    arrivals: Stream<Wires<Work>>,
-    heads: &Blocks<Shading>,
-    stages: &Blocks<Stage>,
-) -> Stream<Wires<Work>> {
-    let [returns, in_order] = [wire(BIT), wire(BIT)];
-    let returning = wire(zero::<Work>());
-    let arrivals = arrivals.gate(in_order & !returns);
-    let entering =
-        Stream::new(returns | arrivals.valid, returns.select(returning, arrivals.payload));
-    arrivals.ready.set(entering.ready);
-
-    // A fragment with fewer stages would overtake, so it waits until the ring is empty.
-    let (work, pipe) = Pipeline::start(entering);
-    let latest_stages = reg(Index::FORMAT);
-    when(arrivals.fires(), || latest_stages.set(arrivals.payload.last_stage));
-    in_order.set(arrivals.payload.last_stage.ge(latest_stages) | !pipe.busy());
-
-    let stage = stages.read(stages.address(work.slot, work.stage)).register();
-    let mut fog = heads.peek(work.slot.register()).fog.colour.register();
-    fog[ALPHA] = work.fog;
-    let variables = run_stage(&work, &stage, fog);
-    let next = Wires::<Work> { variables, stage: work.stage.wrapping_add(1), ..work };
-    let lapped = pipe.finish((next, work.stage.eq(work.last_stage)));
-
-    // All stages of the ring move together, so a fragment that returns always has room.
-    let (finished, unfinished) = lapped.split(|(_, is_finished)| is_finished);
-    returns.set(unfinished.valid);
-    returning.set(unfinished.payload.0);
-    unfinished.discard();
-    finished.map(|(work, _)| work)
+/// An operand, and its mapping as steps.
+#[derive(Clone, Copy, Bundle)]
+pub struct Factor {
+    value: Value,
+    /// Whether p becomes 2 p - 1.
+    expands: Value,
+    /// Whether p becomes p - 1/2.
+    centres: Value,
+    /// Whether the digits are then inverted, to take it from 1 or to negate it.
+    inverts: Value,
+    negates: Value,
 }
 
-/// The variables after one stage.
 #[named]
-fn run_stage(
-    work: &Wires<Work>,
-    stage: &Wires<Stage>,
-    fog: [Value; 4],
-) -> [[Value; 4]; super::VARIABLES] {
-    let registers = registers(work.variables, stage.constants, fog);
-    let takes_cd = work.variables[variable(Register::Spare0)][ALPHA].ge(HALF);
-    let colour = portion(&stage.colour, &registers, [0, 1, BLUE], takes_cd);
-    let alpha = portion(&stage.alpha, &registers, [BLUE], takes_cd);
-    from_fn(|index| {
-        let code = FIRST_VARIABLE + index;
-        let [red, green, blue, opacity] = work.variables[index];
-        let [red, green, blue] =
-            write(&stage.colour, colour, code, work.has_stages, [red, green, blue]);
-        let [opacity] = write(&stage.alpha, alpha, code, work.has_stages, [opacity]);
-        [red, green, blue, opacity].register()
-    })
+impl Factor {
+    /// a, b, c and d, a stage after their mappings. The second of a pair is negated for both.
+    pub fn all(values: [Value; 4], mappings: [Value; 4]) -> [Self; 4] {
+        let negations = [Mapping::ExpandNegate, Mapping::HalfBiasNegate, Mapping::SignedNegate];
+        from_fn(|at| {
+            let mapping = mappings[at];
+            let negates = match at % 2 {
+                0 => lit(false),
+                _ => mappings[at - 1].is_any(negations) ^ mapping.is_any(negations),
+            };
+            Self {
+                value: values[at],
+                expands: mapping.is_any([Mapping::Expand, Mapping::ExpandNegate]).register(),
+                centres: mapping.is_any([Mapping::HalfBias, Mapping::HalfBiasNegate]).register(),
+                inverts: (mapping.is(Mapping::Invert) ^ negates).register(),
+                negates,
+            }
+        })
+    }
+
+    /// Its mapped value. A channel's 1 is all ones, so only negation needs an adder.
+    fn mapped(self) -> Value {
+        let (low, below_half) =
+            (self.value.low(Channel::BITS - 1), !self.value.bit(Channel::BITS - 1));
+        let expanded = concat([lit(true), low, below_half]);
+        let centred = concat([low, below_half, below_half]);
+        let bits =
+            first_of([(self.expands, expanded), (self.centres, centred)], self.value.as_bits());
+        let flips = concat([self.inverts.replicate(Channel::BITS as usize), self.negates]);
+        (bits ^ flips).wrapping_add(self.negates).as_signed()
+    }
 }
 
-/// A portion's results for `ab`, `cd` and `sum`.
+/// What gives one component of a result.
+#[derive(Clone, Copy, Bundle)]
+pub struct Lane {
+    /// a, b, c and d.
+    pub factors: [Factor; 4],
+    /// Whether a b, and whether c d, is part of it.
+    pub counts: [Value; 2],
+    /// Whether red's and green's products are too.
+    pub gathers: Value,
+    /// Whether 1/2 is taken away.
+    pub bias: Value,
+    /// The [`Scale`].
+    pub scale: Value,
+}
+
+/// A turn with its operands.
+#[derive(Clone, Copy, Bundle)]
+pub struct Operation {
+    /// Red, green, blue and alpha.
+    pub lanes: [Lane; 4],
+    /// Whether red and green receive blue's result.
+    pub dots: Value,
+    /// Where the result goes.
+    pub target: Target,
+}
+
+/// Each operation's result.
 #[named]
-fn portion<const N: usize>(
-    portion: &Wires<Portion>,
-    registers: &[[Value; 4]],
-    components: [usize; N],
-    takes_cd: Value,
-) -> [[Value; N]; 3] {
-    let [a, b, c, d] = portion.inputs.map(|input| read(input, registers, components));
-    let [ab, cd] = [(a, b), (c, d)].map(|(x, y)| x.zip_with(y, |x, y| (x * y).register()));
-    let total = ab.zip_with(cd, |ab, cd| {
-        (portion.mux & takes_cd).select(0, ab) + (portion.mux & !takes_cd).select(0, cd)
+pub fn compute(config: &Config, operations: Stream<Operation>) -> Stream<(Target, [Value; 4])> {
+    let rounds = match shares_lanes(config) {
+        true => {
+            let turns = operations.register().repeat(|it| lit(it.lanes.len()));
+            let lane =
+                |it: Operation, index: Value| index.low(it.lanes.len().ilog2()).pick(&it.lanes);
+            turns
+                .map(|(it, turn)| (vec![lane(it, turn.index)], it.dots, it.target, turn.last))
+                .register()
+        }
+        false => operations.map(|it| (it.lanes.to_vec(), it.dots, it.target, lit(true))),
+    };
+    let results = rounds.pipeline(|(lanes, dots, target, is_whole), pipe| {
+        let totals: Vec<_> = lanes.iter().map(sum_products).collect();
+        let [red, green, _] = lanes_up_to::<{ BLUE + 1 }>(pipe, &totals);
+        let channels = lanes.iter().zip(totals).map(|(lane, total)| {
+            to_channel(lane, (total + lane.gathers.select(red + green, 0)).register())
+        });
+        let [red, green, blue, alpha] =
+            lanes_up_to::<{ ALPHA + 1 }>(pipe, &channels.collect::<Vec<_>>());
+        (target, [dots.select(blue, red), dots.select(blue, green), blue, alpha], is_whole)
     });
-    let dot = |products: [Value; N], on: Value| on.select([sum(products); N], products);
-    let results = [dot(ab, portion.ab_dot), dot(cd, portion.cd_dot), total].register();
-    results.map_values(|products| to_channel(portion, products))
+    results.filter(|(_, _, is_whole)| is_whole).map(|(target, channels, _)| (target, channels))
 }
 
-/// An input, mapped, two stages on.
+/// The values of the first `N` lanes. If lanes come one at a time, this holds in the last one's turn.
 #[named]
-fn read<const N: usize>(
-    input: Wires<Input>,
-    registers: &[[Value; 4]],
-    components: [usize; N],
-) -> [Value; N] {
-    let register = input.register.pick(registers);
-    let values = components.map(|at| input.alpha.select(register[ALPHA], register[at]).register());
-    // Every mapping is an offset plus or minus x, p or 2 p.
-    let mapping = input.mapping.register();
-    let (offset, negates) = mapping.switch(|mapping: Mapping| {
-        let (offset, negates) = match mapping {
-            Mapping::Unsigned | Mapping::Signed => (0, false),
-            Mapping::Invert | Mapping::ExpandNegate => (ONE, true),
-            Mapping::Expand => (-ONE, false),
-            Mapping::HalfBias => (-HALF, false),
-            Mapping::HalfBiasNegate => (HALF, true),
-            Mapping::SignedNegate => (0, true),
-        };
-        (lit(offset + i32::from(negates)), lit(negates))
+fn lanes_up_to<const N: usize>(pipe: Pipeline, values: &[Value]) -> [Value; N] {
+    let [value] = *values else { return from_fn(|lane| values[lane]) };
+    let mut lanes = [value; N];
+    for lane in (1..N).rev() {
+        let earlier = reg(value).no_reset();
+        earlier.set(lanes[lane]);
+        lanes[lane - 1] = pipe.at(value.age(), earlier);
+    }
+    lanes
+}
+
+/// a b + c d, or whichever of them count, three stages on.
+#[named]
+fn sum_products(lane: &Lane) -> Value {
+    let [a, b, c, d] = lane.factors.map(Factor::mapped);
+    let [ab, cd] = [(lane.counts[0], a, b), (lane.counts[1], c, d)].map(|(counts, x, y)| {
+        (counts.select(x, 0).register() * y.register()).wrap(products(1)).register()
     });
-    let is_signed = mapping.is_any([Mapping::Signed, Mapping::SignedNegate]);
-    let doubles = mapping.is_any([Mapping::Expand, Mapping::ExpandNegate]);
-    values.map(|value| {
-        let term = (value.is_negative() & !is_signed).select(0, doubles.select(value << 1, value));
-        (negates.select(!term, term) + offset).wrap(SignedChannel::FORMAT).register()
-    })
+    (ab + cd).register()
+}
+
+/// Holds a sum of this many products.
+fn products(count: u32) -> Format {
+    sint((count * (ONE * ONE) as u32).ilog2() + 2)
 }
 
 /// Biases and scales a sum of products, and rounds it to a channel from -1 to 1.
 #[named]
-fn to_channel(portion: &Wires<Portion>, products: Value) -> Value {
-    let scaled = |products: Value| {
-        portion.scale.switch(|scale: Scale| match scale {
-            Scale::One => products,
-            Scale::Two => products << 1,
-            Scale::Four => products << 2,
-            Scale::Half => products >> 1,
-        })
+fn to_channel(lane: &Lane, total: Value) -> Value {
+    let total = total.wrap(products(ALPHA as u32));
+    let [bias, scale] = [lane.bias, lane.scale].map(|it| it.delay(total.age() - 1));
+    let scaled = |products: Value, scale: Scale| match scale {
+        Scale::One => products,
+        Scale::Two => products << 1,
+        Scale::Four => products << 2,
+        Scale::Half => products >> 1,
     };
-    let offset = portion.bias.select(ROUNDING - scaled(lit(ONE * ONE / 2)), ROUNDING).register();
-    let quotient = divide_by_one((scaled(products) + offset).register()).register();
+    let biased = scale.switch(|it| ROUNDING - scaled(lit(ONE * ONE / 2), it));
+    let offset = bias.select(biased, ROUNDING).register();
+    let quotient =
+        divide_by_one((scale.switch(|it| scaled(total, it)) + offset).register()).register();
     let held = quotient.saturate(SignedChannel::FORMAT);
     // The format reaches one step below -1.
     let is_too_low = held.is_negative() & held.low(Channel::BITS).eq(0);
     concat([held.bit(0) | is_too_low, held.bits(1..)]).as_signed().register()
-}
-
-/// What the register with this code holds once the portion has written, if it `runs`.
-fn write<const N: usize>(
-    portion: &Wires<Portion>,
-    [ab, cd, total]: [[Value; N]; 3],
-    code: usize,
-    runs: Value,
-    old: [Value; N],
-) -> [Value; N] {
-    let age = ab.age() - 1 - portion.age();
-    let names = |register: Value| (runs & register.delay(age).eq(code)).register();
-    first_of([(names(portion.sum), total), (names(portion.cd), cd), (names(portion.ab), ab)], old)
 }

@@ -1,47 +1,52 @@
-//! The final combiner, on 6 multipliers.
+//! What a plain final combiner adds to the last pass, and coverage: the colour sum and fog (GL 1.2.1,
+//! 3.9 and 3.10), on 4 multipliers.
 
-use super::{ALPHA, BLUE, ROUNDING, Work, divide_by_one, registers, variable};
+use super::ring::Finished;
+use super::{ALPHA, ROUNDING, divide_by_one};
 use crate::builder::*;
-use isa::format::{Channel, Rgba};
-use isa::shading::{FinalInput, Register, Shading};
+use crate::shading::blocks::Blocks;
+use crate::shading::stream::Slot;
+use isa::format::Channel;
+use isa::shading::Shading;
+use isa::stream::Shaded;
 use std::array::from_fn;
 
-/// The fragment's colour.
-#[named]
-pub fn finish(head: Wires<Shading>, work: &Wires<Work>) -> Wires<Rgba> {
-    let Wires::<Shading> { last, mut fog, .. } = head.register();
-    fog.colour[ALPHA] = work.fog;
-    let variables = work.variables.map_values(|it| it.saturate(Channel::FORMAT).register());
-    let registers = registers(variables, last.constants, fog.colour);
-    let fetch = |input: Wires<FinalInput>| {
-        let register = input.register.pick(&registers);
-        [0, 1, BLUE].map(|at| input.alpha.select(register[ALPHA], register[at]).register())
-    };
-    let invert = |input: Wires<FinalInput>, values: [Value; 3]| {
-        values.map(|value| input.invert.select(!value, value).register())
-    };
-
-    let [e, f] = last.factors.map(|input| invert(input, fetch(input)));
-    let product = e.zip_with(f, |e, f| nearest((e * f).register()).wrap(Channel::FORMAT));
-    let [spare, secondary] =
-        [Register::Spare0, Register::Secondary].map(|it| variables[variable(it)]);
-    let colour_sum: [Value; 3] =
-        from_fn(|at| (spare[at] + secondary[at]).saturate(Channel::FORMAT).register());
-    let [a, b, c, d] = last.inputs.map(|input| {
-        let reads = |register: Register| input.register.is(register) & !input.alpha;
-        let early = reads(Register::ColourSum).select(colour_sum, fetch(input));
-        invert(input, reads(Register::Product).select(product, early))
-    });
-
-    // a b + (1 - a) c is c + a (b - c), and rounds alike.
-    let [red, green, blue] = from_fn(|at| {
-        let rise = nearest((a[at] * (b[at] - c[at]).register()).register());
-        ((c[at] + d[at]).register() + rise).saturate(Channel::FORMAT).register()
-    });
-    [red, green, blue, invert(last.alpha, fetch(last.alpha))[BLUE]]
+/// What a fragment needs only after the ring. From `discarded` on, it is as [`Shaded`] has it.
+#[derive(Clone, Copy, Bundle)]
+pub struct Extras {
+    /// The secondary colour, or zero if there is no colour sum.
+    pub addend: [Value; 3],
+    /// The fog factor, or 1 if there is no fog.
+    pub factor: Value,
+    pub coverage: Value,
+    pub discarded: Value,
+    pub has_depth: Value,
+    pub depth: Value,
+    pub has_stencil: Value,
+    pub stencil: Value,
 }
 
-/// The channel nearest to a product of two, two stages on.
-fn nearest(product: Value) -> Value {
-    divide_by_one((product + ROUNDING).register()).register()
+/// The fragments, and the slot of the last one to have read its state.
+#[named]
+pub fn finish(
+    fragments: Stream<(Finished, Extras)>,
+    heads: &Blocks<Shading>,
+) -> (Stream<Wires<Shaded>>, Value) {
+    let latest_slot = reg(Slot::FORMAT);
+    let shaded = fragments.pipeline(|(Finished { slot, colour }, extras), _| {
+        latest_slot.set(slot);
+        let fog = heads.peek(slot).fog.colour.register();
+        // a b + (1 - a) c is c + a (b - c), and rounds alike.
+        let [red, green, blue] = from_fn(|at| {
+            let summed = (colour[at] + extras.addend[at]).saturate(Channel::FORMAT).register();
+            let rise = (extras.factor * (summed - fog[at]).register()).register();
+            let rounded = divide_by_one((rise + ROUNDING).register());
+            fog[at].wrapping_add(rounded.wrap(Channel::FORMAT).register())
+        });
+        let covered = (colour[ALPHA] * extras.coverage).register().round(0).wrap(Channel::FORMAT);
+        let Extras { discarded, has_depth, depth, has_stencil, stencil, .. } = extras;
+        let colour = [red, green, blue, covered];
+        Wires::<Shaded> { colour, discarded, has_depth, depth, has_stencil, stencil }
+    });
+    (shaded, latest_slot)
 }

@@ -1,92 +1,107 @@
 //! The register combiners (NV_register_combiners, 3.8.12), with the samplers' roles before them and
 //! coverage after.
 //!
-//! A fragment takes a clock for each sampler or for each general stage, whichever are more.
+//! ```text
+//! state -> passes -> program ----.
+//!                                v
+//! fragments, texels -> roles -> ring -> operands -> general -> last -> shaded
+//!                                ^---------------------'
+//! ```
+//!
+//! A state is compiled, as it loads, to passes over one general stage. A fragment's registers stay
+//! in RAM under its tag, and only a ticket goes round the ring, once for each pass.
+//!
+//! A fragment takes a clock for each sampler or for each turn of its passes, whichever are more.
+//! A texture environment is one pass of one turn, and the colour sum and fog are free: [`passes`]
+//! and [`ring`] say what takes more. Where the lanes share, a pass takes at least four clocks.
 
 mod general;
 mod last;
+mod operands;
+mod passes;
+mod program;
+mod registers;
+mod ring;
 mod roles;
 
 use super::arithmetic::add_with_carry;
 use super::blocks::{Blocks, state_port};
-use super::stream::{Fogged, Index, Part, Slot, Texel};
+use super::stream::{Fogged, Part, Slot, Texel};
 use crate::builder::*;
-use isa::format::{CHANNEL_ONE, Channel, Coverage, Rgba, SignedChannel};
-use isa::shading::{MAX_STAGES, Register, Shading, Stage};
+use isa::Config;
+use isa::format::{CHANNEL_ONE, Channel};
+use isa::shading::Shading;
 use isa::stream::Shaded;
-use isa::{Config, records};
+use program::Programs;
+use registers::Registers;
 
-/// The first of the registers that can be written.
-const FIRST_VARIABLE: usize = Register::Primary as usize;
-/// How many can be written.
-const VARIABLES: usize = Register::Texture3 as usize + 1 - FIRST_VARIABLE;
 const BLUE: usize = 2;
 const ALPHA: usize = 3;
+/// Which portion of a stage computes each lane.
+const PORTIONS: [usize; 4] = [0, 0, 0, 1];
 /// What is added to a sum of products so that dividing it by 1 rounds to nearest.
 const ROUNDING: i32 = CHANNEL_ONE as i32 / 2;
 
-records! {
-    /// A fragment in the combiners.
-    pub struct Work {
-        /// Where its state is.
-        slot: Slot,
-        /// The registers that can be written.
-        variables: [[SignedChannel; 4]; VARIABLES],
-        /// The fog factor.
-        fog: Channel,
-        /// Its coverage.
-        coverage: Coverage,
-        /// Its result, but for the colour.
-        shaded: Shaded,
-        /// Whether it has any general stage.
-        has_stages: bool,
-        /// Its last general stage, or 0.
-        last_stage: Index,
-        /// Its next.
-        stage: Index,
-    }
-}
-
-/// The unit. `slot` is the slot of the last fragment to finish with its state.
+/// The unit. `slot` is the slot of the last fragment to finish with its state. A state must have
+/// come [`COMPILE_CLOCKS`] before its first fragment, and before the next state.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("combine", || {
         let state = state_port();
         let heads = Blocks::<Shading>::in_luts(&state, Part::Head, 1);
-        let stages = Blocks::<Stage>::in_block_ram(&state, Part::Stage, MAX_STAGES);
-        let (fragments, texels) = (stream_in::<Fogged>("fragments"), stream_in::<Texel>("texels"));
-        let started = roles::gather(config, fragments, texels, &heads);
-        let combined = general::run_stages(started, &heads, &stages);
+        let programs = Programs::compile(config, &state);
+        let registers = Registers::new(tags(config));
 
-        let slot = reg(Slot::FORMAT);
-        let shaded = combined.pipeline(|work, _| {
-            slot.set(work.slot);
-            let [red, green, blue, alpha] = last::finish(heads.peek(work.slot), &work);
-            let covered = (alpha * work.coverage).register().round(0).wrap(Channel::FORMAT);
-            Wires::<Shaded> { colour: [red, green, blue, covered], ..work.shaded }
-        });
+        let in_flight = reg(up_to(tags(config)));
+        let fragments = stream_in::<Fogged>("fragments").gate(!in_flight.top(1));
+        let (enters, texels) = (fragments.fires(), stream_in::<Texel>("texels"));
+        let (arrivals, extras) =
+            roles::gather(config, fragments, texels, &heads, &programs, &registers);
+
+        let (returner, returning) = channel(ring::Ticket::zero(config));
+        let passes = ring::admit(config, queue(config, arrivals), returning, &programs);
+        let turns = ring::turns(config, passes, &programs);
+        let operations = operands::fetch(config, turns, &heads, &programs, &registers);
+        let results = general::compute(config, operations);
+        let (finished, unfinished) = ring::retire(results, &registers);
+        returner.connect(queue(config, unfinished));
+
+        let finished = queue(config, finished);
+        in_flight.count(enters, finished.fires());
+        let extras = match shares_lanes(config) {
+            true => queue(config, extras).register(),
+            false => certain(extras).block_fifo(2 * tags(config)),
+        };
+        let (shaded, slot) = last::finish(finished.register().join(extras), &heads);
         output::<Slot>("slot", slot);
         stream_out::<Shaded>("shaded", shaded.buffer());
     })
 }
 
-/// Every register by its code, with [`Register::Product`] and [`Register::ColourSum`] as zero.
-fn registers(
-    variables: [[Value; 4]; VARIABLES],
-    constants: Wires<[Rgba; 2]>,
-    fog: Wires<Rgba>,
-) -> Vec<[Value; 4]> {
-    let mut registers = vec![zero::<Rgba>(); 1 << Register::BITS];
-    registers[Register::Constant0 as usize] = constants[0];
-    registers[Register::Constant1 as usize] = constants[1];
-    registers[Register::Fog as usize] = fog;
-    registers[FIRST_VARIABLE..][..VARIABLES].copy_from_slice(&variables);
-    registers
+/// The most clocks from a state's last word until its program is whole.
+pub const COMPILE_CLOCKS: u64 = 12;
+
+/// Whether a fragment's four lanes take turns on one datapath.
+fn shares_lanes(config: &Config) -> bool {
+    config.fragment_clocks > 1
 }
 
-/// The place of a register among the variables.
-const fn variable(register: Register) -> usize {
-    register as usize - FIRST_VARIABLE
+/// How many fragments may be in flight: a power of two that covers the ring's latency.
+fn tags(config: &Config) -> usize {
+    if shares_lanes(config) { 16 } else { 32 }
+}
+
+/// A FIFO with room for every fragment in flight, so that what feeds it never stalls.
+fn queue<T: Bundle>(config: &Config, items: Stream<T>) -> Stream<T> {
+    certain(items).fifo(tags(config))
+}
+
+/// The same items, for a consumer that is known to have room, so that `ready` goes nowhere.
+fn certain<T: Bundle>(items: Stream<T>) -> Stream<T> {
+    let offered = Stream::new(items.valid, items.payload.clone());
+    check(offered.ready | !offered.valid, "a queue has room for every fragment in flight");
+    items.discard();
+    offered
 }
 
 /// `products` / [`CHANNEL_ONE`], rounded down. It is exact for quotients up to that size, and rises

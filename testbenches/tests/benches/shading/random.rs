@@ -3,7 +3,9 @@
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage, Edge, Lod, MAX_SIDE_LOG2, Scaled, VertexChannel, Window};
 use isa::memory::{BLOCK_BYTES, LevelLayout};
-use isa::shading::{MAX_LEVELS, Register, Role, Sampler, Shading, Stage};
+use isa::shading::{
+    FinalCombiner, FinalInput, MAX_LEVELS, Register, Role, Sampler, Shading, Stage,
+};
 use isa::state::Varyings;
 use isa::stream::{Primitive, Quad, Shape};
 use rand::rngs::SmallRng;
@@ -122,7 +124,43 @@ impl Random {
         if self.chance(0.5) {
             (head.last.inputs[3].register, head.last.inputs[3].invert) = (Register::Zero, false);
         }
+        if self.chance(0.5) {
+            head.last = self.nearly_plain(head.last);
+        }
         head
+    }
+
+    /// A final combiner for the colour sum, fog, both or neither; or one that differs from such a
+    /// one in a single input.
+    fn nearly_plain(&mut self, other: FinalCombiner) -> FinalCombiner {
+        let likely = [Register::Spare0, Register::Spare0, Register::Primary, Register::Texture0];
+        let [shown, alpha] =
+            from_fn(
+                |_| {
+                    if self.chance(0.7) { self.among(&likely) } else { self.among(Register::ALL) }
+                },
+            );
+        let [zero, shown, secondary, sum, fog] =
+            [Register::Zero, shown, Register::Secondary, Register::ColourSum, Register::Fog]
+                .map(FinalInput::colour);
+        let factor = FinalInput::alpha(Register::Fog);
+        let inputs = self.among(&[
+            [zero, zero, zero, shown],
+            [zero, zero, shown, secondary],
+            [factor, shown, fog, zero],
+            [factor, sum, fog, zero],
+        ]);
+        let mut last = FinalCombiner { inputs, alpha: FinalInput::alpha(alpha), ..other };
+        if self.chance(0.3) {
+            let at = self.within(0..=4) as usize;
+            let input = last.inputs.get_mut(at).unwrap_or(&mut last.alpha);
+            match self.within(0..=2) {
+                0 => input.alpha ^= true,
+                1 => input.invert ^= true,
+                _ => input.register = self.among(Register::ALL),
+            }
+        }
+        last
     }
 
     pub fn stage(&mut self) -> Stage {

@@ -1,5 +1,6 @@
 //! Clock counts of the whole shading half, with memory that answers at once.
 
+use super::combine::modulate;
 use super::random::Random;
 use super::whole::{MEMORY_BYTES, Rig, STATE_BYTES, TEXTURES};
 use isa::field::{Field, Number};
@@ -40,11 +41,11 @@ fn rig(textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
     let state = FragmentState {
         shading: Shading {
             roles: from_fn(|sampler| Role::ALL[sampler]),
-            last: FinalCombiner::pass(Register::Texture0),
+            last: FinalCombiner::pass(Register::Spare0),
             ..Shading::ZERO
         },
         samplers: (0..textures).map(sampler).collect(),
-        stages: (0..stages).map(|_| random.stage()).collect(),
+        stages: vec![modulate(Register::Primary, Register::Texture0); stages],
         ..FragmentState::default()
     };
     (0..4).for_each(|index| rig.write(index * STATE_BYTES, &state.store()));
