@@ -6,7 +6,7 @@
 
 use isa::Config;
 
-use super::flow::Grid;
+use super::flow::{Grid, unstalled, unstoppable};
 use super::record::{Access, Pass, Spot, Visit};
 use super::transfer::{self, Fill, Place, Plan, load, store};
 use crate::builder::*;
@@ -27,6 +27,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let row_is_free = pulse();
         let (fill, loaded) = load(Plan::each(visits, pass, grid), pass, grid, row_is_free);
+        let (is_loaded, plan) = unstalled(loaded);
         let rendering = reg(vec![lit(false); grid.banks]);
         let changed = reg(vec![zero::<[bool; 2]>(); grid.banks]);
         for bank in 0..grid.banks {
@@ -35,14 +36,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 let writes = access.writes & access.destination.bank.eq(bank);
                 when(writes, || changed[bank][layer].set(true));
             }
-            when(loaded.fires() & loaded.payload.bank.eq(bank), || {
-                rendering[bank].set(loaded.payload.has_list);
+            when(is_loaded & plan.bank.eq(bank), || {
+                rendering[bank].set(plan.has_list);
                 changed[bank].set(zero::<[bool; 2]>());
             });
         }
-        let [banks, loaded] = loaded.register().fork();
-        stream_out::<bool>("banks", banks.filter(|it| it.has_list).map(|it| it.bank).fifo(2));
-        let loaded = loaded.fifo(2);
+        // A load ends only after the store of its bank, so there is at most a tile for each here.
+        stream_out::<bool>("banks", unstoppable(is_loaded & plan.has_list, plan.bank).fifo(2));
+        let loaded = unstoppable(is_loaded, plan).fifo(2);
         let bank = loaded.payload.bank;
         let rendered = loaded.gate(!bank.pick(&rendering)).map(|plan| (plan, bank.pick(&changed)));
 

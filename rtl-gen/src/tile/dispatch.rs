@@ -4,7 +4,7 @@
 use isa::Config;
 use isa::stream::{Primitive, Quad};
 
-use super::flow::PRIMITIVES_QUEUED;
+use super::flow::{PRIMITIVES_QUEUED, cut_ready, take_late};
 use super::record::{Listed, ListedQuad, Survivors};
 use crate::builder::*;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
@@ -14,9 +14,9 @@ const SURVIVORS_QUEUED: usize = 64;
 
 /// The dispatcher. While `binning` is high, the next primitive will be a pass's first.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("dispatch", || {
-        let survivors = stream_in::<Survivors>("survivors").register();
+        let survivors = stream_in::<Survivors>("survivors").buffer();
         let (survives, last) = (any(survivors.payload.pixels), survivors.payload.last);
         let opened = reg(BIT);
         when(survivors.fires(), || opened.set((opened | survives) & !last));
@@ -38,7 +38,8 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let [quads_open, words_open] = reg([Value::zero(up_to(SURVIVORS_QUEUED * 2)); 2]);
         quads_open.count(listed.fires(), quads_ended);
         let arrived = listed.fires();
-        let words_ended = pass_primitives(listed, verdicts.fifo(PRIMITIVES_QUEUED).register());
+        let words_ended =
+            pass_primitives(listed, verdicts.fifo(PRIMITIVES_QUEUED).mailbox(), config);
         words_open.count(arrived, words_ended);
         output::<bool>("idle", quads_open.eq(0) & words_open.eq(0));
     })
@@ -46,13 +47,15 @@ pub fn unit(_: &Config) -> Result<Unit> {
 
 /// Passes on or drops each primitive and its words. Says when it is done with one.
 #[named]
-fn pass_primitives(listed: Stream<Wires<Listed>>, verdicts: Stream<Value>) -> Value {
+fn pass_primitives(
+    listed: Stream<Wires<Listed>>,
+    verdicts: Stream<Value>,
+    config: &Config,
+) -> Value {
     let listed = listed.map(|Wires::<Listed> { primitive: it, varying_words, .. }| {
         ((it.state, it.varyings, it.shape, it.corners, it.area), varying_words)
     });
-    let judged = listed.block_fifo(PRIMITIVES_QUEUED).join(verdicts);
-    let ended = reg(BIT);
-    ended.set(judged.fires());
+    let judged = take_late(listed.block_fifo(PRIMITIVES_QUEUED)).join(verdicts);
     let [primitives, counts] = judged.fork();
 
     let fresh = reg(BIT);
@@ -66,8 +69,11 @@ fn pass_primitives(listed: Stream<Wires<Listed>>, verdicts: Stream<Value>) -> Va
         .or_when(primitives.fires(), || fresh.set(false));
     stream_out::<ShadingPrimitive>("shading_primitives", primitives);
 
-    let words = counts.repeat(|((_, words), _)| words).join(stream_in::<u64>("varyings"));
+    let counts = counts.map(|((_, words), is_shaded)| (words, is_shaded)).mailbox();
+    let ended = reg(BIT);
+    ended.set(counts.fires());
+    let words = counts.repeat(|(words, _)| words).join(stream_in::<u64>("varyings"));
     let words = words.filter(|(((_, is_shaded), _), _)| is_shaded).map(|(_, word)| word);
-    stream_out::<u64>("shading_varyings", words);
+    stream_out::<u64>("shading_varyings", cut_ready(words, config));
     ended
 }

@@ -28,6 +28,28 @@ pub fn add_carrying(a: Value, b: Value, carry: Value) -> Value {
     (concat([lit(true), a]).wrapping_add(concat([carry, b])) >> 1).reinterpret(a.format())
 }
 
+/// Keeps a stall from reaching the unit before within a clock, as cheaply as the rate allows.
+pub fn cut_ready<T: Bundle>(items: Stream<T>, config: &Config) -> Stream<T> {
+    if is_full_rate(config) { items.skid() } else { items.mailbox() }
+}
+
+/// Takes each item a clock after it has gone on, so that `ready` is a register and nothing is copied.
+#[named]
+pub fn take_late<T: Bundle>(items: Stream<T>) -> Stream<T> {
+    let has_gone = reg(BIT);
+    let offered = Stream::new(items.valid & !has_gone, items.payload);
+    has_gone.set(offered.fires());
+    items.ready.set(has_gone);
+    offered
+}
+
+/// The stream of what cannot wait, for a consumer that is known to have room.
+pub fn unstoppable<T: Bundle>(arrives: Value, item: T) -> Stream<T> {
+    let items = Stream::new(arrives, item);
+    check(items.ready | !arrives, "what cannot wait found no room");
+    items
+}
+
 /// Takes every item at once, so that a pipeline before never stalls. Returns `valid` and the item.
 pub fn unstalled<T: Bundle>(items: Stream<T>) -> (Value, T) {
     let taken = (items.valid, items.payload.clone());
@@ -44,9 +66,7 @@ pub fn catch<T: Bundle>(
     depth: usize,
     queue: fn(Stream<T>, usize) -> Stream<T>,
 ) -> (Stream<T>, Value) {
-    let items = Stream::new(arrives, item);
-    check(items.ready | !arrives, "a result found no room in its queue");
-    let queued = queue(items, depth);
+    let queued = queue(unstoppable(arrives, item), depth);
     let waiting = reg(up_to(depth));
     waiting.count(arrives, queued.fires());
     (queued, waiting.lt(depth - MOST_UNDER_WAY))
@@ -99,7 +119,7 @@ pub fn write_bursts(
     let unwritten = reg(uint(PENDING_BITS));
     let offered = bursts.valid;
     let counted = bursts.gate(!unwritten.top(1));
-    unwritten.count(counted.fires(), writer(name, counted.register(), words));
+    unwritten.count(counted.fires(), writer(name, counted.mailbox(), words));
     !offered & unwritten.eq(0)
 }
 

@@ -11,15 +11,15 @@ use isa::bin::{
 use isa::state::Rectangle;
 use isa::stream::{Burst, MAX_BURST_WORDS, Primitive};
 
-use super::flow::{CHUNK_LOG2, Grid, block_start, scratch_burst};
+use super::flow::{CHUNK_LOG2, Grid, block_start, scratch_burst, unstoppable};
 use super::record::{Handling, Listed, Pass, Visit};
 use crate::builder::*;
 use crate::bus::reader;
 
 /// How many primitives are asked for before the first of them is needed.
 const PRIMITIVES_AHEAD: usize = 8;
-/// Room for them, and for the one that waits to join them.
-const WORDS_AHEAD: usize = (PRIMITIVES_AHEAD + 1) * MAX_PRIMITIVE_WORDS as usize;
+/// Room for them, for the one that waits to join them, and for the one that has just left.
+const WORDS_AHEAD: usize = (PRIMITIVES_AHEAD + 2) * MAX_PRIMITIVE_WORDS as usize;
 /// How many varying words may wait for the early tests of their primitives.
 const VARYINGS_QUEUED: usize = 512;
 
@@ -36,7 +36,7 @@ struct Found {
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("list", || {
         let (grid, scratch) = (Grid::new(config), input::<Pass>("pass").scratch);
-        let visits = stream_in::<Visit>("visits").filter(|it| it.has_list).register();
+        let visits = stream_in::<Visit>("visits").filter(|it| it.has_list).mailbox();
         let (announced, words) = fetch(entries(visits, scratch, grid), scratch);
         unpack_primitives(announced, words, grid);
     })
@@ -49,13 +49,12 @@ fn entries(visits: Stream<Wires<Visit>>, scratch: Value, grid: Grid) -> Stream<F
     let chunk = reg(uint(ScratchWord::BITS - CHUNK_LOG2)).no_reset();
     let is_last_chunk = chunk.eq(tail >> CHUNK_LOG2);
     let (requests, bursts) = channel(zero::<Burst>());
-    let words = reader("list_entries", bursts.register());
+    let words = reader("list_entries", bursts.mailbox());
 
     let closes_tile = words.payload.last;
     let found = Found { entry: unpack::<Entry>(words.payload.data), tile, closes_tile };
     let is_link = closes_tile & !is_last_chunk.register();
-    let entries = Stream::new(words.valid & !is_link, found);
-    check(entries.ready | !entries.valid, "a list's entry found no room");
+    let entries = unstoppable(words.valid & !is_link, found);
     let queued = reg(up_to(2 * CHUNK_WORDS as usize));
     let arrives = entries.valid;
     let entries = entries.block_fifo(2 * CHUNK_WORDS as usize);
@@ -129,12 +128,10 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, gr
         (current, is_new).set(announced.payload);
         index.set(has_setting.select(0, lit(FIGURE_START)));
         head[TRIM_START as usize..].iter().for_each(|&word| word.set(0));
+        announced.accept();
         unpacking.enter();
     });
-    let finish = || {
-        announced.accept();
-        waiting.enter();
-    };
+    let finish = || waiting.enter();
     unpacking.during(|| {
         words.receive(|word| {
             for (at, slot) in head.iter().enumerate() {

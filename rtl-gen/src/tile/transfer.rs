@@ -44,13 +44,14 @@ impl Plan {
         when(visits.fires(), || bank.set(!bank & (grid.banks > 1)));
         let side = 1_u32 << grid.side_log2;
         let visits = visits.map(|it| (it.tile, it.has_backdrop, it.has_list, bank));
-        visits.fifo(TILES_AHEAD).pipeline(|(tile, has_backdrop, has_list, bank), _| {
+        let plans = visits.fifo(TILES_AHEAD).map(|(tile, has_backdrop, has_list, bank)| {
             let left = pass.size.zip_with(tile, |size, index| size.wrapping_sub(grid.start(index)));
             let size = left.map(|left| left.min(side));
             let plan = Self { tile, size, has_backdrop, has_list, loads: [has_list; 2], bank };
             let loads = [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
-            Self { loads, ..plan }.register()
-        })
+            Self { loads, ..plan }
+        });
+        plans.mailbox()
     }
 
     /// The bytes of a layer that the backdrop gives.
@@ -105,7 +106,7 @@ fn lines(
     let pitch = ((pass.size[0] + (PIXELS_A_BLOCK - 1)) >> PIXELS_A_BLOCK.ilog2()).register();
     let pitch = pitch.wrap(uint(Extent::BITS - PIXELS_A_BLOCK.ilog2()));
     let lines = turns(tiles, |_| lit((2_u32 << grid.side_log2) - 1));
-    lines.pipeline(|((plan, moves), turn), _| {
+    let addressed = lines.pipeline(|((plan, moves), turn), _| {
         let (is_depth, row) = (turn.index.bit(0), turn.index >> 1);
         let is_moved = is_depth.pick(&moves) & row.lt(plan.size[1]);
         let last_word = (plan.size[0] - 1).low(grid.side_log2) >> PIXELS_A_WORD.ilog2();
@@ -114,10 +115,11 @@ fn lines(
         let below = (concat([row, plan.tile[1].low(grid.index_bits)]) * pitch).register();
         let left = grid.start(plan.tile[0]) >> PIXELS_A_BLOCK.ilog2();
         let start = is_depth.pick(&pass.layers).address.wrapping_add(left).register();
-        let block = start.wrapping_add(below).register();
+        let block = start.wrapping_add(below);
         let line = Line { plan, row, is_depth, is_moved, last_word, ends_tile: turn.last };
         (line, Wires::<Burst> { address: block_start(block), words: last_word + 1 })
-    })
+    });
+    addressed.mailbox()
 }
 
 /// Each word of each line, and one turn for a line that is not moved.
@@ -157,7 +159,7 @@ pub fn load(
     let [asked, lines] = lines.fork();
     let bursts = asked.filter(|(line, _)| is_read(line)).map(|(_, burst)| burst);
     // There is room for every line between here and the bank.
-    let words = reader("tile_load", bursts.register()).map(|word| word.data);
+    let words = reader("tile_load", bursts.mailbox()).map(|word| word.data);
     let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
     // What is not read fills only bytes that nothing uses, so any word will do for it.
     let word = words.payload;
@@ -196,11 +198,11 @@ pub fn store(
     grid: Grid,
     fetch: impl FnOnce(Value, Place) -> [Value; 2],
 ) -> Storing {
-    let tiles = tiles.pipeline(|(plan, changed), _| {
+    let tiles = tiles.map(|(plan, changed)| {
         let stores = [COLOUR, DEPTH].map(|at| changed[at] | any(plan.cleared(pass, at)));
-        (plan, stores).register()
+        (plan, stores)
     });
-    let [asked, lines] = lines(tiles, pass, grid).fork();
+    let [asked, lines] = lines(tiles.mailbox(), pass, grid).fork();
     let bursts = asked.filter(|(line, _)| line.is_moved).map(|(_, burst)| burst);
 
     let ((line, turn), pipe) = Pipeline::start(each_word(lines.map(|(line, _)| line)));

@@ -52,7 +52,7 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
     let blank = Row { is_touched: lit(false), has_backdrop: lit(false), tail, earlier: latest };
     let tails = block_ram(1 << latest.width(), blank, Collision::Garbage);
     let number = (rendering | emptying.active()).select(latest, touched_number);
-    let found = tails.read_if(waiting.active(), number);
+    let found = tails.read(number);
     let unseen = Row { tail: grid.first_chunk(touch.tile), ..blank };
     let row = reg(blank).no_reset();
     let (writes, words) = channel((tail, Value::zero(u64::FORMAT)));
@@ -115,10 +115,11 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
     let places = places.map(|(at, _)| at).fifo(WRITES_QUEUED);
     let bursts = places.map(|at| scratch_burst(bound.pass.scratch, at, lit(1)));
     let words = words.map(|(_, word)| word).fifo(WRITES_QUEUED).map(whole_word);
+    let visits = visited.mailbox();
     Lists {
-        visits: visited,
         lowest_chunk: lowest << CHUNK_LOG2,
         is_written: write_bursts("bin_entries", bursts, words),
-        is_empty: touched.eq(0),
+        is_empty: touched.eq(0) & !visits.valid,
+        visits,
     }
 }

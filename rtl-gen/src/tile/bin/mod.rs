@@ -27,6 +27,9 @@ use pass::Bindings;
 use setting::StateBlock;
 use tiles::Binned;
 
+/// How many chunks of primitives may wait to be written.
+const CHUNKS_QUEUED: usize = 4;
+
 /// A primitive or a clear, with its bounds cut to the target.
 #[derive(Clone, Copy, Bundle)]
 struct Item {
@@ -237,11 +240,13 @@ impl Heap {
         let next = reg(ScratchWord::FORMAT).reset_to(lit(start));
         let unasked = reg(uint(ScratchWord::BITS - CHUNK_LOG2)).reset_to(lit(start >> CHUNK_LOG2));
         let burst = scratch_burst(scratch, unasked << CHUNK_LOG2, lit(CHUNK_WORDS));
-        let bursts = Stream::new(unasked.ne(next >> CHUNK_LOG2), burst);
+        // The two are never further apart than the queue is long.
+        let [asked, filled] = [unasked, next >> CHUNK_LOG2].map(|it| it.wrap(up_to(CHUNKS_QUEUED)));
+        let bursts = Stream::new(asked.ne(filled), burst);
         when(words.fires(), || next.increment());
         when(bursts.fires(), || unasked.increment());
         when(empties, || [next, unasked].set([lit(start), lit(start >> CHUNK_LOG2)]));
-        let words = words.block_fifo(4 * CHUNK_WORDS as usize).map(whole_word);
+        let words = words.block_fifo(CHUNKS_QUEUED * CHUNK_WORDS as usize).map(whole_word);
         Self { next, is_written: write_bursts("bin_primitives", bursts, words) }
     }
 }

@@ -10,7 +10,7 @@ use isa::format::MAX_SIDE_LOG2;
 use isa::stream::Shape;
 
 use crate::builder::*;
-use crate::tile::flow::{Grid, running, turns};
+use crate::tile::flow::{Grid, add_carrying, running, turns};
 
 /// The digits of a corner's fraction with which a side's slope still fits a multiplier block.
 const FRACTION: u32 = 2;
@@ -79,8 +79,9 @@ impl Region {
         let terms: [Value; 2] = from_fn(|axis| {
             // To the tile's innermost corner, from the outermost place that the point may have.
             let falls = slope[axis].is_negative();
-            let offset =
-                (((tile[axis] + !falls) << grid.side_log2) - point[axis] - falls).register();
+            let corner =
+                ((tile[axis] + !falls) << grid.side_log2).fit(sint(point[axis].width() + 1));
+            let offset = add_carrying(corner, !point[axis].fit(corner.format()), !falls).register();
             let steepest = slope[axis] + offset.is_negative().select(-1, 1).with_fraction(FRACTION);
             (steepest.register() * offset).floor(0).register()
         });

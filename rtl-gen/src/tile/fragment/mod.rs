@@ -15,7 +15,7 @@ use isa::Config;
 use isa::format::{CHANNEL_ONE, Channel, Rgba};
 use isa::stream::Shaded;
 
-use super::flow::{catch, is_full_rate, turns, unstalled, within};
+use super::flow::{catch, cut_ready, turns, unstalled, within};
 use super::record::{Access, Fragment, Handling, Spot, Survivors};
 use crate::builder::*;
 use settings::{Settings, Ticket};
@@ -72,8 +72,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Settings::new(stream_in::<Handling>("handlings"), stream_in::<bool>("banks"));
         let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
-        let fragments = stream_in::<Fragment>("fragments");
-        let fragments = if is_full_rate(config) { fragments.skid() } else { fragments.mailbox() };
+        let fragments = cut_ready(stream_in::<Fragment>("fragments"), config);
         let (queued, early) = before_shading(within(fragments, tickets, |it| it.last), shared);
         let shaded = stream_in::<Shaded>("shaded").skid();
         let late = after_shading(each_turn(queued, config), shaded, stored_colour, shared, config);

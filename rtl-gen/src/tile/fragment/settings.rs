@@ -34,15 +34,17 @@ impl Settings {
         let [oldest, free] = [reg(SLOT), reg(SLOT)];
         let Wires::<Handling> { treatment, is_new, closes_tile } = handlings.payload;
         when(handlings.valid, || slots.write(free, treatment.operations));
-        let admitted = handlings.gate(!is_new | free.wrapping_add(1).ne(oldest));
+        let has_room = reg(BIT);
+        let admitted = handlings.gate(has_room | !is_new);
+        has_room.set(free.wrapping_add(1).ne(oldest) & !admitted.fires());
         when(admitted.fires() & is_new, || free.increment());
 
         let (tests_early, clears) = (treatment.tests_early, treatment.clears);
         let slot = free.wrapping_sub(!is_new);
         let ticket = Ticket { slot, tests_early, clears, closes_tile, bank: lit(false) };
-        let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED).register();
+        let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED);
         let placed = within(tickets, banks, |it| it.closes_tile);
-        (Self { slots, oldest }, placed.map(|(ticket, bank)| Ticket { bank, ..ticket }).register())
+        (Self { slots, oldest }, placed.map(|(ticket, bank)| Ticket { bank, ..ticket }).buffer())
     }
 
     /// The operations in a slot, a stage later. Synthesis copies only the members that are used.
