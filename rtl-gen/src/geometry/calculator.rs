@@ -99,6 +99,7 @@ fn at_once(questions: Stream<Wires<Question>>) -> Stream<Wires<Reply>> {
 #[named]
 fn in_turns(questions: Stream<Wires<Question>>) -> Stream<Wires<Reply>> {
     let Wires::<Question> { client, formula } = questions.payload;
+    let form = formula.form.register();
     let divisors = in_place(questions, |it, _| inverse(it.formula.denominator, formula.root));
     let latest = wire(Scaled::FORMAT);
     let results = in_place(divisors.repeat(|_| lit(2)), |(divisor, turn), _| {
@@ -112,7 +113,7 @@ fn in_turns(questions: Stream<Wires<Question>>) -> Stream<Wires<Reply>> {
     latest.set(results.payload.0);
     in_place(results.filter(|(_, is_last)| is_last), |(result, _), _| Wires::<Reply> {
         client,
-        answer: convert(result, formula.form),
+        answer: convert(result, form),
     })
 }
 

@@ -1,7 +1,7 @@
 //! The simulated core as it is, driven through its registers.
 
 use isa::memory::WORD_BYTES;
-use isa::register::{Fault, Register};
+use isa::register::{Fault, Outcome, Register};
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 
@@ -94,16 +94,10 @@ impl Control {
     fn ending(&mut self) -> Result<Result<Fence, DeviceError>, Failure> {
         let (code, address) =
             (self.board.read(Register::Fault)?, self.board.read(Register::FaultAddress)?);
-        Ok(match Fault::ALL.get(code as usize) {
-            Some(Fault::None) => Ok(Fence(self.submissions)),
-            Some(Fault::UnknownCommand) => Err(DeviceError::UnknownCommand { address }),
-            Some(Fault::CallTooDeep) => Err(DeviceError::CallTooDeep { address }),
-            Some(Fault::NoScratch) => Err(DeviceError::NoScratch { address }),
-            Some(Fault::NoVertexStage) => Err(DeviceError::NoVertexStage { address }),
-            Some(Fault::Bus) | None => {
-                return Err(Failure::Protocol(format!("reported fault {code} without cause")));
-            }
-        })
+        let fault = Fault::ALL.get(code as usize).filter(|&&fault| fault != Fault::Bus);
+        let causeless = || Failure::Protocol(format!("reported fault {code} without cause"));
+        let outcome = Outcome { fault: *fault.ok_or_else(causeless)?, address };
+        Ok(outcome.into_result().map(|()| Fence(self.submissions)))
     }
 
     fn span(&mut self, address: u32, length: usize) -> Result<&mut [u8], DeviceError> {
