@@ -4,6 +4,7 @@ pub mod board;
 mod flow;
 pub mod link;
 pub mod sdram;
+mod units;
 pub mod video;
 
 pub use flow::*;

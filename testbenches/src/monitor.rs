@@ -9,6 +9,8 @@ const SYMBOL_BITS: u32 = 10;
 const GREATEST_DISPARITY: i32 = 8;
 /// The most changes of level within a data symbol. Control symbols have seven or more.
 const MOST_TRANSITIONS: u32 = 5;
+/// The clock lane's bits beside two symbols, at one of its phases.
+const TWO_PERIODS: u32 = 0b00000_11111_00000_11111;
 /// The VESA timing for 640x480 at 60 Hz.
 const INDUSTRY_STANDARD: Mode = Mode {
     across: Sweep { visible: 640, front_porch: 16, sync: 96, back_porch: 48 },
@@ -18,7 +20,7 @@ const INDUSTRY_STANDARD: Mode = Mode {
 /// What a monitor would not accept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
-    /// The clock lane is not a steady square wave of one period a symbol.
+    /// The clock lane has stopped being a square wave of one period a symbol.
     #[error("the TMDS clock is not steady")]
     Clock,
     /// No encoder gives these three symbols together.
@@ -126,13 +128,11 @@ impl Monitor {
             }
             _ => None,
         };
-        let is_steady = match self.lock {
-            Some((_, before)) => clock == before,
-            None if syncs.is_some() => (0..SYMBOL_BITS).any(|by| 0x7c1f >> by & 0x3ff == clock),
-            None => return Ok(None),
-        };
-        if !is_steady {
-            return Err(Fault::Clock);
+        let is_square = || (0..SYMBOL_BITS).any(|by| TWO_PERIODS >> by & 0x3ff == clock.into());
+        match self.lock {
+            Some((_, before)) if clock != before => return Err(Fault::Clock),
+            None if syncs.is_none() || !is_square() => return Ok(None),
+            _ => {}
         }
         self.lock = Some((0, clock));
         match (syncs, symbols) {

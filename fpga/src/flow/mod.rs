@@ -15,7 +15,6 @@ use isa::config::Config;
 use report::Timing;
 pub use report::{Hop, Report};
 use rtl_gen::builder::{self, Unit};
-use rtl_gen::registry;
 use workshop::Workshop;
 
 /// The chip that units are measured on: an LFE5U-85F of speed grade 6, as on the ULX3S.
@@ -77,12 +76,13 @@ pub struct Options<'a> {
 
 /// The units that [`unit`] knows.
 pub fn unit_names() -> Vec<&'static str> {
-    registry::UNITS.iter().map(|&(name, _)| name).collect()
+    crate::units::units().map(|(name, _)| name).collect()
 }
 
 /// Elaborates a unit by name.
 pub fn unit(name: &str, config: &Config) -> Result<Unit, Error> {
-    Ok(registry::find(name).ok_or_else(|| Error::UnknownUnit(name.into()))?(config)?)
+    let found = crate::units::units().find(|&(known, _)| known == name);
+    Ok(found.ok_or_else(|| Error::UnknownUnit(name.into()))?.1(config)?)
 }
 
 /// Synthesizes and routes one unit between registers, and tells `progress` of each step.
