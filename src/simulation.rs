@@ -18,7 +18,7 @@ use crate::progress::Progress;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub struct SimulationOptions {
-    /// The memory behind the Verilog: ideal, or ddr3 [default: ddr3]
+    /// The memory behind the Verilog: ideal, ddr3, or sdram as on the ULX3S [default: ddr3]
     #[arg(long, value_name = "M")]
     memory: Option<Memory>,
     /// Simulate the Verilog in this folder, such as an edited copy of what `emit` wrote

@@ -128,7 +128,7 @@ impl Monitor {
             }
             _ => None,
         };
-        let is_square = || (0..SYMBOL_BITS).any(|by| TWO_PERIODS >> by & 0x3ff == clock.into());
+        let is_square = || (0..SYMBOL_BITS).any(|by| (TWO_PERIODS >> by) as u16 & 0x3ff == clock);
         match self.lock {
             Some((_, before)) if clock != before => return Err(Fault::Clock),
             None if syncs.is_none() || !is_square() => return Ok(None),

@@ -120,7 +120,7 @@ fn bad_input_is_refused_in_one_line() {
         ("cosim teapot".into(), &["teapot", "knot"][..]),
         ("cosim --size 4096x4096".into(), &["4096", "2048"]),
         ("cosim --size 0x1".into(), &["640x480"]),
-        ("cosim --memory tape".into(), &["tape", "ddr3"]),
+        ("cosim --memory tape".into(), &["tape", "ddr3", "sdram"]),
         ("render fill --config small --size 2048x2048 -o a.png".into(), &["smaller --size"]),
         (format!("cosim {tiny} --out file"), &["cannot write file"]),
         (format!("cosim {tiny} --verilog gone"), &["gone", "sinopia emit"]),

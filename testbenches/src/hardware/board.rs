@@ -1,12 +1,14 @@
 //! The top module with a clock, a reset, memory, and a host on its control port.
 
+use isa::Config;
 use isa::register::Register;
 use rtl_gen::axi::{CONTROL_PORT, Response};
 
 use super::bus::{Bus, Contents};
 use super::channel::Channel;
+use super::sdram::Sdram;
 use super::{Failure, Memory};
-use crate::verilator::{Pin, Simulator};
+use crate::verilator::{Error, Pin, Simulator};
 
 /// The clocks within which a register must answer.
 const PATIENCE: usize = 100;
@@ -26,14 +28,15 @@ pub struct Board {
 }
 
 impl Board {
-    pub fn new(mut simulator: Simulator, memory: Memory, bytes: u32) -> Self {
+    pub fn new(mut simulator: Simulator, memory: Memory, config: &Config) -> Result<Self, Error> {
         let r = Channel::new(&simulator, CONTROL_PORT, "r", ["data", "resp"]);
         let b = Channel::new(&simulator, CONTROL_PORT, "b", ["resp"]);
         [r.ready, b.ready].into_iter().for_each(|ready| simulator.set(ready, 1));
-        Self {
+        let sdram = (memory == Memory::Sdram).then(|| Sdram::new(&simulator, config));
+        Ok(Self {
             memory,
-            contents: Contents::new(bytes),
-            bus: Bus::new(&simulator, memory),
+            contents: Contents::new(config.memory_bytes()),
+            bus: Bus::new(&simulator, memory, sdram.transpose()?),
             ar: Channel::new(&simulator, CONTROL_PORT, "ar", ["addr"]),
             r,
             aw: Channel::new(&simulator, CONTROL_PORT, "aw", ["addr"]),
@@ -41,12 +44,14 @@ impl Board {
             b,
             interrupt: simulator.pin("irq").expect("the shim has every port of the top"),
             simulator,
-        }
+        })
     }
 
     /// Resets the design and the bus. Memory keeps its contents.
     pub fn reset(&mut self) {
-        self.bus = Bus::new(&self.simulator, self.memory);
+        let mut sdram = self.bus.sdram.take();
+        sdram.iter_mut().for_each(Sdram::reset);
+        self.bus = Bus::new(&self.simulator, self.memory, sdram);
         self.bus.drive(&mut self.simulator, &self.contents);
         for valid in [self.ar.valid, self.aw.valid, self.w.valid] {
             self.simulator.set(valid, 0);

@@ -10,6 +10,7 @@ use rand::{Rng, SeedableRng};
 use rtl_gen::axi::{INCREMENTING, MEMORY_PORT};
 
 use super::channel::Channel;
+use super::sdram::Sdram;
 use super::{Failure, Memory};
 use crate::verilator::Simulator;
 
@@ -57,6 +58,8 @@ struct Transfer {
 
 pub struct Bus {
     memory: Memory,
+    /// It decides when things move, if there is one.
+    pub sdram: Option<Sdram>,
     random: SmallRng,
     ar: Channel<4>,
     r: Channel<2>,
@@ -78,11 +81,12 @@ pub struct Bus {
 }
 
 impl Bus {
-    pub fn new(simulator: &Simulator, memory: Memory) -> Self {
+    pub fn new(simulator: &Simulator, memory: Memory, sdram: Option<Sdram>) -> Self {
         let request =
             |name| Channel::new(simulator, MEMORY_PORT, name, ["addr", "len", "size", "burst"]);
         Self {
             memory,
+            sdram,
             random: SmallRng::seed_from_u64(if let Memory::Erratic(seed) = memory {
                 seed
             } else {
@@ -117,7 +121,7 @@ impl Bus {
     fn due(&mut self) -> u64 {
         self.clocks
             + match self.memory {
-                Memory::Ideal => 1,
+                Memory::Ideal | Memory::Sdram => 1,
                 Memory::Ddr3 => DDR3_LATENCY,
                 Memory::Erratic(_) => self.random.gen_range(ERRATIC_LATENCY),
             }
@@ -126,6 +130,14 @@ impl Bus {
     /// Drives memory's side for the coming clock.
     #[inline]
     pub fn drive(&mut self, simulator: &mut Simulator, contents: &Contents) {
+        if let Some(sdram) = &mut self.sdram {
+            sdram.drive(simulator);
+            self.is_confirming = simulator.is_high(self.b.valid);
+            if simulator.is_high(self.r.valid) {
+                self.offer_word(simulator, contents);
+            }
+            return;
+        }
         let mut reads =
             self.reads.front().is_some_and(|it| it.due <= self.clocks) && self.is_willing();
         let mut writes = !self.writes.is_empty() && self.is_willing();
@@ -135,14 +147,8 @@ impl Bus {
             reads &= has_data && !yields && !self.is_reading;
             writes &= has_data && !reads;
         }
-        if let Some(Transfer { bytes, .. }) =
-            self.reads.front().filter(|_| reads && !self.is_reading)
-        {
-            let word =
-                contents.bytes[bytes.clone()].first_chunk().expect("a burst has whole words");
-            self.r
-                .offer(simulator, Some([u64::from_le_bytes(*word), (bytes.len() == WORD).into()]));
-            self.is_reading = true;
+        if reads {
+            self.offer_word(simulator, contents);
         }
         simulator.set(self.r.valid, self.is_reading.into());
         simulator.set(self.w.ready, writes.into());
@@ -152,6 +158,18 @@ impl Bus {
             [(self.ar.ready, self.reads.len()), (self.aw.ready, self.writes.len())]
         {
             simulator.set(ready, (queued < QUEUE && self.is_willing()).into());
+        }
+    }
+
+    /// Offers the next word of the oldest read, unless one is on offer.
+    #[inline]
+    fn offer_word(&mut self, simulator: &mut Simulator, contents: &Contents) {
+        if let Some(Transfer { bytes, .. }) = self.reads.front().filter(|_| !self.is_reading) {
+            let word =
+                contents.bytes[bytes.clone()].first_chunk().expect("a burst has whole words");
+            self.r
+                .offer(simulator, Some([u64::from_le_bytes(*word), (bytes.len() == WORD).into()]));
+            self.is_reading = true;
         }
     }
 
@@ -197,7 +215,7 @@ impl Bus {
             self.writes.push_back(Transfer { bytes: span(request, contents, true)?, due: 0 });
         }
         self.clocks += 1;
-        Ok(())
+        self.sdram.as_mut().map_or(Ok(()), Sdram::tick)
     }
 }
 

@@ -7,6 +7,7 @@ mod bus;
 mod channel;
 mod control;
 mod mapped;
+mod sdram;
 mod timing;
 
 use std::fs;
@@ -125,7 +126,7 @@ impl Hardware {
         let seed = if let Memory::Erratic(seed) = setup.memory { seed as u32 } else { 0 };
         let options = Options { optimise: true, waveform: setup.waveform.clone(), seed };
         let simulator = Simulator::new(&design, &options)?;
-        let mut board = Board::new(simulator, setup.memory, setup.config.memory_bytes());
+        let mut board = Board::new(simulator, setup.memory, &setup.config)?;
         let mut driven = setup.config.clone();
         // Verilog of the first version has a vertex stage in every configuration.
         let may_be_old = driven.host_vertices == 1 && setup.verilog.is_some();

@@ -14,10 +14,12 @@ pub enum Memory {
     Ddr3,
     /// Has random latency and stalls on every channel, from this seed. For tests.
     Erratic(u64),
+    /// Has the timing of the ULX3S's SDRAM behind its controller, while a monitor is being fed.
+    Sdram,
 }
 
 impl Memory {
-    /// The kinds that have a name.
+    /// The kinds that have a name and stand for no particular board.
     pub const NAMED: [Self; 2] = [Self::Ideal, Self::Ddr3];
 }
 
@@ -26,6 +28,7 @@ impl fmt::Display for Memory {
         to.write_str(match self {
             Self::Ideal => "ideal",
             Self::Ddr3 => "ddr3",
+            Self::Sdram => "sdram",
             Self::Erratic(_) => "erratic",
         })
     }
@@ -35,8 +38,9 @@ impl FromStr for Memory {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::NAMED.into_iter().find(|it| it.to_string().eq_ignore_ascii_case(name));
-        let names = Self::NAMED.map(|it| it.to_string()).join(", ");
+        let kinds = || Self::NAMED.into_iter().chain([Self::Sdram]);
+        let found = kinds().find(|it| it.to_string().eq_ignore_ascii_case(name));
+        let names = kinds().map(|it| it.to_string()).collect::<Vec<_>>().join(", ");
         found.ok_or_else(|| format!("there is no memory {name:?}: choose from {names}"))
     }
 }

@@ -204,6 +204,6 @@ fn short_reads_follow_each_other_closely() {
     };
     let used = [measure(1, 512), measure(2, 512), measure(8, WORDS), measure(1, WORDS)];
     println!("{used:.1?}");
-    let least = [80.0, 95.0, 88.0, 35.0];
+    let least = [95.0, 95.0, 90.0, 50.0];
     assert!(used.iter().zip(least).all(|(&used, least)| used >= least), "{used:.1?}");
 }

@@ -2,4 +2,5 @@
 
 mod chip;
 mod controller;
+mod timing;
 pub mod traffic;
