@@ -54,16 +54,23 @@ pub fn unit(mode: &Mode, frames: u32) -> Result<Unit> {
 
         let wanted = reg(BIT);
         output::<bool>("wanted", wanted);
-        let (start, starts) = channel(BIT);
-        let [to_read, to_draw, to_write] = starts.fork();
+        // Three loops run side by side. Each holds its own start until it is through.
+        let starts = pulse();
+        let [to_read, to_draw, to_write] = [(); 3].map(|()| {
+            let is_running = reg(BIT);
+            let start = Stream::new(is_running, ());
+            is_running.set(starts | is_running & !start.ready);
+            start
+        });
+        let is_reading = to_read.valid;
         let pairs = read(to_read, target, across, up);
         let words = gather(draw(to_draw, pairs, mode, across, up));
         let is_written = writer("present_write", strips(to_write, mode, frames, !wanted), words);
         let unwritten = reg(up_to(mode.strips() as usize)).no_reset();
         when(is_written, || unwritten.decrement());
 
-        // The two steps before `copying` give the overlaps their time.
-        let [idle, measuring, waiting, copying, finishing] = states();
+        // The steps before `copying` give the overlaps their time.
+        let [idle, measuring, waiting, copying] = states();
         idle.during(|| {
             when(targets.valid, || measuring.enter());
         });
@@ -73,10 +80,12 @@ pub fn unit(mode: &Mode, frames: u32) -> Result<Unit> {
         });
         let shown = input::<bool>("shown");
         waiting.during(|| {
-            when(shown.eq(wanted), || copying.enter());
+            when(shown.eq(wanted), || {
+                starts.set(true);
+                copying.enter();
+            });
         });
-        copying.during(|| start.send(true, || finishing.enter()));
-        when(finishing.active() & unwritten.eq(0).register(), || {
+        when(copying.active() & unwritten.eq(0).register() & !is_reading, || {
             wanted.set(!wanted);
             targets.accept();
             idle.enter();
@@ -87,7 +96,7 @@ pub fn unit(mode: &Mode, frames: u32) -> Result<Unit> {
 /// Reads the words that hold the target's visible pixels, as pairs at the screen's depth.
 #[named]
 fn read(
-    starts: Stream<Value>,
+    starts: Stream<()>,
     target: Wires<Target>,
     across: Overlap,
     up: Overlap,
@@ -98,14 +107,15 @@ fn read(
     let row_words = row_words.register();
 
     // Cropped rows are stepped over, which spares a multiplier.
-    let is_copying = starts.valid;
+    let is_started = starts.valid;
     let row_count = (up.cropped + up.length).low(Extent::BITS).register();
-    let rows = starts.repeat(|_| row_count);
+    let rows = starts.repeat(|_| row_count).map(|(_, row)| row.index).mailbox();
     let row_start = reg(WordAddress::FORMAT).no_reset();
     let corner = word_of(target.colour).wrapping_add(across.cropped >> PAIR.ilog2());
     let next_start = row_start.wrapping_add(blocks * (BLOCK_BYTES / WORD_BYTES));
-    when(!is_copying, || row_start.set(corner)).or_when(rows.fires(), || row_start.set(next_start));
-    let rows = rows.map(|(_, turn)| (row_start, turn.index.ge(up.cropped))).mailbox();
+    when(rows.fires(), || row_start.set(next_start));
+    when(!is_started & !rows.valid, || row_start.set(corner));
+    let rows = rows.map(|row| (row_start, row.ge(up.cropped))).mailbox();
 
     let burst_count = ((row_words + (MAX_BURST_WORDS - 1)) >> MAX_BURST_WORDS.ilog2()).register();
     let last_words = ((row_words - 1).low(MAX_BURST_WORDS.ilog2()) + 1).register();
@@ -132,20 +142,21 @@ fn read(
 /// Every pixel of the screen, in rows from the bottom up.
 #[named]
 fn draw(
-    starts: Stream<Value>,
+    starts: Stream<()>,
     pairs: Stream<[Value; 2]>,
     mode: &Mode,
     across: Overlap,
     up: Overlap,
 ) -> Stream<Value> {
     let [right, top] = [across, up].map(|it| (it.border + it.length).register());
-    let rows = starts.repeat(|_| lit(mode.down.visible));
+    let last_column = right.wrapping_sub(1).register();
+    let rows = times(starts, mode.down.visible);
     let rows = rows.map(|(_, row)| row.index.ge(up.border) & row.index.lt(top)).mailbox();
-    let places = rows.repeat(|_| lit(mode.across.visible)).map(|(has_target, column)| {
+    let places = times(rows, mode.across.visible).map(|(has_target, column)| {
         let x = column.index;
         let is_second = x.bit(0) ^ across.border.bit(0) ^ across.cropped.bit(0);
         let is_target = has_target & x.ge(across.border) & x.lt(right);
-        (is_target, is_second, is_second | (x + 1).eq(right))
+        (is_target, is_second, is_second | x.eq(last_column))
     });
     let places = places.buffer();
 
@@ -177,15 +188,28 @@ fn gather(pixels: Stream<Value>) -> Stream<Wires<WriteWord>> {
 /// The bursts that fill a buffer, in rows from the bottom up. Their words may have to wait for
 /// reads, which `share` allows.
 #[named]
-fn strips(starts: Stream<Value>, mode: &Mode, frames: u32, buffer: Value) -> Stream<Wires<Burst>> {
-    let (is_copying, per_row) = (starts.valid, mode.strips_a_row());
-    let strips = starts.repeat(|_| lit(mode.down.visible)).repeat(|_| lit(per_row));
+fn strips(starts: Stream<()>, mode: &Mode, frames: u32, buffer: Value) -> Stream<Wires<Burst>> {
+    let (is_started, per_row) = (starts.valid, mode.strips_a_row());
+    let strips = times(times(starts, mode.down.visible).map(|_| ()).mailbox(), per_row);
     let strip = reg(up_to(mode.strips() as usize - 1)).no_reset();
     let step = strips.payload.1.last.select(1 - 2 * per_row as i32, 1);
-    when(!is_copying, || strip.set(mode.strips() - per_row))
+    when(!is_started & !strips.valid, || strip.set(mode.strips() - per_row))
         .or_when(strips.fires(), || strip.set(strip.wrapping_add(step)));
     strips.map(|_| strip).mailbox().map(|strip| Wires::<Burst> {
         address: mode.strip_start(frames, buffer, strip) * WORD_BYTES,
         words: lit(SCAN_WORDS),
     })
+}
+
+/// [`Stream::repeat`] for a fixed count above zero, with a flip-flop that marks the last turn.
+#[named]
+fn times<T: Bundle>(items: Stream<T>, count: u32) -> Stream<(T, Turn)> {
+    let (index, last) = (reg(up_to(count as usize - 1)), reg(BIT).reset_to(count == 1));
+    let turns = Stream::new(items.valid, (items.payload, Turn { index, last }));
+    when(turns.fires(), || {
+        index.set(last.select(0, index.wrapping_add(1)));
+        last.set(index.eq(count.saturating_sub(2)));
+    });
+    items.ready.set(turns.ready & last);
+    turns
 }

@@ -176,9 +176,6 @@ fn a_full_size_monitor_shows_the_test_card_and_then_the_target() {
     assert!(rig.frames[1] == expected);
 
     let card = &rig.frames[0];
-    if let Some(directory) = std::env::var_os("SINOPIA_TRACE") {
-        card.save(std::path::Path::new(&directory).join("test_card.png")).unwrap();
-    }
     let bars =
         [7, 3, 6, 2, 5, 1, 4, 0].map(|bits: u8| [1, 2, 4].map(|bit| (bits & bit).min(1) * 255));
     for (x, y, &Rgb(pixel)) in card.enumerate_pixels() {
