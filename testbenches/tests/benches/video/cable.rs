@@ -136,7 +136,7 @@ fn frames_arrive_whatever_the_phase_and_the_jitter_of_the_crossing() {
         let mut cable = Cable::new();
         // The jitter comes only once the monitor has locked.
         let dots = dots(TINY.across, TINY.down).into_iter().enumerate();
-        let late = |index: usize| phase + usize::from(index > 2000 && index % 3 == 0);
+        let late = |index: usize| phase + usize::from(index > 2000 && index.is_multiple_of(3));
         let bits: Vec<_> =
             dots.flat_map(|(index, dot)| cable.send_late(dot, late(index))).collect();
         assert!(watch(&bits[3 * phase..]).unwrap() == [picture(), picture()], "phase {phase}");

@@ -121,7 +121,7 @@ impl Rig {
             for is_write in [false, true] {
                 if self.traffic.clients[0].open[usize::from(is_write)].len() < 4 {
                     let start =
-                        (8 + u32::from(is_write) << 17) + self.traffic.random.gen_range(0..4096);
+                        ((8 + u32::from(is_write)) << 17) + self.traffic.random.gen_range(0..4096);
                     match is_write {
                         true if self.traffic.is_safe(true, &(start..start + 32)) => {
                             self.traffic.write(0, start..start + 32, true);
