@@ -4,7 +4,7 @@ use super::blocks::{Blocks, state_port};
 use super::stream::{Fogged, Interpolated, Part};
 use crate::builder::*;
 use isa::Config;
-use isa::format::{CHANNEL_ONE, Channel};
+use isa::format::{CHANNEL_ONE, Channel, Coordinate};
 use isa::shading::{Fog, FogMode, Shading};
 use isa::table::{FOG_EXP, FOG_EXP2, FogExp2Index, FogExpIndex};
 
@@ -27,16 +27,23 @@ pub fn unit(_: &Config) -> Result<Unit> {
 /// The share of the fragment's own colour, as a channel.
 #[named]
 fn factor(fog: Wires<Fog>, distance: Value) -> Value {
-    let remaining = (fog.end - distance).register();
-    let share = fog.mode.is(FogMode::Reversed).select(-remaining, remaining).register();
-    let held =
-        first_of([(share.is_negative(), lit(0)), (share.floor(0).ne(0), lit(1))], share.fract());
-    let ramp = (held.register() * CHANNEL_ONE).register().round(0).wrap(Channel::FORMAT);
-
     let tables = rom(Channel::FORMAT, FOG_EXP.into_iter().chain(FOG_EXP2));
     let [plain, squared] = [FogExpIndex::FORMAT, FogExp2Index::FORMAT]
         .map(|it| distance.round_to(it).digits().register());
     let is_squared = fog.mode.is(FogMode::Exp2);
     let faded = tables.read(concat([is_squared.select(squared, plain), is_squared])).register();
-    fog.mode.is_any([FogMode::Exp, FogMode::Exp2]).select(faded, ramp).register()
+    fog.mode.is_any([FogMode::Exp, FogMode::Exp2]).select(faded, ramp(fog, distance))
+}
+
+/// The factor of linear fog, three stages on.
+#[named]
+fn ramp(fog: Wires<Fog>, distance: Value) -> Value {
+    // Inverting the digits negates, but for one step. That step times `CHANNEL_ONE` is all ones.
+    let (remaining, is_reversed) = (fog.end - distance, fog.mode.is(FogMode::Reversed));
+    let share = is_reversed.select(!remaining, remaining).register();
+    let raised = concat([is_reversed.register().replicate(Channel::BITS as usize), share.fract()]);
+    let scaled = raised.wrapping_sub(share.fract().digits()).with_fraction(Coordinate::FRACTION);
+    let [is_none, is_all] = [share.is_negative(), share.floor(0).ne(0)].register();
+    let between = scaled.register().round(0).wrap(Channel::FORMAT);
+    first_of([(is_none, lit(0)), (is_all, lit(CHANNEL_ONE))], between).register()
 }

@@ -1,6 +1,6 @@
 //! Brings each primitive's fragment state on chip, by its address.
 //!
-//! A primitive whose state is in a slot takes two clocks. Otherwise the head is read, and then
+//! A primitive whose state is in a slot takes three clocks. Otherwise the head is read, and then
 //! the samplers and stages that it counts, into a slot that no fragment in flight still needs.
 
 use super::blocks::{Blocks, StateWords, words_of};
@@ -28,7 +28,7 @@ const RUNS: Format = uint(2);
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("shading_state", || {
-        let primitives = stream_in::<ShadingPrimitive>("primitives").register();
+        let primitives = stream_in::<ShadingPrimitive>("primitives");
         let Wires::<ShadingPrimitive> { primitive, fresh } = primitives.payload;
         let block = primitive.state.top(BlockAddress::BITS);
         let slots = Slots::new(input::<Slot>("oldest_slot"));
@@ -52,16 +52,25 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let (sender, planned) = channel(zero::<Planned>());
         let flush = reg(BIT);
-        let [looking, evicting, asking_head, reading_head, asking_rest, reading_rest, sending] =
-            states();
-        flush.set(looking.active() & primitives.valid & fresh);
+        let [
+            comparing,
+            looking,
+            evicting,
+            asking_head,
+            reading_head,
+            asking_rest,
+            reading_rest,
+            sending,
+        ] = states();
+        flush.set(looking.active() & fresh);
         when(flush, || slots.forget());
+        comparing.during(|| {
+            when(primitives.valid, || looking.enter());
+        });
         looking.during(|| {
             let (found, slot) = slots.find(block);
-            when(primitives.valid, || {
-                when(fresh | !found, || evicting.enter())
-                    .otherwise(|| slots.resume(slot, || sending.enter()));
-            });
+            when(fresh | !found, || evicting.enter())
+                .otherwise(|| slots.resume(slot, || sending.enter()));
         });
         evicting.during(|| slots.claim(block, || asking_head.enter()));
         asking_head.during(|| asker.send(1, || reading_head.enter()));
@@ -79,13 +88,13 @@ pub fn unit(config: &Config) -> Result<Unit> {
             let (corners, area) = (primitive.corners, primitive.area);
             sender.send(Wires::<Planned> { plan, corners, area }, || {
                 primitives.accept();
-                looking.enter();
+                comparing.enter();
             });
         });
 
         output::<bool>("flush", flush);
         stream_out::<StateWord>("state", state);
-        stream_out::<Planned>("planned", planned.register());
+        stream_out::<Planned>("planned", planned.mailbox());
     })
 }
 
@@ -121,9 +130,10 @@ impl Slots {
         self.known.set(zero::<[bool; SLOTS]>());
     }
 
-    /// Whether a slot holds the state at `block`, and which.
+    /// Whether a slot held the state at `block` a clock ago, and which.
     fn find(&self, block: Value) -> (Value, Value) {
-        let holds = self.known.zip_with(self.blocks, |known, held| known & held.eq(block));
+        let holds =
+            self.known.zip_with(self.blocks, |known, held| known & held.eq(block)).register();
         (any(holds), first_set(&holds))
     }
 
@@ -175,7 +185,7 @@ fn fetch(
     let names: Vec<_> = parts(config)
         .map(|(part, index)| (Value::choice(part), Value::constant(Index::FORMAT, index)))
         .collect();
-    let blocks = each_set(masks.register(), |mask| mask);
+    let blocks = each_set(masks, |mask| mask);
     let [asked, expected] =
         blocks.map(|(_, it)| (it.index.pick(&names), it.last)).register().fork();
 

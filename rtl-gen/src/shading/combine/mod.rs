@@ -74,7 +74,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         };
         let (shaded, slot) = last::finish(finished.register().join(extras), &heads);
         output::<Slot>("slot", slot);
-        stream_out::<Shaded>("shaded", shaded.buffer());
+        let shaded = if shares_lanes(config) { shaded.mailbox() } else { shaded.buffer() };
+        stream_out::<Shaded>("shaded", shaded);
     })
 }
 

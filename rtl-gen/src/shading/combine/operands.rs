@@ -1,7 +1,7 @@
 //! Reads each turn's registers onto the buses, and from there into the operands that name them.
 
 use super::general::{Factor, Lane, Operation};
-use super::program::{Programs, address};
+use super::program::{Outputs, Programs, address};
 use super::registers::{Bus, CODES, Registers, TEXTURES, member, only};
 use super::ring::{Step, Target};
 use super::{ALPHA, BLUE, PORTIONS, shares_lanes};
@@ -9,7 +9,7 @@ use crate::builder::*;
 use crate::shading::blocks::Blocks;
 use isa::Config;
 use isa::format::{Channel, SignedChannel};
-use isa::shading::{Input, Mapping, Portion, Register, Shading};
+use isa::shading::{Input, Mapping, Register, Shading};
 use std::array::from_fn;
 
 /// The stage in which the buses hold a turn's registers. The operands do in the next.
@@ -140,11 +140,10 @@ struct Wanted {
 #[named]
 impl Wanted {
     /// The last of those that go to `register`.
-    fn of(portion: &Wires<Portion>, register: Value, takes_cd: Value) -> Self {
-        let is_sum = portion.sum.eq(register);
-        let is_cd = portion.cd.eq(register) & !is_sum;
-        let is_ab = portion.ab.eq(register) & !is_cd & !is_sum;
-        let dots = (is_ab & portion.ab_dot | is_cd & portion.cd_dot).register();
+    fn of(portion: &Outputs, register: Value, takes_cd: Value) -> Self {
+        let [names_ab, names_cd, is_sum] = portion.targets.map(|target| target.eq(register));
+        let (is_ab, is_cd) = (names_ab & !names_cd & !is_sum, names_cd & !is_sum);
+        let dots = (is_ab & portion.dots[0] | is_cd & portion.dots[1]).register();
         let [is_ab, is_cd, is_sum] = [is_ab, is_cd, is_sum].register();
         let counts = [(is_ab, takes_cd), (is_cd, !takes_cd)].map(|(is_alone, is_passed_over)| {
             is_alone | is_sum & !(is_passed_over & portion.mux.register())

@@ -42,6 +42,18 @@ pub struct Contents {
     pub sampled: [Value; TEXTURES.end - TEXTURES.start],
 }
 
+/// A [`Portion`] without its inputs.
+#[derive(Clone, Copy, Bundle)]
+pub struct Outputs {
+    /// `ab`, `cd` and `sum`.
+    pub targets: [Value; 3],
+    /// `ab_dot` and `cd_dot`.
+    pub dots: [Value; 2],
+    pub mux: Value,
+    pub bias: Value,
+    pub scale: Value,
+}
+
 /// The programs. But for the summaries, the memories are read at an [`address`].
 pub struct Programs {
     /// By slot, in LUT RAM.
@@ -54,8 +66,8 @@ pub struct Programs {
     pub constants: Memory<Wires<[Rgba; 2]>>,
     /// The inputs of its colour and alpha portions.
     pub inputs: Memory<Wires<[[Input; 4]; 2]>>,
-    /// Those portions, without their inputs.
-    pub outputs: Memory<Wires<[Portion; 2]>>,
+    /// Their outputs.
+    pub outputs: Memory<[Outputs; 2]>,
 }
 
 /// Where a pass is kept.
@@ -70,7 +82,7 @@ impl Programs {
         passes::lower(state, |Pass { slot, head, index, stage, ending }| {
             let portions = [stage.colour, stage.alpha];
             let inputs = portions.map(|portion| portion.inputs);
-            let outputs = portions.map(without_inputs);
+            let outputs = portions.map(outputs_of);
             let reads = set_of(|register| {
                 let is_named = any(inputs.concat().iter().map(|it| it.register.eq(register)));
                 let decides =
@@ -106,8 +118,9 @@ impl Programs {
     }
 }
 
-fn without_inputs(portion: Wires<Portion>) -> Wires<Portion> {
-    Wires::<Portion> { inputs: portion.inputs.zeros(), ..portion }
+fn outputs_of(portion: Wires<Portion>) -> Outputs {
+    let Wires::<Portion> { ab, cd, sum, ab_dot, cd_dot, mux, bias, scale, .. } = portion;
+    Outputs { targets: [ab, cd, sum], dots: [ab_dot, cd_dot], mux, bias, scale }
 }
 
 /// A memory for one part of every pass. A slot is not written while it is in use.

@@ -22,13 +22,16 @@ const FILLS: [(Role, Register); 5] = [
     (Role::Primary, Register::Primary),
 ];
 
+/// What a fragment's colour comes from.
+type Cause = (FinalCombiner, Vec<Stage>, Registers);
+
 /// The unit, and the model beside it.
 struct Rig {
     config: Config,
     bench: Bench,
     random: Random,
     states: [(Shading, Vec<Stage>); 4],
-    expected: Vec<(Shaded, (FinalCombiner, Vec<Stage>, Registers))>,
+    expected: Vec<(Shaded, Cause)>,
 }
 
 impl Rig {

@@ -3,6 +3,7 @@
 use super::combine::modulate;
 use super::random::Random;
 use super::whole::{MEMORY_BYTES, Rig, STATE_BYTES, TEXTURES};
+use isa::Config;
 use isa::field::{Field, Number};
 use isa::format::{Lod, Scaled};
 use isa::memory::BLOCK_BYTES;
@@ -23,7 +24,7 @@ const LATENCY: u64 = 500;
 
 /// A rig whose four states have this many textures of 128 x 128 texels, and this many stages.
 fn rig(textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
-    let (mut rig, mut random) = (Rig::new(Stalls::None), Random::new(6));
+    let (mut rig, mut random) = (Rig::new(Config::STANDARD, Stalls::None), Random::new(6));
     rig.write(0, &random.bytes(MEMORY_BYTES as usize));
     let sampler = |texture: u32| Sampler {
         levels: from_fn(|level| {

@@ -10,7 +10,6 @@ use refmodel::shade::Shader;
 use rtl_gen::shading::{self, ShadingPrimitive};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
-pub const CONFIG: Config = Config::STANDARD;
 pub const MEMORY_BYTES: u32 = 1 << 20;
 /// States lie this far apart from address 0, and textures after them all.
 pub const STATE_BYTES: u32 = 1 << 10;
@@ -19,6 +18,7 @@ pub const TEXTURES: u32 = 16 * STATE_BYTES;
 /// The whole shading half, and the model beside it.
 pub struct Rig {
     pub bench: Bench,
+    config: Config,
     memory: Memory,
     model: refmodel::memory::Memory,
     expected: Vec<(Shaded, (Ready, Quad))>,
@@ -26,12 +26,12 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn new(stalls: Stalls) -> Self {
+    pub fn new(config: Config, stalls: Stalls) -> Self {
         let memory = Memory::new(MEMORY_BYTES as usize);
-        let mut bench = Bench::new(shading::unit(&CONFIG), stalls);
+        let mut bench = Bench::new(shading::unit(&config), stalls);
         shading::READERS.iter().for_each(|name| bench.reader(name, &memory));
         let model = refmodel::memory::Memory::new(MEMORY_BYTES);
-        Self { bench, memory, model, expected: Vec::new(), fresh: true }
+        Self { bench, config, memory, model, expected: Vec::new(), fresh: true }
     }
 
     /// Changes memory, which makes the next primitive fresh.
@@ -45,7 +45,7 @@ impl Rig {
         let (primitive, fresh) = (ready.primitive, std::mem::take(&mut self.fresh));
         self.bench.feed::<ShadingPrimitive>("primitives", [ShadingPrimitive { primitive, fresh }]);
         interpolate::feed(&mut self.bench, ready, quads);
-        let shader = Shader::load(&self.model, &CONFIG, primitive.state).unwrap();
+        let shader = Shader::load(&self.model, &self.config, primitive.state).unwrap();
         for quad in quads {
             let shaded =
                 shader.shade(&self.model, &Interpolator::new(ready), primitive.shape, quad);
@@ -68,8 +68,17 @@ impl Rig {
 }
 
 #[test]
-fn fragments_equal_the_models_while_states_and_memory_change() {
-    let mut rig = Rig::new(Stalls::Random(5));
+fn fragments_equal_the_models_on_small() {
+    equals_the_model_while_states_and_memory_change(Config::SMALL);
+}
+
+#[test]
+fn fragments_equal_the_models_on_standard() {
+    equals_the_model_while_states_and_memory_change(Config::STANDARD);
+}
+
+fn equals_the_model_while_states_and_memory_change(config: Config) {
+    let mut rig = Rig::new(config, Stalls::Random(5));
     let mut random = Random::new(5);
     let mut samplers = Vec::new();
     for pass in 0..24 {
