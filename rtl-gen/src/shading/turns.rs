@@ -121,17 +121,20 @@ fn next_address(pipe: Pipeline, age: usize, format: Format) -> Value {
 /// Passes items through a pipeline that never stalls, and gives a result for each turn.
 ///
 /// Each value of a result goes into block RAM in the stage where it is ready, so none is delayed.
-/// No more than `room` turns, a power of two, are under way or waiting when an item starts.
+/// Items are always taken. This drives the wire `has_room` low once `room` turns, a power of two, are
+/// under way or waiting, and then fewer than that many more may come.
 #[named]
 pub fn without_stalls<T: Bundle, U: Bundle>(
     items: Stream<T>,
     count: usize,
-    room: usize,
+    (room, has_room): (usize, Value),
     body: impl FnOnce(T, Turns) -> U,
 ) -> Stream<U> {
     let counter = up_to(2 * room - 1);
     let [promised, stored] = [reg(counter), reg(counter)];
-    let (item, turns) = Turns::start(items, count, !promised.top(1));
+    has_room.set(!promised.top(1));
+    check(promised.ne(counter.max()), "more turns came than there is room for");
+    let (item, turns) = Turns::start(items, count, lit(true));
     let (pipe, result) = (turns.pipe, body(item, turns));
 
     let mut by_age: BTreeMap<usize, Vec<Value>> = BTreeMap::new();

@@ -25,7 +25,8 @@ use outline::Outlines;
 /// Where a primitive is kept.
 const PLACE: Format = uint(4);
 const PLACES: usize = 1 << PLACE.bits;
-/// The turns that may be under way, which is well above the pipeline's length.
+/// The turns that may be under way, which is well above the pipeline's length, and above what
+/// the five pixels between the port and the pipeline can take.
 const TURNS_UNDER_WAY: usize = 128;
 
 /// The unit.
@@ -38,10 +39,13 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let oldest = reg(PLACE);
         let carriers = outlines.admit(stream_in::<Planned>("primitives"), oldest);
         let loaded = corners.load(carriers, stream_in::<u64>("varyings"));
-        let pixels = steps::pixels(loaded, stream_in::<ShadingQuad>("quads"), &outlines);
+        let has_room = wire(BIT);
+        let quads = stream_in::<ShadingQuad>("quads").gate(has_room);
+        let pixels = steps::pixels(loaded, quads, &outlines);
 
         let steps = steps::sequence(config, pixels);
-        let results = without_stalls(steps, clocks, TURNS_UNDER_WAY, |(pixel, step), turns| {
+        let room = (TURNS_UNDER_WAY, has_room);
+        let results = without_stalls(steps, clocks, room, |(pixel, step), turns| {
             let (job, purpose) = steps::in_turn(config, &pixel, step, turns).register();
             let weights = weights::weigh(&pixel, &outlines, &corners, turns);
             let job = turns.carry(weights.age() - Corners::READ_STAGES, job);
