@@ -1,9 +1,12 @@
 //! The vertex half's units, and the half as a whole.
 
 mod assemble;
+mod cache;
 mod engine;
 mod fetch;
 mod half;
+mod index;
+mod load;
 
 use isa::field::Field;
 use isa::format::Vector;
