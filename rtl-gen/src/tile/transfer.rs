@@ -153,7 +153,8 @@ pub fn load(
     let free_rows = reg(up_to(rows)).reset_to(lit(rows));
     let is_depth = lines.payload.0.is_depth;
     let lines = lines.gate(is_depth | free_rows.ne(0));
-    free_rows.count(row_is_free, lines.fires() & !is_depth);
+    // A row's second line needs no room, so the count may be a clock late.
+    free_rows.count(row_is_free.register(), (lines.fires() & !is_depth).register());
 
     let is_read = |line: Line| line.is_moved & line.is_depth.pick(&line.plan.loads);
     let [asked, lines] = lines.fork();

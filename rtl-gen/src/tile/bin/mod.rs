@@ -159,7 +159,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         });
         let is_written = (all_found & lists.is_written & heap.is_written).register();
         when(draining.active() & is_written, || rendering.enter());
-        when(rendering.active() & lists.is_empty & input::<bool>("rendered"), || {
+        let is_rendered =
+            (rendering.active() & lists.is_empty & input::<bool>("rendered")).register();
+        when(rendering.active() & is_rendered, || {
             bound.start_pass();
             has_setting.set(false);
             deciding.enter();
@@ -246,7 +248,8 @@ impl Heap {
         when(words.fires(), || next.increment());
         when(bursts.fires(), || unasked.increment());
         when(empties, || [next, unasked].set([lit(start), lit(start >> CHUNK_LOG2)]));
-        let words = words.block_fifo(CHUNKS_QUEUED * CHUNK_WORDS as usize).map(whole_word);
+        let words =
+            words.register().block_fifo(CHUNKS_QUEUED * CHUNK_WORDS as usize).map(whole_word);
         Self { next, is_written: write_bursts("bin_primitives", bursts, words) }
     }
 }

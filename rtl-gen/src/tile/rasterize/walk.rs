@@ -138,14 +138,20 @@ pub fn walk(starts: Value, next: Route, outline: Outline) -> Stream<Step> {
         for (fence, slope) in fences.iter().zip(outwards(outline)) {
             fence.clearance.set(chosen.follow(fence.clearance, slope));
         }
-        let move_to = |axis: usize, to: Value| {
-            cell[axis].set(to);
-            at_first[axis].set(to.eq(route.first[axis]));
-            at_last[axis].set(to.eq(route.last[axis]));
+        let forwards = |axis: usize| {
+            let to = cell[axis].wrapping_add(1);
+            (cell[axis], at_first[axis], at_last[axis]).set((
+                to,
+                lit(false),
+                to.eq(route.last[axis]),
+            ));
         };
-        when(rises, || move_to(1, cell[1].wrapping_add(1)))
-            .or_when(goes_left, || move_to(0, cell[0].wrapping_sub(1)))
-            .otherwise(|| move_to(0, cell[0].wrapping_add(1)));
+        let back = cell[0].wrapping_sub(1);
+        when(rises, || forwards(1))
+            .or_when(goes_left, || {
+                (cell[0], at_first[0], at_last[0]).set((back, back.eq(route.first[0]), lit(false)));
+            })
+            .otherwise(|| forwards(0));
         sweeping.set(sweeps & !rises);
         walking.set(!step.last);
     });
