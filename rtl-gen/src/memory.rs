@@ -69,7 +69,7 @@ fn read(clients: &[String], base: Value) -> Value {
     arrives & is_error(answer.resp)
 }
 
-/// Offers each word to its client. The clients lie far apart, so each has its own register of `valid`.
+/// Offers each word to its client. They lie far apart, so each has its own register of `valid`.
 #[named]
 fn deliver(clients: &[String], words: Stream<(Value, Wires<ReadWord>)>) {
     let (client, word) = words.payload;
@@ -148,7 +148,7 @@ fn pieces(clients: &[String]) -> Stream<Piece> {
     pieces
 }
 
-/// Chooses the next client that waits while `has_room`. A clock later, pulses with it and its burst.
+/// While `has_room`, chooses the next client that waits. A clock on, pulses with it and its burst.
 #[named]
 fn take_turns(clients: &[String], has_room: Value) -> (Value, (Value, Wires<Burst>)) {
     let inbox = |name: &String| stream_in::<Burst>(&format!("{name}_requests")).mailbox();

@@ -8,8 +8,8 @@
 //! [`state`] loads a fragment state into one of a few slots, and every unit keeps its own copy of
 //! the members that it reads. Work names its slot, so nothing drains when the state changes.
 //!
-//! A fragment with one bilinear texture and one combiner stage takes one clock. Each unit's header
-//! says what takes more.
+//! A fragment with one bilinear texture and one texture environment takes `fragment_clocks`. Each
+//! unit's header says what takes more.
 
 mod arithmetic;
 mod blocks;

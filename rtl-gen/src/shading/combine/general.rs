@@ -1,5 +1,5 @@
-//! The arithmetic of a general stage: one result a turn, on two multipliers for each lane, or on two
-//! in all if the lanes share them.
+//! The arithmetic of a general stage: one result a turn, on two multipliers for each lane, or on
+//! two in all if the lanes share them.
 
 use super::ring::Target;
 use super::{ALPHA, BLUE, ROUNDING, divide_by_one, shares_lanes};
@@ -111,7 +111,7 @@ pub fn compute(config: &Config, operations: Stream<Operation>) -> Stream<(Target
     results.filter(|(_, _, is_whole)| is_whole).map(|(target, channels, _)| (target, channels))
 }
 
-/// The values of the first `N` lanes. If lanes come one at a time, this holds in the last one's turn.
+/// The values of the first `N` lanes. If lanes come one at a time, it holds in the last's turn.
 #[named]
 fn lanes_up_to<const N: usize>(pipe: Pipeline, values: &[Value]) -> [Value; N] {
     let [value] = *values else { return from_fn(|lane| values[lane]) };

@@ -1,5 +1,5 @@
-//! What a plain final combiner adds to the last pass, and coverage: the colour sum and fog (GL 1.2.1,
-//! 3.9 and 3.10), on 4 multipliers.
+//! What a plain final combiner adds to the last pass, and coverage: the colour sum and fog (GL
+//! 1.2.1, 3.9 and 3.10), on 4 multipliers.
 
 use super::ring::Finished;
 use super::{ALPHA, ROUNDING, divide_by_one};

@@ -12,8 +12,9 @@
 //! in RAM under its tag, and only a ticket goes round the ring, once for each pass.
 //!
 //! A fragment takes a clock for each sampler or for each turn of its passes, whichever are more.
-//! A texture environment is one pass of one turn, and the colour sum and fog are free: [`passes`]
-//! and [`ring`] say what takes more. Where the lanes share, a pass takes at least four clocks.
+//! A texture environment is one pass, with a turn for each texture that it reads, and the colour
+//! sum and fog are free: `passes` and `ring` say what takes more. Where the lanes share, a pass
+//! takes at least four clocks.
 
 mod general;
 mod last;

@@ -1,4 +1,4 @@
-//! Where the fragments' registers are kept, and sets of registers as masks with a bit for each code.
+//! Where the fragments' registers are kept, and sets of registers as masks, a bit for each code.
 
 use crate::builder::*;
 use isa::format::{Channel, Rgba, SignedChannel};

@@ -1,6 +1,6 @@
 //! Sends each fragment's ticket round once for each pass, and divides a pass into turns of a clock.
 //!
-//! A turn reads one register from each [`Bus`], or just one in all if the lanes share or a colour or
+//! A turn reads one register from each [`Bus`], or one in all if the lanes share or a colour or
 //! texture has been written. The turn that reads the last also writes one register, and each
 //! further register that the pass writes takes a turn of its own. The operands are held meanwhile,
 //! so a pass reads all its inputs before it writes.

@@ -5,6 +5,7 @@ mod fog;
 mod interpolate;
 mod random;
 mod rates;
+mod state;
 mod texture;
 mod whole;
 
