@@ -11,8 +11,8 @@ const LEAST_LIMIT: Duration = Duration::from_secs(3);
 const POLL_BYTES: usize = 32;
 /// The bytes within which a status is due however many are under way: two frames.
 const DUE_BYTES: usize = 600;
-/// The bytes without a status after which a board is gone: eight frames.
-const LIMIT_BYTES: usize = 2048;
+/// The bytes without a status after which a board is gone: a whole window.
+const LIMIT_BYTES: usize = 8 << 10;
 /// How many times at least a board is asked before it is given up.
 const TRIES: u32 = 12;
 /// How many times the pause between polls doubles.

@@ -1,7 +1,8 @@
 //! `--on serial:PORT`, against the link's Verilog with the model for a core, and against no board.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::os::fd::AsRawFd;
+use std::os::unix::fs::PermissionsExt;
 use std::sync::mpsc::{self, Sender, TryRecvError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -157,6 +158,11 @@ fn the_cause_is_named_when_there_is_no_board() {
     refuses("serial:gone", "no such port");
     refuses("serial:file", "not a serial port");
     refuses("serial:.", "not a serial port");
+    fs::set_permissions(sandbox.path("file"), Permissions::from_mode(0o400)).unwrap();
+    // Nothing is denied to the superuser.
+    if File::options().write(true).open(sandbox.path("file")).is_err() {
+        refuses("serial:file", "no permission");
+    }
     refuses("serial:", "serial:/dev/ttyUSB0");
     refuses("serial:file --memory ideal", "a board");
     sandbox.sinopia("run --on serial:gone -- true").refuses(&["serial:gone", "no such port"]);

@@ -177,6 +177,38 @@ fn a_reset_of_the_board_is_noticed() {
     assert_eq!(device.finish(), Err(Error::Restarted.into()));
 }
 
+/// A line that is cut once so many more bytes have gone to the board.
+struct Cut(Uart, usize, Duration);
+
+impl Transport for Cut {
+    fn exchange(
+        &mut self,
+        outgoing: &[u8],
+        incoming: &mut Vec<u8>,
+        patience: Duration,
+    ) -> Result<usize, Error> {
+        if self.1 == 0 {
+            self.2 += patience;
+            return Ok(outgoing.len());
+        }
+        self.0.exchange(outgoing, incoming, patience).inspect(|sent| self.1 -= sent)
+    }
+
+    fn now(&mut self) -> Duration {
+        self.0.now() + self.2
+    }
+}
+
+#[test]
+fn a_board_that_falls_silent_is_given_up() {
+    let board = Board::new(9);
+    let mut device = Mirrored::connect(Cut(board.uart(0.0), 200, Duration::ZERO)).unwrap();
+    device.write(0, &Vec::from_iter(0..=u8::MAX)).unwrap();
+    assert_eq!(device.finish(), Err(Error::Lost.into()));
+    assert_eq!(device.submit(0), Err(Error::Lost.into()));
+    assert!((10..20).contains(&device.traffic().polls), "{:?}", device.traffic());
+}
+
 #[test]
 fn the_first_fault_is_reported_once_and_later_submissions_still_run() {
     let board = Board::new(8);
