@@ -32,6 +32,20 @@ fn clears_of_any_area_and_mask_mix_with_drawing_on_targets_of_any_size() {
 }
 
 #[test]
+fn either_side_of_a_tile_goes_with_either_rate() {
+    for (tile_side, fragment_clocks) in [(32, 1), (64, 4)] {
+        let mut config = Config::STANDARD;
+        (config.tile_side, config.fragment_clocks) = (tile_side, fragment_clocks);
+        let mut rig = Rig::new(&config, Stalls::Random(5), [131, 67]);
+        let area = rig.area();
+        let (state, cleared) = random::clear(&mut rig.random, &area);
+        rig.clear(&state, cleared);
+        scatter(&mut rig, area, 100, 8);
+        rig.finish();
+    }
+}
+
+#[test]
 fn a_tile_is_not_loaded_if_what_is_used_of_it_is_cleared_first() {
     let no_loads = |name: &str, memory: &Memory| match name {
         "tile_load" => Memory::new(0),
