@@ -35,7 +35,7 @@ pub fn approximate(functions: &[Function], which: Value, digits: Value) -> Value
 }
 
 /// The reciprocal of a positive number's leading [`Digits`], as an [`Approximation`], and the
-/// position of its leading one. The first is nine stages on, and the second three. Zero counts as 1.
+/// position of its leading one. The first is nine stages on, and the second three. 0 counts as 1.
 #[named]
 pub fn leading_reciprocal(number: Value) -> (Value, Value) {
     let (leading, position) = normalize(number, Digits::BITS).register();

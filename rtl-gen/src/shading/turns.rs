@@ -121,8 +121,8 @@ fn next_address(pipe: Pipeline, age: usize, format: Format) -> Value {
 /// Passes items through a pipeline that never stalls, and gives a result for each turn.
 ///
 /// Each value of a result goes into block RAM in the stage where it is ready, so none is delayed.
-/// Items are always taken. This drives the wire `has_room` low once `room` turns, a power of two, are
-/// under way or waiting, and then fewer than that many more may come.
+/// Items are always taken. This drives the wire `has_room` low once `room` turns, a power of two,
+/// are under way or waiting, and then fewer than that many more may come.
 #[named]
 pub fn without_stalls<T: Bundle, U: Bundle>(
     items: Stream<T>,

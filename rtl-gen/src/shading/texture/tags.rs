@@ -54,7 +54,7 @@ pub const fn set_bits(turns: usize) -> u32 {
     TAG_BITS - turns.ilog2()
 }
 
-/// Looks blocks up in a pipeline that never stalls, and in which they start only while it is `open`.
+/// Looks blocks up in a pipeline that never stalls, where they start only while it is `open`.
 #[named]
 pub fn look_up(
     config: &Config,
