@@ -1,5 +1,6 @@
 //! The subcommands, one to a file.
 
+mod board;
 mod compare;
 mod cosim;
 mod emit;
@@ -22,6 +23,9 @@ pub enum Command {
     /// Run an unmodified OpenGL program on Sinopia
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
+    /// Simulate a whole board, behind a serial port that `--on serial:PORT` opens
+    #[command(after_help = board::EXAMPLES)]
+    Board(board::Arguments),
     /// Write the Verilog, a file for each module
     Emit(emit::Arguments),
     /// Compare two pictures, exactly unless given a tolerance
@@ -33,6 +37,7 @@ pub enum Command {
 impl Command {
     pub fn run(&self) -> Result<ExitCode> {
         match self {
+            Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
             Self::Render(arguments) => render::run(arguments),

@@ -1,6 +1,7 @@
 //! Sinopia's Verilator harness, unit benches and lockstep comparison.
 
 pub mod bench;
+pub mod board;
 pub mod hardware;
 pub mod link;
 pub mod lockstep;

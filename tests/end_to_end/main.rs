@@ -1,5 +1,6 @@
 //! The `sinopia` command and its `libGL`, used as people use them.
 
+mod board;
 mod captures;
 mod compare;
 mod cosim;

@@ -1,6 +1,7 @@
 // The C interface to one Verilated design. The build defines PORTS as `PORT(a) PORT(b) ..`.
 
 #include "Vdesign.h"
+#include "Vdesign__Syms.h"
 #include "ports.h"
 #include <verilated.h>
 #if VM_TRACE
@@ -58,6 +59,12 @@ EXPORT void simulation_delete(Simulation* it) {
 EXPORT void simulation_ports(Simulation* it, void** addresses, size_t* sizes) {
 #define PORT(name) *addresses++ = &it->design->name, *sizes++ = sizeof it->design->name;
     PORTS
+}
+
+// Gives the address and the size of the object that holds every variable of every module.
+EXPORT const void* simulation_state(Simulation* it, size_t* size) {
+    *size = sizeof(Vdesign__Syms);
+    return it->design->rootp->vlSymsp;
 }
 
 // Sets the clock's level and lets the logic settle. Returns whether the design has stopped itself.

@@ -19,6 +19,7 @@ const RESET: Pin = Pin(0);
 type New = unsafe extern "C" fn(c_int, *const c_char) -> *mut c_void;
 type Delete = unsafe extern "C" fn(*mut c_void);
 type Ports = unsafe extern "C" fn(*mut c_void, *mut *mut c_void, *mut usize);
+type State = unsafe extern "C" fn(*mut c_void, *mut usize) -> *const u8;
 type Evaluate = unsafe extern "C" fn(*mut c_void, bool) -> bool;
 
 /// A port of a [`Simulator`].
@@ -38,6 +39,7 @@ struct Slot {
 pub struct Simulator {
     simulation: *mut c_void,
     slots: Vec<Slot>,
+    state: *const [u8],
     evaluate: Evaluate,
     delete: Delete,
     stopped: bool,
@@ -62,12 +64,20 @@ impl Simulator {
         let seed = (options.seed % c_int::MAX as u32) as c_int + 1;
         // SAFETY: the library was built from the shim, whose functions have these types, and for
         // exactly `count` ports. It is never unloaded: its thread-local destructors outlive us.
-        let (simulation, evaluate, delete) = unsafe {
+        let (simulation, state, evaluate, delete) = unsafe {
             let library = Box::leak(Box::new(Library::new(path)?));
             let simulation = library.get::<New>(b"simulation_new")?(seed, waveform.as_ptr());
             let ports = library.get::<Ports>(b"simulation_ports")?;
             ports(simulation, addresses.as_mut_ptr(), sizes.as_mut_ptr());
-            (simulation, *library.get(b"simulation_evaluate")?, *library.get(b"simulation_delete")?)
+            let mut size = 0;
+            let start = library.get::<State>(b"simulation_state")?(simulation, &mut size);
+            let state = ptr::slice_from_raw_parts(start, size);
+            (
+                simulation,
+                state,
+                *library.get(b"simulation_evaluate")?,
+                *library.get(b"simulation_delete")?,
+            )
         };
         let ports = design.ports.iter().map(|port| (port.name.as_str(), port.format.bits));
         let slot = |(at, (name, bits)): (usize, (&str, u32))| Slot {
@@ -77,7 +87,7 @@ impl Simulator {
             mask: u64::MAX >> (u64::BITS - bits),
         };
         let slots = [("reset", 1)].into_iter().chain(ports).enumerate().map(slot).collect();
-        let mut simulator = Self { simulation, slots, evaluate, delete, stopped: false };
+        let mut simulator = Self { simulation, slots, state, evaluate, delete, stopped: false };
         (0..count).for_each(|pin| simulator.set(Pin(pin), 0));
         simulator.reset();
         Ok(simulator)
@@ -145,6 +155,13 @@ impl Simulator {
     #[inline]
     pub fn tick(&mut self) {
         self.evaluate(true);
+    }
+
+    /// Every port, register, memory and wire of the design, in Verilator's layout.
+    pub fn state(&self) -> &[u8] {
+        // SAFETY: the shim gave this object, which lives until `drop` and changes
+        // only in calls that take `&mut self`.
+        unsafe { &*self.state }
     }
 
     /// Whether one of the design's checks has failed. It has said which on standard output.

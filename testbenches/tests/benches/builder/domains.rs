@@ -3,6 +3,7 @@
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rtl_gen::builder::*;
+use sinopia_testbenches::bench::Stalls;
 use sinopia_testbenches::verilator::{Design, Options, Simulator};
 
 use super::misuse::{assert_fails_in, inverter};
@@ -165,12 +166,12 @@ fn levels_arrive_and_each_pulse_does_once() {
             assert_eq!([rig.get("level_out"), rig.get("pin_out")], [level; 2]);
         }
         let spacing = (2 * halves[1]).div_ceil(halves[0]);
-        let (mut clocks, mut arrived) = (0, 0);
+        let (mut clocks, mut arrived) = (0_u64, 0);
         while clocks < 60 * spacing {
             let [near, _] =
                 rig.step(|rig, [_, far]| arrived += rig.get("beat_out") * u64::from(far));
             if near {
-                rig.set("beat", (clocks % spacing == 0 && clocks < 50 * spacing).into());
+                rig.set("beat", (clocks.is_multiple_of(spacing) && clocks < 50 * spacing).into());
                 clocks += 1;
             }
         }
@@ -189,6 +190,23 @@ fn a_reset_takes_three_clocks_to_come_and_to_go() {
     }
     assert!(ages[2] > 2, "{ages:?}");
     assert_eq!(ages[3..], [0, 0, 0, 0, 1, 2]);
+}
+
+#[test]
+fn an_instance_can_be_reset_alone() {
+    let counter = Unit::build("counter", || {
+        let count = reg(uint(8));
+        count.increment();
+        output_port("count", count);
+    });
+    let unit = Unit::build("two_counters", || {
+        let [left, reset] = [counter.clone(), counter].map(instance);
+        reset.reset_when(left.port("count").eq(5));
+        output::<[u8; 2]>("counts", [left.port("count"), reset.port("count")]);
+    });
+    let mut bench = super::linted(unit, Stalls::None);
+    bench.run_until(|bench| bench.get::<[u8; 2]>("counts")[0] == 10);
+    assert_eq!(bench.get::<[u8; 2]>("counts"), [10, 3]);
 }
 
 #[track_caller]
