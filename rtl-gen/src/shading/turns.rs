@@ -71,6 +71,12 @@ impl Turns {
         self.pipe.at(bundle.age() + self.count, held)
     }
 
+    /// `bundle` one stage on if the lanes lie side by side. A chip with that many multipliers has
+    /// some far away, and this register can lie on the way to one.
+    pub fn relay<T: Bundle>(self, bundle: T) -> T {
+        if self.count == 1 { bundle.register() } else { bundle }
+    }
+
     /// `bundle` in stage `age`. It waits in rings of LUT RAM, and may come straight from one. No
     /// item may be dropped on the way.
     pub fn carry<T: Bundle>(self, age: usize, bundle: T) -> T {

@@ -42,8 +42,9 @@ struct Floating {
 /// Does a job that comes [`Corners::READ_STAGES`] before its weights.
 #[named]
 pub fn evaluate(job: Job, weights: [Value; 2], corners: &Corners, turns: Turns) -> Found {
-    let (lanes, colour) = corners.read(job.place, job.word, job.half, turns.index);
+    let (lanes, colour) = turns.relay(corners.read(job.place, job.word, job.half, turns.index));
     let colour_weights = weights.map(|it| it.round_to(ColourWeight::FORMAT).register());
+    let (weights, colour_weights) = turns.relay((weights, colour_weights));
     let channels = colour.into_iter().map(|ramp| channel(ramp, colour_weights)).collect();
 
     let lanes: Vec<Floating> = lanes.into_iter().map(|lane| lane_at(lane, weights)).collect();

@@ -52,7 +52,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
             oldest.set(job.place);
             (purpose, attributes::evaluate(job, weights, &corners, turns))
         });
-        let (lookups, fragments) = results::gather(results);
+        let (mut lookups, mut fragments) = results::gather(results);
+        if clocks == 1 {
+            // Otherwise their `ready` would reach the enables of every result's block RAM.
+            (lookups, fragments) = (lookups.buffer(), fragments.buffer());
+        }
         stream_out::<Lookup>("lookups", lookups);
         stream_out::<Interpolated>("fragments", fragments);
     })

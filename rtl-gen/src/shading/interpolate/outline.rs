@@ -51,11 +51,12 @@ impl Outlines {
         });
         written.discard();
 
-        // The mailbox takes nothing in the clock by which this flag lags.
-        let has_room = reg(BIT);
-        has_room.set(place.wrapping_add(1).ne(oldest));
-        let admitted = primitives.gate(has_room);
-        when(admitted.fires(), || place.increment());
-        admitted.map(|primitive| (primitive.plan.varyings, place)).mailbox()
+        // At most one is taken in three clocks, as its corners' words are.
+        let takes = reg(BIT);
+        primitives.ready.set(takes);
+        let admitted = Stream::new(primitives.fires(), (primitives.payload.plan.varyings, place));
+        takes.set(place.wrapping_add(1).ne(oldest) & admitted.ready & !admitted.valid);
+        when(admitted.valid, || place.increment());
+        admitted.mailbox()
     }
 }

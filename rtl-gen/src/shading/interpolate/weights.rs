@@ -36,6 +36,7 @@ pub fn weigh(pixel: &Pixel, outlines: &Outlines, corners: &Corners, turns: Turns
     let parts = turns.carry(shift_age - 1, parts.collect::<Vec<Value>>()).register();
     let weights = parts.into_iter().map(|part| {
         let part = shift_saturating(part << Weight::FRACTION, power, Weight::FORMAT).register();
+        let part = turns.relay(part);
         let half = lit(1) << (Approximation::FRACTION - 1);
         let weight = sum_of_products(&[(part, inverse)], half, Approximation::FRACTION);
         weight.low(Weight::BITS).reinterpret(Weight::FORMAT)

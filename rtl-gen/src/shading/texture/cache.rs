@@ -48,12 +48,13 @@ pub struct Fetched {
 }
 
 /// Finds each item's texels, by row and then column, in the pipeline that it returns. `locate`
-/// gives an item's footprint, and what goes on with it. This declares the unit's memory ports.
+/// gives an item's footprint, and what goes on with it. An item enters that pipeline only while
+/// `may_read` is set. This declares the unit's memory ports.
 #[named]
 pub fn fetch<T: Bundle, U: Bundle>(
     config: &Config,
     items: Stream<T>,
-    flush: Value,
+    [flush, may_read]: [Value; 2],
     locate: impl FnOnce(T, Turns) -> (Footprint, U),
 ) -> ([[Fetched; 2]; 2], U, Turns) {
     let clocks = config.fragment_clocks as usize;
@@ -88,7 +89,7 @@ pub fn fetch<T: Bundle, U: Bundle>(
     let (_, needed, _) = waiting.payload;
     when(waiting.fires(), || met.set(needed));
     let has_lines = !filled.wrapping_sub(needed).top(1);
-    let ((places, _, rest), turns) = Turns::start(waiting.gate(has_lines), clocks, lit(true));
+    let ((places, _, rest), turns) = Turns::start(waiting.gate(has_lines), clocks, may_read);
     let fetched = from_fn(|row| {
         from_fn(|column| {
             let (address, is_read) = places[row][column];

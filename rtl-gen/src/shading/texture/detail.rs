@@ -3,7 +3,7 @@
 //! The fragments' lookups wait in a queue while pixels 0, 1 and 2 are measured. The lanes are the
 //! three axes.
 
-use super::{axes, sides_log2};
+use super::{OVERRUN, axes, sides_log2};
 use crate::approximate::normalize;
 use crate::builder::*;
 use crate::shading::arithmetic::{magnitude, negate_if};
@@ -17,8 +17,6 @@ use isa::table::{HALF_LOG2, HalfLog2Index};
 
 const WAITING_LOOKUPS: usize = 256;
 const WAITING_FILTERS: usize = 16;
-/// The lookups that can still start while the flag that stops them is on its way.
-const OVERRUN: usize = 2;
 /// A coordinate from -2 to 2, which tells all that any wrap mode asks.
 const FOLDED: Format = Format::signed(2, Coordinate::FRACTION);
 const LEVEL: Format = up_to(MAX_LEVELS - 1);

@@ -1,6 +1,7 @@
 //! Blends a footprint's texels along s and t, then slices, then levels. The lanes are the channels,
 //! and each takes five multipliers.
 
+use super::OVERRUN;
 use super::cache::Fetched;
 use super::footprint::Blend;
 use crate::builder::*;
@@ -10,6 +11,30 @@ use crate::shading::stream::Texel;
 use crate::shading::turns::{Turns, before};
 use isa::format::Channel;
 use isa::shading::Sampler;
+
+/// How many clocks of texels the queue holds, which is more than the pipeline is long.
+const QUEUED_TURNS: usize = 32;
+
+/// Ends the pipeline that [`filter`] describes in a queue. That pipeline never stalls, since
+/// footprints start only while this sets `has_room`.
+#[named]
+pub fn queue(
+    texel: Wires<Texel>,
+    ends_sample: Value,
+    has_room: Value,
+    turns: Turns,
+) -> Stream<Wires<Texel>> {
+    let depth = QUEUED_TURNS / turns.count;
+    let filtered = turns.pipe.finish(texel);
+    let arriving = Stream::new(filtered.valid, filtered.payload);
+    filtered.discard();
+    check(!arriving.valid | arriving.ready, "the texels have filled their queue");
+    let texels = arriving.fifo(depth);
+    let texels_due = reg(up_to(depth));
+    texels_due.count(turns.pipe.valid(0) & (ends_sample & turns.is_last()).now(), texels.fires());
+    has_room.set(texels_due.lt(depth - OVERRUN));
+    texels
+}
 
 /// A sample's texel, from texels that come straight from block RAM. The pipeline keeps only the
 /// last turn of the sample's last footprint.
@@ -26,11 +51,11 @@ pub fn filter(
     let texels = texels.map(|row| {
         row.map(|it| it.is_read.select(turns.deal(it.colour), border.clone()).register())
     });
-    let mut result = blend(texels.map(|row| blend(row, column)), row);
+    let mut result = blend(texels.map(|row| blend(row, column, turns)), row, turns);
     for link in chain {
         let earlier = (0..turns.count).fold(result.clone(), |it, _| before(turns.pipe, it));
         let link = turns.pipe.at(result.age(), link);
-        result = blend([earlier, result], link.is_second.select(link.share, 1));
+        result = blend([earlier, result], link.is_second.select(link.share, 1), turns);
         turns.pipe.keep(turns.pipe.at(result.age() - 1, link.last));
     }
     let texel = turns.collect(result.clone().into_iter());
@@ -39,11 +64,12 @@ pub fn filter(
     texel
 }
 
-/// Blends the channels of two texels, of which the second has this share, three stages on.
+/// Blends the channels of two texels, of which the second has this share.
 #[named]
-fn blend([first, second]: [Vec<Value>; 2], share: Value) -> Vec<Value> {
+fn blend([first, second]: [Vec<Value>; 2], share: Value, turns: Turns) -> Vec<Value> {
     first.zip_with(second, |first, second| {
-        let rise = ((second - first).register() * share).floor(1).register();
+        let step = turns.relay((second - first).register());
+        let rise = (step * share).floor(1).register();
         add_rounded(first, rise).wrap(Channel::FORMAT).register()
     })
 }

@@ -20,6 +20,8 @@ use std::array::from_fn;
 
 /// The name of its memory client.
 pub const READER: &str = "texels";
+/// The items that can still start while the flag that stops them is on its way.
+const OVERRUN: usize = 2;
 
 /// The unit. A pulse on `flush` empties the cache.
 #[named]
@@ -30,11 +32,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let levels = layout::Levels::new(&state, &samplers, config);
         let samples = detail::choose_filters(config, stream_in::<Lookup>("lookups"), &samplers);
         let (layers, flush) = (footprint::layers(samples), input::<bool>("flush"));
-        let (texels, blend, turns) = cache::fetch(config, layers, flush, |layer, turns| {
-            footprint::locate(layer, &samplers, &levels, turns)
-        });
-        let filtered = turns.pipe.finish(filter::filter(texels, blend, &samplers, turns));
-        stream_out::<Texel>("texels", filtered.fifo(2));
+        let has_room = reg(BIT);
+        let (texels, blend, turns) =
+            cache::fetch(config, layers, [flush, has_room], |layer, turns| {
+                footprint::locate(layer, &samplers, &levels, turns)
+            });
+        let texel = filter::filter(texels, blend, &samplers, turns);
+        let ends_sample = all(blend.chain.map(|link| link.last));
+        stream_out::<Texel>("texels", filter::queue(texel, ends_sample, has_room, turns));
     })
 }
 

@@ -23,8 +23,8 @@ const PIXELS: u64 = (SIDE * SIDE) as u64;
 const LATENCY: u64 = 500;
 
 /// A rig whose four states have this many textures of 128 x 128 texels, and this many stages.
-fn rig(textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
-    let (mut rig, mut random) = (Rig::new(Config::STANDARD, Stalls::None), Random::new(6));
+fn rig(config: Config, textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
+    let (mut rig, mut random) = (Rig::new(config, Stalls::None), Random::new(6));
     rig.write(0, &random.bytes(MEMORY_BYTES as usize));
     let sampler = |texture: u32| Sampler {
         levels: from_fn(|level| {
@@ -90,7 +90,22 @@ fn a_fragment_takes_a_clock_for_each_footprint_or_stage() {
         (2, Mipmap::Nearest, 1.0, 2, 2),
         (1, Mipmap::Off, 1.0, 3, 3),
     ] {
-        let mut rig = rig(textures, mipmap, stages);
+        let mut rig = rig(Config::STANDARD, textures, mipmap, stages);
+        let (ready, quads) = square(textures as usize, texels);
+        rig.draw(&ready, &quads);
+        assert_takes(rig.finish(), each * PIXELS);
+    }
+}
+
+#[test]
+fn with_lanes_in_turn_a_fragment_takes_four_clocks_for_each_footprint() {
+    for (textures, mipmap, texels, each) in [
+        (0, Mipmap::Off, 1.0, 4),
+        (1, Mipmap::Nearest, 2.0, 4),
+        (1, Mipmap::Linear, 1.4, 8),
+        (2, Mipmap::Nearest, 1.0, 8),
+    ] {
+        let mut rig = rig(Config::SMALL, textures, mipmap, 1);
         let (ready, quads) = square(textures as usize, texels);
         rig.draw(&ready, &quads);
         assert_takes(rig.finish(), each * PIXELS);
@@ -99,7 +114,7 @@ fn a_fragment_takes_a_clock_for_each_footprint_or_stage() {
 
 #[test]
 fn a_small_primitive_takes_a_clock_for_each_varying_word_even_between_states_on_chip() {
-    let mut rig = rig(1, Mipmap::Nearest, 1);
+    let mut rig = rig(Config::STANDARD, 1, Mipmap::Nearest, 1);
     let (mut ready, quads) = square(1, 1.0);
     for (index, quad) in (0..).zip(&quads) {
         ready.primitive.state = index / 8 % 4 * STATE_BYTES;
