@@ -64,26 +64,30 @@ fn read(clients: &[String], base: Value) -> Value {
     let (arrives, answer, ticket) = (answers.fires(), answers.payload, read_tickets.payload);
     read_tickets.ready.set(arrives & answer.last);
     let word = Wires::<ReadWord> { data: answer.data, last: answer.last & ticket.ends };
-    deliver(clients, answers.map(|_| (ticket.client, word)).skid());
+    deliver(clients, answers.map(|_| (ticket.client, word)));
     output::<bool>("word_read", arrives.register());
     arrives & is_error(answer.resp)
 }
 
-/// Offers each word to its client. They lie far apart, so each has its own register of `valid`.
+/// Offers each word to its client. They lie far apart, so a refusal stops the words only a clock
+/// later, and the client's skid holds the one that it refused.
 #[named]
 fn deliver(clients: &[String], words: Stream<(Value, Wires<ReadWord>)>) {
     let (client, word) = words.payload;
-    let offered = reg(vec![lit(false); clients.len()]);
     let read_word = reg(word).no_reset();
-    let is_refused = any(clients.iter().zip(&offered).map(|(name, &valid)| {
-        let offer = Stream::new(valid, read_word);
-        let is_refused = valid & !offer.ready;
-        stream_out::<ReadWord>(&format!("{name}_words"), offer);
+    let stalled = reg(BIT);
+    stalled.set(any(clients.iter().enumerate().map(|(at, name)| {
+        let offered = reg(BIT);
+        let offer = Stream::new(offered, read_word);
+        offered.set(stalled.select(offered & !offer.ready, words.valid & client.eq(at)));
+        let kept = offer.skid();
+        let is_refused = kept.valid & !kept.ready;
+        stream_out::<ReadWord>(&format!("{name}_words"), kept);
         is_refused
-    }));
-    when(!is_refused, || {
-        offered.set((0..clients.len()).map(|at| words.valid & client.eq(at)).collect());
-        words.receive(|_| read_word.set(word));
+    })));
+    when(!stalled, || {
+        words.accept();
+        read_word.set(word);
     });
 }
 

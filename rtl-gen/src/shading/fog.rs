@@ -1,6 +1,7 @@
 //! Finds the fog factor (GL 1.2.1, 3.10). One fragment a clock.
 
 use super::blocks::{Blocks, state_port};
+use super::certain;
 use super::stream::{Fogged, Interpolated, Part};
 use crate::builder::*;
 use isa::Config;
@@ -10,17 +11,27 @@ use isa::table::{FOG_EXP, FOG_EXP2, FogExp2Index, FogExpIndex};
 
 /// The fragments that may wait for their texels, so that the texture unit can look far ahead.
 const WAITING_FRAGMENTS: usize = 512;
+/// The clocks from a fragment's coming until it has a say in whether there is room.
+const COUNTING_CLOCKS: usize = 3;
 
 /// The unit.
 #[named]
 pub fn unit(_: &Config) -> Result<Unit> {
     Unit::build("fog", || {
         let heads = Blocks::<Shading>::in_luts(&state_port(), Part::Head, 1);
-        let fogged = stream_in::<Interpolated>("fragments").pipeline(|it, _| Wires::<Fogged> {
+        let [has_room, came, left] = reg(zero::<[bool; 3]>());
+        let fragments = stream_in::<Interpolated>("fragments").gate(has_room);
+        came.set(fragments.valid);
+        let fogged = fragments.pipeline(|it, _| Wires::<Fogged> {
             fragment: it.fragment,
             factor: factor(heads.peek(it.fragment.slot).fog.register(), it.fog.abs().register()),
         });
-        stream_out::<Fogged>("fogged", fogged.block_fifo(WAITING_FRAGMENTS));
+        let fogged = certain(fogged).block_fifo(WAITING_FRAGMENTS);
+        left.set(fogged.fires());
+        let waiting = reg(up_to(WAITING_FRAGMENTS));
+        waiting.count(came, left);
+        has_room.set(waiting.lt(WAITING_FRAGMENTS - COUNTING_CLOCKS));
+        stream_out::<Fogged>("fogged", fogged);
     })
 }
 

@@ -90,3 +90,11 @@ fn is_idle(
     fragments.set(fragments.wrapping_add(arriving - shaded.fires()));
     unstarted.eq(0) & fragments.eq(0) & arriving.eq(0)
 }
+
+/// The same items, for a consumer that is known to have room, so that `ready` goes nowhere.
+fn certain<T: Bundle>(items: Stream<T>) -> Stream<T> {
+    let offered = Stream::new(items.valid, items.payload.clone());
+    check(offered.ready | !offered.valid, "a queue has room for every fragment in flight");
+    items.discard();
+    offered
+}

@@ -28,10 +28,14 @@ const RUNS: Format = uint(2);
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("shading_state", || {
-        let primitives = stream_in::<ShadingPrimitive>("primitives");
-        let Wires::<ShadingPrimitive> { primitive, fresh } = primitives.payload;
-        let block = primitive.state.top(BlockAddress::BITS);
         let slots = Slots::new(input::<Slot>("oldest_slot"));
+        let block_of = |it: Wires<ShadingPrimitive>| it.primitive.state.top(BlockAddress::BITS);
+        let primitives = stream_in::<ShadingPrimitive>("primitives");
+        let primitives = primitives.map(|it| (it, slots.holding(block_of(it)))).mailbox();
+        let holds = primitives.payload.1;
+        let primitives = primitives.map(|(it, _)| it);
+        let Wires::<ShadingPrimitive> { primitive, fresh } = primitives.payload;
+        let block = block_of(primitives.payload);
 
         let sampler_count = wire(Index::FORMAT);
         let (asker, wanted) = channel(uint(parts(config).count() as u32));
@@ -52,25 +56,15 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let (sender, planned) = channel(zero::<Planned>());
         let flush = reg(BIT);
-        let [
-            comparing,
-            looking,
-            evicting,
-            asking_head,
-            reading_head,
-            asking_rest,
-            reading_rest,
-            sending,
-        ] = states();
-        flush.set(looking.active() & fresh);
+        let [looking, evicting, asking_head, reading_head, asking_rest, reading_rest, sending] =
+            states();
+        flush.set(looking.active() & primitives.valid & fresh);
         when(flush, || slots.forget());
-        comparing.during(|| {
-            when(primitives.valid, || looking.enter());
-        });
         looking.during(|| {
-            let (found, slot) = slots.find(block);
-            when(fresh | !found, || evicting.enter())
-                .otherwise(|| slots.resume(slot, || sending.enter()));
+            when(primitives.valid, || {
+                when(fresh | !any(holds), || evicting.enter())
+                    .otherwise(|| slots.resume(first_set(&holds), || sending.enter()));
+            });
         });
         evicting.during(|| slots.claim(block, || asking_head.enter()));
         asking_head.during(|| asker.send(1, || reading_head.enter()));
@@ -88,7 +82,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             let (corners, area) = (primitive.corners, primitive.area);
             sender.send(Wires::<Planned> { plan, corners, area }, || {
                 primitives.accept();
-                comparing.enter();
+                looking.enter();
             });
         });
 
@@ -120,8 +114,10 @@ impl Slots {
         let starts: [Value; SLOTS] = from_fn(|_| pulse());
         let [current, victim, previous] = reg(zero::<[Slot; 3]>());
         previous.set(oldest);
+        let started = reg(starts);
+        started.set(starts);
         for slot in 0..SLOTS {
-            runs[slot].count(starts[slot], previous.eq(slot) & oldest.ne(slot));
+            runs[slot].count(started[slot], previous.eq(slot) & oldest.ne(slot));
         }
         Self { blocks: slot_blocks, known: slot_known, runs, current, victim, starts }
     }
@@ -130,11 +126,9 @@ impl Slots {
         self.known.set(zero::<[bool; SLOTS]>());
     }
 
-    /// Whether a slot held the state at `block` a clock ago, and which.
-    fn find(&self, block: Value) -> (Value, Value) {
-        let holds =
-            self.known.zip_with(self.blocks, |known, held| known & held.eq(block)).register();
-        (any(holds), first_set(&holds))
+    /// For each slot, whether it holds the state at `block`.
+    fn holding(&self, block: Value) -> [Value; SLOTS] {
+        self.known.zip_with(self.blocks, |known, held| known & held.eq(block))
     }
 
     /// Goes back to a slot, as soon as its runs can be counted.

@@ -124,12 +124,13 @@ fn lanes_up_to<const N: usize>(pipe: Pipeline, values: &[Value]) -> [Value; N] {
     lanes
 }
 
-/// a b + c d, or whichever of them count, three stages on.
+/// a b + c d, or whichever of them count, four stages on. The multipliers may lie far away, so
+/// two registers lead to them.
 #[named]
 fn sum_products(lane: &Lane) -> Value {
     let [a, b, c, d] = lane.factors.map(Factor::mapped);
     let [ab, cd] = [(lane.counts[0], a, b), (lane.counts[1], c, d)].map(|(counts, x, y)| {
-        (counts.select(x, 0).register() * y.register()).wrap(products(1)).register()
+        (counts.select(x, 0).delay(2) * y.delay(2)).wrap(products(1)).register()
     });
     (ab + cd).register()
 }

@@ -27,6 +27,7 @@ mod roles;
 
 use super::arithmetic::add_with_carry;
 use super::blocks::{Blocks, state_port};
+use super::certain;
 use super::stream::{Fogged, Part, Slot, Texel};
 use crate::builder::*;
 use isa::Config;
@@ -69,10 +70,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let finished = queue(config, finished);
         in_flight.count(enters, finished.fires());
-        let extras = match shares_lanes(config) {
-            true => queue(config, extras).register(),
-            false => certain(extras).block_fifo(2 * tags(config)),
-        };
+        let extras = queue(config, extras).register();
         let (shaded, slot) = last::finish(finished.register().join(extras), &heads);
         output::<Slot>("slot", slot);
         let shaded = if shares_lanes(config) { shaded.mailbox() } else { shaded.buffer() };
@@ -96,14 +94,6 @@ fn tags(config: &Config) -> usize {
 /// A FIFO with room for every fragment in flight, so that what feeds it never stalls.
 fn queue<T: Bundle>(config: &Config, items: Stream<T>) -> Stream<T> {
     certain(items).fifo(tags(config))
-}
-
-/// The same items, for a consumer that is known to have room, so that `ready` goes nowhere.
-fn certain<T: Bundle>(items: Stream<T>) -> Stream<T> {
-    let offered = Stream::new(items.valid, items.payload.clone());
-    check(offered.ready | !offered.valid, "a queue has room for every fragment in flight");
-    items.discard();
-    offered
 }
 
 /// `products` / [`CHANNEL_ONE`], rounded down. It is exact for quotients up to that size, and rises

@@ -77,7 +77,7 @@ impl Registers {
     pub fn new(tags: usize) -> Self {
         let (primary, secondary) = (zero::<Rgba>(), zero::<[Channel; 3]>());
         let start = Start { primary, secondary, factor: primary[0], spare_alpha: primary[0] };
-        let starts = block_ram(tags, start, Collision::Garbage);
+        let starts = lut_ram(tags, start);
         let texels = block_ram(tags * TEXTURES.len(), zero::<Rgba>(), Collision::Garbage);
         let results = block_ram(tags * CODES, zero::<[SignedChannel; 4]>(), Collision::Garbage);
         Self { starts, texels, results }
