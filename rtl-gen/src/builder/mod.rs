@@ -20,6 +20,7 @@ mod netlist;
 mod pipeline;
 mod port;
 mod prune;
+mod relay;
 mod select;
 mod state;
 mod stream;

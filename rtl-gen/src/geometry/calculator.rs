@@ -181,18 +181,20 @@ pub(super) fn just(value: Value) -> Wires<Formula> {
 /// `name_answers`, with `depth` formulas in flight. Each answer, cut to the format `kept`, comes
 /// with whatever came with its formula. The flag says whether any is in flight.
 ///
-/// A formula goes out only when there is room for its answer, so no client holds up another.
+/// A formula goes out only when there is room for its answer, so no client holds up another. It
+/// leaves through the registers of `cut`, since the calculator may lie far away.
 #[named]
 pub(super) fn calculate<T: Bundle>(
     name: &str,
     depth: usize,
     kept: Format,
+    cut: fn(Stream<Wires<Formula>>) -> Stream<Wires<Formula>>,
     asked: Stream<(Wires<Formula>, T)>,
 ) -> (Stream<(Value, T)>, Value) {
     let (queue, contexts) = channel(asked.payload.1.clone());
     let admitted = asked.gate(queue.ready);
     when(admitted.fires(), || queue.send(admitted.payload.1.clone(), || ()));
-    stream_out::<Formula>(&format!("{name}_formulas"), admitted.map(|(formula, _)| formula));
+    stream_out::<Formula>(&format!("{name}_formulas"), cut(admitted.map(|(formula, _)| formula)));
 
     let waiting = if depth > 1 { contexts.fifo(depth) } else { contexts.mailbox() };
     let busy = waiting.valid;

@@ -30,7 +30,8 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let formula = formula(&viewport, lane.register(), w).register();
         let asked = pipe.finish((formula, with_value(parcel, lit(0))));
 
-        let (answers, calculating) = calculate(CALCULATIONS[0], IN_FLIGHT, u32::FORMAT, asked);
+        let (answers, calculating) =
+            calculate(CALCULATIONS[0], IN_FLIGHT, u32::FORMAT, Stream::buffer, asked);
         let ((answer, parcel), ending) = Pipeline::start(answers);
         let is_colour = parcel.lane.name.output.is_any(Output::COLOURS).register();
         let answer = answer.register();

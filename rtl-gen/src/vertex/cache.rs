@@ -90,6 +90,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             (corner, miss, missed, slot, closes)
         });
 
+        let found = found.mailbox();
         let (corner, _, missed, slot, closes) = found.payload;
         let earlier = reg([latest; LATER_CORNERS as usize]).no_reset();
         let (missed_before, open, waited) =

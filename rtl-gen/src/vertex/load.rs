@@ -183,7 +183,7 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let asking = first_set(&unasked);
         let asked = Stream::new(any(unasked), asking.pick(&runs));
         let was_asked = asked.fires();
-        let words = reader(READER, bursts(asked));
+        let words = reader(READER, bursts(asked)).relay();
 
         let unread = bindings.each_ref().map(|binding| binding.unread);
         let reading = first_set(&unread);

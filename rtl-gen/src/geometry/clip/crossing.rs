@@ -41,13 +41,9 @@ impl Vertices {
         Self(vertices)
     }
 
-    /// Watches the lanes that leave.
-    pub fn note(&self, lanes: &Stream<Wires<Lane>>) {
-        let noted = Stream::new(lanes.fires(), lanes.payload).pipeline(|lane, _| {
-            let lane = lane.register();
-            self.0.write((lane.name, lane.slot).pack(), lane.value);
-        });
-        noted.discard();
+    /// Stores a lane if it `has_left`.
+    pub fn note(&self, has_left: Value, lane: Wires<Lane>) {
+        when(has_left, || self.0.write((lane.name, lane.slot).pack(), lane.value));
     }
 }
 
@@ -102,7 +98,7 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         (Wires::<Formula> { addend: negate(from), ..just(to) }, (step, from))
     });
     let (differences, _) =
-        calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, operands.mailbox());
+        calculate(CALCULATIONS[1], IN_FLIGHT, Scaled::FORMAT, Stream::mailbox, operands);
     let (changes, measures) = differences.split(|(_, (step, _))| step.purpose.is(Purpose::Change));
     measures.receive(|(difference, (step, _))| {
         when(step.purpose.is(Purpose::Total), || total.set(difference)).otherwise(|| {
@@ -116,7 +112,8 @@ pub fn cross(needs: &Needs, vertices: &Vertices, cuts: Stream<Cut>) -> Stream<Wi
         let blend = Wires::<Formula> { denominator: total, factor: change, addend: from, ..share };
         (blend, (step.name, step.last))
     });
-    let (blended, _) = calculate(CALCULATIONS[0], IN_FLIGHT, Scaled::FORMAT, blends);
+    let (blended, _) =
+        calculate(CALCULATIONS[0], IN_FLIGHT, Scaled::FORMAT, Stream::mailbox, blends);
     let lanes = blended.pipeline(|blended, _| {
         let (value, (name, last)) = blended.register();
         // Between two distant ends, rounding alone could leave the vertex anywhere.

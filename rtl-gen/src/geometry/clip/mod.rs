@@ -41,16 +41,20 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let is_cutting = cuts.valid;
         let sources = [lanes::spread(&needs, outputs), crossing::cross(&needs, &vertices, cuts)];
         let lanes = Stream::pick(is_cutting, sources);
-        vertices.note(&lanes);
-        outcodes.note(&state, &lanes);
+        let (has_left, latest) = (reg(BIT), lanes.payload.register());
+        has_left.set(lanes.fires());
+        vertices.note(has_left, latest);
+        outcodes.note(&state, has_left, latest);
 
         let lanes = lanes.filter(|lane| !lane.name.output.is_any(lanes::ONLY_FOR_CLIPPING));
         let (is_primitive, lane, primitive) =
             (has_primitive & !is_cutting, lanes.payload, kept.payload);
         let parcel = Wires::<Parcel> { is_primitive, lane, primitive };
         let clipped = Stream::pick(is_primitive, [lanes.map(|_| ()), kept.map(|_| ())]);
-        let clipped = clipped.map(|()| parcel).fifo(QUEUE);
-        output::<bool>("idle", !(holding | clipped.valid));
+        let clipped = clipped.map(|()| parcel).relay();
+        let is_relaying = clipped.valid;
+        let clipped = clipped.fifo(QUEUE);
+        output::<bool>("idle", !(holding | is_relaying | clipped.valid));
         stream_out::<Parcel>("clipped", clipped);
     })
 }

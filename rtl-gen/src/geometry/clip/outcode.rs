@@ -56,13 +56,13 @@ impl Outcodes {
         self.store.peek(slot)
     }
 
-    /// Watches the lanes that leave.
-    pub fn note(&self, state: &Wires<GeometryState>, lanes: &Stream<Wires<Lane>>) {
+    /// Notes a lane if it `has_left`.
+    pub fn note(&self, state: &Wires<GeometryState>, has_left: Value, lane: Wires<Lane>) {
         let telling =
             [Output::Position, Output::HiddenEdge, Output::ClipDistances0, Output::ClipDistances1];
-        let tells = lanes.fires() & lanes.payload.name.output.is_any(telling);
-        let (lane, pipe) = Pipeline::start(Stream::new(tells, lanes.payload));
-        let Wires::<Lane> { slot, name, value } = lane.register();
+        let tells = has_left & lane.name.output.is_any(telling);
+        let (lane, pipe) = Pipeline::start(Stream::new(tells, lane));
+        let Wires::<Lane> { slot, name, value } = lane;
         let code = reg(self.of(slot));
 
         let reaches = reg([zero::<Scaled>(); 2]).no_reset();
@@ -91,7 +91,7 @@ impl Outcodes {
 
         let user = code.user.zip_with(state.clip_planes, |excluded, on| excluded & on);
         self.store.write(slot.register(), Outcode { user, ..code });
-        self.are_settled.set(!pipe.busy());
+        self.are_settled.set(!(tells | pipe.busy()));
         pipe.finish(()).discard();
     }
 }

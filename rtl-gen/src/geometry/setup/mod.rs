@@ -3,7 +3,7 @@
 //! Each becomes three corners with bounds ([`outline`]), which wait in a queue while their cross
 //! products ([`plane`]) give the area, which decides whether it is drawn, and the depth slopes. One
 //! multiplier allows a primitive every six clocks; a [`line`] takes 16, and a [`smooth`] one 145.
-//! At the slow [`Pace`] there are no queues, and a triangle takes 206 clocks.
+//! At the slow [`Pace`] there are no queues, and a triangle takes 208 clocks.
 
 mod line;
 mod outline;

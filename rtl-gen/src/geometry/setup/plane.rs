@@ -103,7 +103,7 @@ pub fn slopes(
     });
     let in_flight = if pace.overlaps { 16 } else { 1 };
     let (answers, _) =
-        calculate(CALCULATIONS[0], in_flight, sint(DepthSlope::BITS), formulas.mailbox());
+        calculate(CALCULATIONS[0], in_flight, sint(DepthSlope::BITS), Stream::mailbox, formulas);
     answers.pipeline(|(answer, last), pipe| {
         let [across, up, shift] = gather(pipe, answer, last);
         ([across, up], shift.wrap(DepthOffset::FORMAT))

@@ -64,7 +64,8 @@ pub fn measure(
     let formulas = Stream::new(can_ask, (formula, lit(false)));
     when(formulas.fires(), || asked.increment());
     let in_flight = if pace.overlaps { 4 } else { 1 };
-    let (answers, _) = calculate(CALCULATIONS[1], in_flight, u32::FORMAT, formulas.mailbox());
+    let (answers, _) =
+        calculate(CALCULATIONS[1], in_flight, u32::FORMAT, Stream::mailbox, formulas);
     answers.receive(|(digits, _)| {
         answered.increment();
         for (at, (result, ..)) in program.into_iter().enumerate() {

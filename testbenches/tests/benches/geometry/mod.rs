@@ -189,5 +189,5 @@ fn each_kind_of_primitive_takes_its_clocks() {
         ("line", pace(&plain, Mode::LineStrip, 0.0)),
         ("smooth line", pace(&smooth, Mode::LineStrip, 0.0)),
     ];
-    assert_eq!(paces.map(|(_, clocks)| clocks), [12, 18, 16, 266, 12, 16, 145], "{paces:?}");
+    assert_eq!(paces.map(|(_, clocks)| clocks), [12, 18, 16, 268, 12, 16, 145], "{paces:?}");
 }

@@ -118,5 +118,5 @@ fn a_triangle_of_a_strip_takes_its_clocks() {
         assert_eq!(drawn.len(), triangles as usize);
         rig.0.cycles() - before
     });
-    assert_eq!((long - short) / 40, 206);
+    assert_eq!((long - short) / 40, 208);
 }
