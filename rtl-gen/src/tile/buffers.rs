@@ -48,10 +48,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let rendered = loaded.gate(!bank.pick(&rendering)).map(|plan| (plan, bank.pick(&changed)));
 
         let mut stored = Vec::new();
-        let storing = store(rendered, pass, grid, |reads, place| {
+        let storing = store(rendered, pass, grid, |place| {
             [0, 1].map(|layer| {
                 let (pixel, word) =
-                    self::layer(grid, &rendering, access[layer], fill[layer], (reads, place));
+                    self::layer(grid, &rendering, access[layer], fill[layer], place);
                 stored.push(pixel);
                 word
             })
@@ -64,14 +64,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
 }
 
 /// One layer of the banks. Returns the pixel that the fragment unit read a clock ago, and the word
-/// that was last read by the store.
+/// that the store did.
 #[named]
 fn layer(
     grid: Grid,
     rendering: &[Value],
     access: Wires<Access>,
     fill: Fill,
-    (fetches, fetched): (Value, Place),
+    fetched: Place,
 ) -> (Value, Value) {
     let place = |spot: Wires<Spot>| {
         let [x, y] = spot.position.map(|at| at.low(grid.side_log2));
@@ -89,13 +89,12 @@ fn layer(
             let filled = (fill.writes, fill.word.chunks(u32::BITS)[odd]);
             let (writes, pixel) = is_rendered.select(rendered, filled);
             when(writes & destination.bank.eq(bank), || pixels.write(address(destination), pixel));
-            pixels.read_if(*is_rendered | fetches & fetched.bank.eq(bank), address(source))
+            pixels.read(address(source))
         })
     };
     let words: Vec<_> = rendering.iter().enumerate().map(bank).collect();
 
-    let [read_bank, read_odd] = [access.source.bank, parity(access.source)].register();
-    let fetched_bank = reg(BIT).no_reset();
-    when(fetches, || fetched_bank.set(fetched.bank));
+    let [read_bank, read_odd, fetched_bank] =
+        [access.source.bank, parity(access.source), fetched.bank].register();
     (read_odd.pick(&read_bank.pick(&words)), fetched_bank.pick(&words).pack())
 }

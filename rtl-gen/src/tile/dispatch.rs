@@ -4,7 +4,7 @@
 use isa::Config;
 use isa::stream::{Primitive, Quad};
 
-use super::flow::{PRIMITIVES_QUEUED, cut_ready, take_late};
+use super::flow::{PRIMITIVES_QUEUED, cut, lend, short_fifo, span};
 use super::record::{Listed, ListedQuad, Survivors};
 use crate::builder::*;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
@@ -31,7 +31,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             let coverage = quad.coverage.zip_with(it.pixels, |was, kept| kept.select(was, 0));
             Wires::<ShadingQuad> { quad: Wires::<Quad> { coverage, ..quad }, first }
         });
-        stream_out::<ShadingQuad>("shading_quads", quads);
+        stream_out::<ShadingQuad>("shading_quads", span(quads, config));
 
         let verdicts = verdicts.filter(|_| !opened & (survives | last)).map(|_| survives);
         let listed = stream_in::<Listed>("listed");
@@ -55,16 +55,17 @@ fn pass_primitives(
     let listed = listed.map(|Wires::<Listed> { primitive: it, varying_words, .. }| {
         ((it.state, it.varyings, it.shape, it.corners, it.area), varying_words)
     });
-    let judged = take_late(listed.block_fifo(PRIMITIVES_QUEUED)).join(verdicts);
+    let judged = lend(short_fifo(listed, PRIMITIVES_QUEUED, config)).join(verdicts);
     let [primitives, counts] = judged.fork();
 
     let fresh = reg(BIT);
-    let primitives = primitives.filter(|(_, is_shaded)| is_shaded).map(|((primitive, _), _)| {
-        let (state, varyings, shape, corners, area) = primitive;
-        let rest = zero::<Primitive>();
-        let primitive = Wires::<Primitive> { state, varyings, shape, corners, area, ..rest };
-        Wires::<ShadingPrimitive> { primitive, fresh }
-    });
+    let primitives =
+        lend(primitives.filter(|(_, is_shaded)| is_shaded)).map(|((primitive, _), _)| {
+            let (state, varyings, shape, corners, area) = primitive;
+            let rest = zero::<Primitive>();
+            let primitive = Wires::<Primitive> { state, varyings, shape, corners, area, ..rest };
+            Wires::<ShadingPrimitive> { primitive, fresh }
+        });
     when(input::<bool>("binning"), || fresh.set(true))
         .or_when(primitives.fires(), || fresh.set(false));
     stream_out::<ShadingPrimitive>("shading_primitives", primitives);
@@ -74,6 +75,6 @@ fn pass_primitives(
     ended.set(counts.fires());
     let words = counts.repeat(|(words, _)| words).join(stream_in::<u64>("varyings"));
     let words = words.filter(|(((_, is_shaded), _), _)| is_shaded).map(|(_, word)| word);
-    stream_out::<u64>("shading_varyings", cut_ready(words, config));
+    stream_out::<u64>("shading_varyings", cut(words, config));
     ended
 }

@@ -7,7 +7,7 @@ use isa::memory::{BLOCK_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
 
 use crate::builder::*;
-use crate::bus::writer;
+use crate::bus::{reader, writer};
 
 /// How many primitives may lie between two units.
 pub const PRIMITIVES_QUEUED: usize = 16;
@@ -28,19 +28,37 @@ pub fn add_carrying(a: Value, b: Value, carry: Value) -> Value {
     (concat([lit(true), a]).wrapping_add(concat([carry, b])) >> 1).reinterpret(a.format())
 }
 
-/// Keeps a stall from reaching the unit before within a clock, as cheaply as the rate allows.
-pub fn cut_ready<T: Bundle>(items: Stream<T>, config: &Config) -> Stream<T> {
-    if is_full_rate(config) { items.skid() } else { items.mailbox() }
+/// Registers both directions, as cheaply as the rate allows.
+pub fn cut<T: Bundle>(items: Stream<T>, config: &Config) -> Stream<T> {
+    if is_full_rate(config) { items.buffer() } else { items.mailbox() }
 }
 
-/// Takes each item a clock after it has gone on, so that `ready` is a register and nothing is copied.
+/// Gives a stream a clock to cross the chip, from a block RAM or to another unit. The hardware for
+/// a lower rate is smaller and has no LUTs to spare, so it goes without.
+pub fn span<T: Bundle>(items: Stream<T>, config: &Config) -> Stream<T> {
+    if is_full_rate(config) { items.buffer() } else { items }
+}
+
+/// A FIFO of few but wide items: in LUTs where those can be spared, and else in block RAM.
+pub fn short_fifo<T: Bundle>(items: Stream<T>, depth: usize, config: &Config) -> Stream<T> {
+    if is_full_rate(config) { items.fifo(depth).register() } else { items.block_fifo(depth) }
+}
+
+/// Registers `valid` and `ready` and copies nothing, at an item in three clocks.
 #[named]
-pub fn take_late<T: Bundle>(items: Stream<T>) -> Stream<T> {
-    let has_gone = reg(BIT);
-    let offered = Stream::new(items.valid & !has_gone, items.payload);
+pub fn lend<T: Bundle>(items: Stream<T>) -> Stream<T> {
+    let [is_offered, has_gone] = reg([lit(false); 2]);
+    let offered = Stream::new(is_offered, items.payload);
+    is_offered.set(is_offered.select(!offered.ready, items.valid & !has_gone));
     has_gone.set(offered.fires());
     items.ready.set(has_gone);
     offered
+}
+
+/// The words of a reader that asks only for what it has room for, so that memory never waits.
+pub fn read_words(name: &str, bursts: Stream<Wires<Burst>>) -> Stream<Value> {
+    let (arrives, word) = unstalled(reader(name, bursts));
+    unstoppable(arrives, word.data)
 }
 
 /// The stream of what cannot wait, for a consumer that is known to have room.

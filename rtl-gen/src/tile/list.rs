@@ -11,7 +11,9 @@ use isa::bin::{
 use isa::state::Rectangle;
 use isa::stream::{Burst, MAX_BURST_WORDS, Primitive};
 
-use super::flow::{CHUNK_LOG2, Grid, block_start, scratch_burst, unstoppable};
+use super::flow::{
+    CHUNK_LOG2, Grid, block_start, read_words, scratch_burst, short_fifo, span, unstoppable,
+};
 use super::record::{Handling, Listed, Pass, Visit};
 use crate::builder::*;
 use crate::bus::reader;
@@ -35,16 +37,16 @@ struct Found {
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("list", || {
-        let (grid, scratch) = (Grid::new(config), input::<Pass>("pass").scratch);
+        let scratch = input::<Pass>("pass").scratch;
         let visits = stream_in::<Visit>("visits").filter(|it| it.has_list).mailbox();
-        let (announced, words) = fetch(entries(visits, scratch, grid), scratch);
-        unpack_primitives(announced, words, grid);
+        let (announced, words) = fetch(entries(visits, scratch, config), scratch);
+        unpack_primitives(announced, span(words, config), config);
     })
 }
 
 /// Follows the chunks of each list.
 #[named]
-fn entries(visits: Stream<Wires<Visit>>, scratch: Value, grid: Grid) -> Stream<Found> {
+fn entries(visits: Stream<Wires<Visit>>, scratch: Value, config: &Config) -> Stream<Found> {
     let Wires::<Visit> { tile, tail, .. } = visits.payload;
     let chunk = reg(uint(ScratchWord::BITS - CHUNK_LOG2)).no_reset();
     let is_last_chunk = chunk.eq(tail >> CHUNK_LOG2);
@@ -57,12 +59,12 @@ fn entries(visits: Stream<Wires<Visit>>, scratch: Value, grid: Grid) -> Stream<F
     let entries = unstoppable(words.valid & !is_link, found);
     let queued = reg(up_to(2 * CHUNK_WORDS as usize));
     let arrives = entries.valid;
-    let entries = entries.block_fifo(2 * CHUNK_WORDS as usize);
+    let entries = short_fifo(entries, 2 * CHUNK_WORDS as usize, config);
     queued.count(arrives, entries.fires());
 
     let [waiting, asking, reading] = states();
     waiting.during(|| {
-        chunk.set(grid.first_chunk(tile) >> CHUNK_LOG2);
+        chunk.set(Grid::new(config).first_chunk(tile) >> CHUNK_LOG2);
         when(visits.valid, || asking.enter());
     });
     when(asking.active() & queued.le(CHUNK_WORDS), || {
@@ -107,21 +109,20 @@ fn fetch(entries: Stream<Found>, scratch: Value) -> (Stream<(Found, Value)>, Str
         pipe.keep(words.ne(0));
         scratch_burst(scratch, start, words).register()
     });
-    let words = reader("list_primitives", bursts).map(|word| word.data);
-    check(words.ready | !words.valid, "a primitive's word found no room");
+    let words = read_words("list_primitives", bursts.mailbox());
     (announced.fifo(PRIMITIVES_AHEAD), words.block_fifo(WORDS_AHEAD))
 }
 
 /// Puts primitives together again, and sends their varying words on beside them.
 #[named]
-fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, grid: Grid) {
+fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, config: &Config) {
     let (found, has_setting) = announced.payload;
     let head = reg(vec![Value::zero(u64::FORMAT); VARYINGS_START as usize]).no_reset();
     let (current, is_new) = reg(announced.payload).no_reset();
     let index = reg(found.entry.varying_words.format());
     let is_offered = reg(BIT);
     let (varyings, queued) = channel(u64::FORMAT);
-    stream_out::<u64>("varyings", queued.block_fifo(VARYINGS_QUEUED));
+    stream_out::<u64>("varyings", span(queued.block_fifo(VARYINGS_QUEUED), config));
 
     let [waiting, unpacking, copying] = states();
     when(waiting.active() & announced.valid & !is_offered, || {
@@ -154,7 +155,7 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, gr
         });
     });
 
-    let listed = Stream::new(is_offered, assemble(&head, current, is_new, grid));
+    let listed = Stream::new(is_offered, assemble(&head, current, is_new, Grid::new(config)));
     when(listed.fires(), || is_offered.set(false));
     stream_out::<Listed>("listed", listed);
 }

@@ -28,6 +28,7 @@ use isa::stream::{Primitive, Shaded};
 use crate::builder::*;
 use crate::bus::{pass_reader, pass_writer};
 use crate::shading::{ShadingPrimitive, ShadingQuad};
+use flow::lend;
 use record::{Access, Fragment, Handling, Listed, ListedQuad, Pass, Survivors, Visit};
 
 /// The clients that read memory.
@@ -58,7 +59,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             unit.stream_in::<Visit>("visits", visits);
         }
 
-        let [figures, handlings, listed] = list.stream_out::<Listed>("listed").fork();
+        let [figures, handlings, listed] = list.stream_out::<Listed>("listed").fork().map(lend);
         rasterize.stream_in::<Primitive>("primitives", figures.map(|it| it.primitive));
         fragment.stream_in::<Handling>("handlings", handlings.map(|it| it.handling));
         fragment.stream_in::<Fragment>("fragments", rasterize.stream_out::<Fragment>("fragments"));

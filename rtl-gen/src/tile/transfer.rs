@@ -9,10 +9,9 @@ use isa::format::Extent;
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
 
-use super::flow::{Grid, block_start, turns, write_bursts};
+use super::flow::{Grid, block_start, catch, read_words, turns, unstalled, write_bursts};
 use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
 use crate::builder::*;
-use crate::bus::reader;
 
 /// How many tiles are planned ahead of the one that is being loaded. Their lists are read too.
 const TILES_AHEAD: usize = 4;
@@ -20,6 +19,8 @@ const TILES_AHEAD: usize = 4;
 pub const MOST_TILES: usize = 2 * TILES_AHEAD + 8;
 /// How many rows may be asked for at once. More would only delay the other clients.
 const LINES_AHEAD: usize = 2;
+/// How many words may wait to be stored.
+const WORDS_QUEUED: usize = 16;
 const PIXELS_A_BLOCK: u32 = BLOCK_BYTES / PIXEL_BYTES;
 const PIXELS_A_WORD: u32 = WORD_BYTES / PIXEL_BYTES;
 
@@ -160,7 +161,7 @@ pub fn load(
     let [asked, lines] = lines.fork();
     let bursts = asked.filter(|(line, _)| is_read(line)).map(|(_, burst)| burst);
     // There is room for every line between here and the bank.
-    let words = reader("tile_load", bursts.mailbox()).map(|word| word.data);
+    let words = read_words("tile_load", bursts.mailbox());
     let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
     // What is not read fills only bytes that nothing uses, so any word will do for it.
     let word = words.payload;
@@ -191,13 +192,13 @@ pub struct Storing {
 }
 
 /// Stores the tiles, each of which comes with a flag for each layer that fragments wrote. `fetch`
-/// gives both layers' words at a place, from the clock after its flag until the next flag.
+/// gives both layers' words at a place, a clock later.
 #[named]
 pub fn store(
     tiles: Stream<(Plan, [Value; 2])>,
     pass: Wires<Pass>,
     grid: Grid,
-    fetch: impl FnOnce(Value, Place) -> [Value; 2],
+    fetch: impl FnOnce(Place) -> [Value; 2],
 ) -> Storing {
     let tiles = tiles.map(|(plan, changed)| {
         let stores = [COLOUR, DEPTH].map(|at| changed[at] | any(plan.cleared(pass, at)));
@@ -206,8 +207,10 @@ pub fn store(
     let [asked, lines] = lines(tiles.mailbox(), pass, grid).fork();
     let bursts = asked.filter(|(line, _)| line.is_moved).map(|(_, burst)| burst);
 
-    let ((line, turn), pipe) = Pipeline::start(each_word(lines.map(|(line, _)| line)));
-    let words = pipe.at(1, fetch(pipe.fires(0), line.place(turn).now()));
+    let has_room = reg(BIT);
+    let ((line, turn), pipe) =
+        Pipeline::start(each_word(lines.map(|(line, _)| line)).gate(has_room));
+    let words = pipe.at(1, fetch(line.place(turn).now()));
     let data = line.is_depth.pick(&words).register();
     let known = line.is_depth.pick(&[COLOUR, DEPTH].map(|layer| {
         let (cleared, loaded) = (line.plan.cleared(pass, layer), line.plan.missing(pass, layer));
@@ -218,6 +221,9 @@ pub fn store(
     let leaves = |flag: Value| pipe.fires(1) & (flag & turn.last).register().now();
     let (frees_row, ends_tile) = (leaves(line.is_depth), leaves(line.ends_tile));
     pipe.keep(pipe.at(data.age(), line.is_moved));
-    let words = pipe.finish(Wires::<WriteWord> { data, strobes }).skid();
+    let (is_fetched, word) = unstalled(pipe.finish(Wires::<WriteWord> { data, strobes }));
+    let (words, words_fit) = catch(is_fetched, word, WORDS_QUEUED, Stream::fifo);
+    has_room.set(words_fit);
+    let words = words.register();
     Storing { frees_row, ends_tile, is_written: write_bursts("tile_store", bursts, words) }
 }

@@ -9,7 +9,7 @@ use crate::builder::*;
 /// The truth tables of the logic operations that give the fragment's colour, and the stored one.
 const KEEPS: [u8; 2] = [0b0011, 0b0101];
 
-/// What a fragment leaves over a stored colour in one channel, four stages after that. `channel`
+/// What a fragment leaves over a stored colour in one channel, five stages after that. `channel`
 /// takes that one of four values, and may be a multiplexer.
 #[named]
 pub fn paint(
@@ -48,9 +48,11 @@ pub fn paint(
     let [subtracts, reverses] =
         [Equation::Subtract, Equation::ReverseSubtract].map(|it| blend.equation.is(it));
     let signed = |negates: Value, value: Value| negates.select(-value, value).register();
+    // A multiplier may lie far away, so its operands have a clock to get there.
+    let product = |a: Value, b: Value| (a.register() * b.register()).register();
     let weighted = to_channel(
-        (signed(reverses, s) * factor(factors.source)).register(),
-        (signed(subtracts, d) * factor(factors.destination)).register(),
+        product(signed(reverses, s), factor(factors.source)),
+        product(signed(subtracts, d), factor(factors.destination)),
     );
 
     // Whatever has no factors is a logic operation, once it is known which colour is the less.

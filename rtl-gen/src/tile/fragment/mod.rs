@@ -15,7 +15,7 @@ use isa::Config;
 use isa::format::{CHANNEL_ONE, Channel, Rgba};
 use isa::stream::Shaded;
 
-use super::flow::{catch, cut_ready, turns, unstalled, within};
+use super::flow::{catch, cut, span, turns, unstalled, within};
 use super::record::{Access, Fragment, Handling, Spot, Survivors};
 use crate::builder::*;
 use settings::{Settings, Ticket};
@@ -72,10 +72,16 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Settings::new(stream_in::<Handling>("handlings"), stream_in::<bool>("banks"));
         let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
-        let fragments = cut_ready(stream_in::<Fragment>("fragments"), config);
+        let fragments = cut(stream_in::<Fragment>("fragments"), config);
         let (queued, early) = before_shading(within(fragments, tickets, |it| it.last), shared);
-        let shaded = stream_in::<Shaded>("shaded").skid();
-        let late = after_shading(each_turn(queued, config), shaded, stored_colour, shared, config);
+        let shaded = stream_in::<Shaded>("shaded").buffer();
+        let late = after_shading(
+            each_turn(span(queued, config), config),
+            shaded,
+            stored_colour,
+            shared,
+            config,
+        );
 
         check(!(early.asks & late.has_tester), "early and late tests met");
         let request = late.has_tester.select(late.demand.request, early.request);
@@ -139,7 +145,7 @@ fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled
         Demand { asks: leaves(fragment.live & ticket.tests_early), request: request.now() };
     let live = fragment.live & (pipe.at(TESTED, shared.passed) | !ticket.tests_early);
     let (is_tested, tested) =
-        unstalled(pipe.finish((Wires::<Fragment> { live, ..fragment }, ticket)));
+        unstalled(pipe.finish((Wires::<Fragment> { live: live.register(), ..fragment }, ticket)));
 
     let (quads, quads_fit) = survivors(is_tested, tested);
     stream_out::<Survivors>("survivors", quads);

@@ -16,7 +16,7 @@ use std::array::from_fn;
 use isa::Config;
 use isa::stream::{Dashes, Primitive, Quad};
 
-use super::flow::{PRIMITIVES_QUEUED, catch, unstalled};
+use super::flow::{PRIMITIVES_QUEUED, catch, span, unstalled};
 use super::record::{Fragment, ListedQuad};
 use crate::builder::*;
 use coverage::Sampling;
@@ -66,8 +66,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (quads, quads_fit) = catch(is_found, quad, QUADS_QUEUED, Stream::block_fifo);
         let (covered, covered_fit) = catch(is_found, covered, QUADS_AHEAD, Stream::block_fifo);
         has_room.set(quads_fit & covered_fit);
-        stream_out::<ListedQuad>("quads", quads);
-        stream_out::<Fragment>("fragments", fragments(covered, depths));
+        stream_out::<ListedQuad>("quads", span(quads, config));
+        stream_out::<Fragment>("fragments", fragments(span(covered, config), depths));
     })
 }
 

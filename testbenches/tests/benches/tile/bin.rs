@@ -106,7 +106,7 @@ fn nothing_is_drawn_once_the_submission_has_ended() {
 }
 
 #[test]
-fn a_small_triangle_takes_11_clocks_to_bin_and_12_to_render() {
+fn a_small_triangle_takes_11_clocks_to_bin_and_13_to_render() {
     let [few, many] = [100, 300].map(|count| {
         let mut rig = Rig::new(&Config::STANDARD, Stalls::None, [64, 4]);
         let state = rig.operations(Operations::PLAIN);
@@ -118,5 +118,5 @@ fn a_small_triangle_takes_11_clocks_to_bin_and_12_to_render() {
         rig.finish();
         [binned, rig.bench.cycles() - binned]
     });
-    assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [11, 12]);
+    assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [11, 13]);
 }
