@@ -1,5 +1,6 @@
 //! Takes a whole design to a bitstream, if it meets its clocks.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
@@ -7,6 +8,7 @@ use rtl_gen::builder::Unit;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::parts::Mapped;
 use super::report::Timing;
 use super::workshop::Workshop;
 use super::{Error, Family, Hop, Report, Step, tools};
@@ -14,6 +16,8 @@ use crate::board::Board;
 
 /// How far nextpnr's idea of a clock may be from ours, as a ratio: it rounds periods.
 const SAME_CLOCK: f64 = 1e-3;
+/// On a full chip this placer gives a sixth less wire than the usual one, and shorter paths.
+const PLACER: [&str; 2] = ["--placer", "static"];
 const CONSTRAINTS: &str = "constraints.lpf";
 const CONFIGURATION: &str = "routed.config";
 
@@ -44,6 +48,8 @@ pub struct Routed {
     pub report: Report,
     /// What the chip has of the same resources.
     pub chip: Capacity,
+    /// The area of each large module, without those within it.
+    pub parts: BTreeMap<String, Report>,
     /// Every clock.
     pub clocks: Vec<Clock>,
     /// The file, which is written only if every clock is met.
@@ -100,18 +106,12 @@ impl Design {
 
     /// Its area alone. The Verilog and the log are left in `out`, if it is given.
     pub fn area(&self, out: Option<&Path>, news: &mut dyn FnMut(String)) -> Result<Report, Error> {
-        self.synthesize(&open(out, news)?, news)
+        Ok(self.map(&open(out, news)?, news)?.area(&self.top.module()))
     }
 
-    fn synthesize(
-        &self,
-        workshop: &Workshop,
-        news: &mut dyn FnMut(String),
-    ) -> Result<Report, Error> {
+    fn map(&self, workshop: &Workshop, news: &mut dyn FnMut(String)) -> Result<Mapped, Error> {
         news(Step::Synthesizing.to_string());
-        let top = self.top.module();
-        let cells = workshop.synthesize(self.top.files(), &top, &top, Family::Ecp5)?;
-        Ok(Report::of_area(&cells, Family::Ecp5))
+        Mapped::of(workshop, &self.top.files(), &[&self.top.module()], Family::Ecp5)
     }
 
     /// Synthesizes, places, routes and packs it in `out`. `news` hears how far that has come.
@@ -119,12 +119,13 @@ impl Design {
         let workshop = open(Some(out), news)?;
         let packer = &workshop.tools.ecppack;
         fs::metadata(packer).map_err(|error| Error::File(packer.clone(), error))?;
-        let area = self.synthesize(&workshop, news)?;
+        let (top, mapped) = (self.top.module(), self.map(&workshop, news)?);
+        mapped.join(&workshop)?;
         workshop.write(&[(CONSTRAINTS.into(), self.constraints.clone())])?;
         news(Step::Routing.to_string());
         let seed = self.seed.to_string();
         let options = ["--lpf", CONSTRAINTS, "--textcfg", CONFIGURATION, "--seed", &seed];
-        let routed = workshop.route(&[self.chip, &options].concat(), news)?;
+        let routed = workshop.route(&top, &[self.chip, &PLACER, &options].concat(), news)?;
 
         let timings = Timing::of(&routed);
         let timing = |(name, mhz): &(String, f64)| {
@@ -134,7 +135,8 @@ impl Design {
             worst.ok_or_else(|| workshop.lacks(&format!("{name} clock of {mhz:.2} MHz")))
         };
         let timings = self.clocks.iter().map(timing).collect::<Result<Vec<_>, _>>()?;
-        let report = timings.first().cloned().into_iter().fold(area, Report::with_timing);
+        let report =
+            timings.first().cloned().into_iter().fold(mapped.area(&top), Report::with_timing);
         let clocks: Vec<_> = (self.clocks.iter().cloned().zip(timings))
             .map(|((name, mhz), Timing { fmax_mhz, critical_path, .. })| Clock {
                 name,
@@ -147,6 +149,7 @@ impl Design {
         Ok(Routed {
             report,
             chip: Capacity::of(&routed),
+            parts: mapped.parts().map(|(module, area)| (module.into(), area)).collect(),
             clocks,
             bitstream: bitstream.transpose()?,
         })
@@ -191,6 +194,9 @@ impl fmt::Display for Routed {
         ] {
             let share = 100.0 * used as f64 / all as f64;
             writeln!(to, "{what:<12} {used:>6} of {all:>6} ({share:.1}%)")?;
+        }
+        for (module, area) in self.parts.iter().filter(|_| self.parts.len() > 1) {
+            writeln!(to, "  {module:<20} {area}")?;
         }
         for clock @ Clock { name, mhz, fmax_mhz, .. } in &self.clocks {
             let (name, verdict) =

@@ -23,16 +23,16 @@ pub enum Family {
 
 /// The kinds of cell that take one resource, by the start of their names, with how much each takes.
 /// The first that fits counts.
-pub(super) type Cells = &'static [(&'static str, f64)];
+pub(super) type Kinds = &'static [(&'static str, f64)];
 
 /// How a family's cells count towards each figure of a [`Report`](super::Report).
 pub(super) struct Resources {
     /// With the sites that carry chains and LUT RAM take.
-    pub luts: Cells,
-    pub flip_flops: Cells,
-    pub multipliers: Cells,
+    pub luts: Kinds,
+    pub flip_flops: Kinds,
+    pub multipliers: Kinds,
     /// In blocks of 18 kbit.
-    pub block_rams: Cells,
+    pub block_rams: Kinds,
 }
 
 impl Family {

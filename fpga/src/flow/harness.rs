@@ -1,7 +1,7 @@
 //! Wraps a unit so that it needs three pins, and every path starts and ends at a register.
 //!
 //! Inputs come from one shift register, and outputs go to registers that synthesis must keep. The
-//! unit stays a module of its own, so that none of this counts towards its area.
+//! unit is mapped apart, so that none of this counts towards its area.
 
 use rtl_gen::builder::{Direction, Unit};
 
@@ -34,7 +34,7 @@ pub fn verilog(unit: &Unit) -> String {
         inputs <= {{inputs[{inputs}-1:0], serial_in}};
         outputs <= results;
     end
-    (* keep_hierarchy *) {} {INSTANCE} (
+    {} {INSTANCE} (
         .clock(clock),
         .reset(inputs[0]){connections}
     );

@@ -3,6 +3,7 @@
 pub mod bitstream;
 mod family;
 mod harness;
+mod parts;
 mod report;
 mod tools;
 mod workshop;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 pub use family::Family;
 use isa::config::Config;
+use parts::Mapped;
 use report::Timing;
 pub use report::{Hop, Report};
 use rtl_gen::builder::{self, Unit};
@@ -91,16 +93,20 @@ pub fn synthesize(
     options: Options,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Report, Error> {
-    let workshop = Workshop::open(options.out, progress)?;
-    let report = map(&workshop, unit, Family::Ecp5, progress)?;
     if options.area_only {
-        return Ok(report);
+        return area(unit, Family::Ecp5, options.out, progress);
     }
+    let workshop = Workshop::open(options.out, progress)?;
+    progress(Step::Synthesizing);
+    let mut files = unit.files();
+    files.push((format!("{}.v", harness::MODULE), harness::verilog(unit)));
+    let mapped = Mapped::of(&workshop, &files, &[harness::MODULE, &unit.module()], Family::Ecp5)?;
+    mapped.join(&workshop)?;
     progress(Step::Routing);
     let aim = ["--freq", TARGET_MHZ, "--seed", "1"];
-    let routed = workshop.route(&[&CHIP[..], &aim].concat(), &mut |_| ())?;
+    let routed = workshop.route(harness::MODULE, &[&CHIP[..], &aim].concat(), &mut |_| ())?;
     let timing = Timing::of(&routed).pop().ok_or_else(|| workshop.lacks("clock"))?;
-    Ok(report.with_timing(timing))
+    Ok(mapped.area(&unit.module()).with_timing(timing))
 }
 
 /// The area of one unit in any family. The Verilog and the logs are left in `out`, if it is given.
@@ -110,20 +116,8 @@ pub fn area(
     out: Option<&Path>,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Report, Error> {
-    map(&Workshop::open(out, progress)?, unit, family, progress)
-}
-
-fn map(
-    workshop: &Workshop,
-    unit: &Unit,
-    family: Family,
-    progress: &mut dyn FnMut(Step),
-) -> Result<Report, Error> {
+    let workshop = Workshop::open(out, progress)?;
     progress(Step::Synthesizing);
-    let mut files = unit.files();
-    files.push((format!("{}.v", harness::MODULE), harness::verilog(unit)));
-    Ok(Report::of_area(
-        &workshop.synthesize(files, harness::MODULE, &unit.module(), family)?,
-        family,
-    ))
+    let module = unit.module();
+    Ok(Mapped::of(&workshop, &unit.files(), &[&module], family)?.area(&module))
 }

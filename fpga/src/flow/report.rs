@@ -3,9 +3,10 @@
 use std::fmt;
 
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::family::Cells;
+use super::family::Kinds;
+use super::parts::Cells;
 use super::{Family, harness};
 
 /// Yosys names a net that it made after a neighbour, followed by one of these.
@@ -49,11 +50,11 @@ pub(super) struct Timing {
 
 impl Report {
     /// The area of so many cells of each kind.
-    pub(super) fn of_area(cells: &Map<String, Value>, family: Family) -> Self {
-        let total = |kinds: Cells| {
+    pub(super) fn of_area(cells: &Cells, family: Family) -> Self {
+        let total = |kinds: Kinds| {
             let taken = cells.iter().filter_map(|(cell, count)| {
                 let (_, each) = kinds.iter().find(|(kind, _)| cell.starts_with(kind))?;
-                Some(each * count.as_f64()?)
+                Some(each * *count as f64)
             });
             taken.sum::<f64>().ceil() as u64
         };

@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use rtl_gen::tools::write_files;
-use serde_json::{Map, Value};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use tempfile::TempDir;
 
 use super::tools::{self, Tools};
-use super::{Error, Family, Step};
+use super::{Error, Step};
 
-const NETLIST: &str = "netlist.json";
-const AREA: &str = "area.json";
+/// What nextpnr reads.
+pub const NETLIST: &str = "netlist.json";
 const TIMING: &str = "timing.json";
 
 pub struct Workshop {
@@ -38,37 +39,23 @@ impl Workshop {
         write_files(&self.directory, files).map_err(|it| Error::File(self.directory.clone(), it))
     }
 
-    /// Maps the Verilog, and gives the number of each kind of cell in the module `measured`.
-    pub fn synthesize(
-        &self,
-        mut files: Vec<(String, String)>,
-        top: &str,
-        measured: &str,
-        family: Family,
-    ) -> Result<Map<String, Value>, Error> {
-        let sources: Vec<_> = files.iter().map(|(name, _)| name.as_str()).collect();
-        let (sources, mapping) = (sources.join(" "), family.script(top, NETLIST));
-        let script = format!("read_verilog {sources}\n{mapping}\ntee -q -o {AREA} stat -json\n");
-        files.push(("synthesis.ys".into(), script));
-        self.write(&files)?;
-        let arguments = ["-q", "-l", "yosys.log", "-s", "synthesis.ys"];
-        tools::run(&self.tools.yosys, &self.directory, &arguments, "yosys.log", &mut |_| ())?;
-        let statistics = self.read(AREA)?;
-        let cells = statistics["modules"][format!("\\{measured}")]["num_cells_by_type"].as_object();
-        cells.cloned().ok_or_else(|| self.lacks("cell counts"))
-    }
-
     /// Places and routes what was mapped, and gives nextpnr's report, whether or not the clocks
     /// are met. `news` hears how far it has come.
-    pub fn route(&self, arguments: &[&str], news: &mut dyn FnMut(String)) -> Result<Value, Error> {
-        let files = ["-q", "-l", "nextpnr.log", "--json", NETLIST, "--report", TIMING];
+    pub fn route(
+        &self,
+        top: &str,
+        arguments: &[&str],
+        news: &mut dyn FnMut(String),
+    ) -> Result<Value, Error> {
+        let files =
+            ["-q", "-l", "nextpnr.log", "--json", NETLIST, "--top", top, "--report", TIMING];
         let arguments = [&files[..], &["--timing-allow-fail"], arguments].concat();
         let watch = &mut |log: &str| log.lines().rev().find_map(headway).map_or((), &mut *news);
         tools::run(&self.tools.nextpnr, &self.directory, &arguments, "nextpnr.log", watch)?;
         self.read(TIMING)
     }
 
-    fn read(&self, name: &str) -> Result<Value, Error> {
+    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
         let path = self.directory.join(name);
         let read = || Ok::<_, io::Error>(serde_json::from_slice(&fs::read(&path)?)?);
         read().map_err(|error| Error::File(path.clone(), error))
@@ -83,6 +70,9 @@ impl Workshop {
 /// What a line of nextpnr's log says of how far it has come.
 fn headway(line: &str) -> Option<String> {
     let line = line.strip_prefix("Info:")?.trim();
+    if let Some(rest) = line.strip_prefix("iter=") {
+        return Some(format!("placing, round {}", rest.split(' ').next()?));
+    }
     if let Some(rest) = line.strip_prefix("at iteration #") {
         let round = rest.split([',', ':']).next()?;
         let task = if rest.contains("temp =") { "refining the placement" } else { "placing" };
@@ -100,6 +90,7 @@ mod tests {
     #[test]
     fn the_log_tells_how_far_the_work_has_come() {
         let said = [
+            "Info: iter=41 steplen=0.375817 a=22.272364 penalty=[0.00, 0.00, 0.00, 0.00]",
             "Info:     at iteration #3, type ALL: wirelen solved = 90, spread = 95, legal = 99",
             "Info:   at iteration #15: temp = 0.000000, timing cost = 12, wirelen = 80",
             "Info:    IterCnt |  w/ripup   wo/ripup |  w/r  wo/r |      arcs| batch(sec)",
@@ -107,6 +98,7 @@ mod tests {
         ];
         let heard: Vec<_> = said.into_iter().filter_map(headway).collect();
         let refining = "refining the placement, round 15";
-        assert_eq!(heard, ["placing, round 3", refining, "routing, 7204 connections left"]);
+        let routing = "routing, 7204 connections left";
+        assert_eq!(heard, ["placing, round 41", "placing, round 3", refining, routing]);
     }
 }
