@@ -11,14 +11,9 @@ use serde_json::Value;
 use super::parts::Mapped;
 use super::report::Timing;
 use super::workshop::Workshop;
-use super::{Error, Family, Hop, Report, Step, tools};
+use super::{Error, Family, Hop, Report, Step, placement, tools};
 use crate::board::Board;
 
-/// How far nextpnr's idea of a clock may be from ours, as a ratio: it rounds periods.
-const SAME_CLOCK: f64 = 1e-3;
-/// On a full chip this placer gives a sixth less wire than the usual one, and shorter paths.
-const PLACER: [&str; 2] = ["--placer", "static"];
-const CONSTRAINTS: &str = "constraints.lpf";
 const CONFIGURATION: &str = "routed.config";
 
 /// What to build.
@@ -121,16 +116,15 @@ impl Design {
         fs::metadata(packer).map_err(|error| Error::File(packer.clone(), error))?;
         let (top, mapped) = (self.top.module(), self.map(&workshop, news)?);
         mapped.join(&workshop)?;
-        workshop.write(&[(CONSTRAINTS.into(), self.constraints.clone())])?;
+        let placed = placement::place(self, &top, &workshop, news)?;
         news(Step::Routing.to_string());
         let seed = self.seed.to_string();
-        let options = ["--lpf", CONSTRAINTS, "--textcfg", CONFIGURATION, "--seed", &seed];
-        let routed = workshop.route(&top, &[self.chip, &PLACER, &options].concat(), news)?;
+        let options = ["--textcfg", CONFIGURATION, "--seed", &seed];
+        let routed = workshop.route(&[self.chip, &placed, &options].concat(), news)?;
 
         let timings = Timing::of(&routed);
         let timing = |(name, mhz): &(String, f64)| {
-            // By frequency, which also checks that the PLL is set as the description says.
-            let alike = timings.iter().filter(|it| (it.aim_mhz / mhz - 1.0).abs() < SAME_CLOCK);
+            let alike = timings.iter().filter(|it| placement::is_same_clock(it.aim_mhz, *mhz));
             let worst = alike.min_by(|a, b| a.fmax_mhz.total_cmp(&b.fmax_mhz)).cloned();
             worst.ok_or_else(|| workshop.lacks(&format!("{name} clock of {mhz:.2} MHz")))
         };

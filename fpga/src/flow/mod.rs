@@ -4,6 +4,7 @@ pub mod bitstream;
 mod family;
 mod harness;
 mod parts;
+mod placement;
 mod report;
 mod tools;
 mod workshop;
@@ -17,7 +18,7 @@ use parts::Mapped;
 use report::Timing;
 pub use report::{Hop, Report};
 use rtl_gen::builder::{self, Unit};
-use workshop::Workshop;
+use workshop::{NETLIST, Workshop};
 
 /// The chip that units are measured on: an LFE5U-85F of speed grade 6, as on the ULX3S.
 const CHIP: [&str; 5] = ["--85k", "--package", "CABGA381", "--speed", "6"];
@@ -103,8 +104,8 @@ pub fn synthesize(
     let mapped = Mapped::of(&workshop, &files, &[harness::MODULE, &unit.module()], Family::Ecp5)?;
     mapped.join(&workshop)?;
     progress(Step::Routing);
-    let aim = ["--freq", TARGET_MHZ, "--seed", "1"];
-    let routed = workshop.route(harness::MODULE, &[&CHIP[..], &aim].concat(), &mut |_| ())?;
+    let aim = ["--json", NETLIST, "--top", harness::MODULE, "--freq", TARGET_MHZ, "--seed", "1"];
+    let routed = workshop.route(&[&CHIP[..], &aim].concat(), &mut |_| ())?;
     let timing = Timing::of(&routed).pop().ok_or_else(|| workshop.lacks("clock"))?;
     Ok(mapped.area(&unit.module()).with_timing(timing))
 }

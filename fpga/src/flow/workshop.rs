@@ -39,26 +39,35 @@ impl Workshop {
         write_files(&self.directory, files).map_err(|it| Error::File(self.directory.clone(), it))
     }
 
-    /// Places and routes what was mapped, and gives nextpnr's report, whether or not the clocks
-    /// are met. `news` hears how far it has come.
-    pub fn route(
+    /// Runs nextpnr with its output in the file `log`. `news` hears how far it has come.
+    pub fn nextpnr(
         &self,
-        top: &str,
+        log: &str,
         arguments: &[&str],
         news: &mut dyn FnMut(String),
-    ) -> Result<Value, Error> {
-        let files =
-            ["-q", "-l", "nextpnr.log", "--json", NETLIST, "--top", top, "--report", TIMING];
-        let arguments = [&files[..], &["--timing-allow-fail"], arguments].concat();
+    ) -> Result<(), Error> {
+        let arguments = [&["-q", "-l", log], arguments].concat();
         let watch = &mut |log: &str| log.lines().rev().find_map(headway).map_or((), &mut *news);
-        tools::run(&self.tools.nextpnr, &self.directory, &arguments, "nextpnr.log", watch)?;
+        tools::run(&self.tools.nextpnr, &self.directory, &arguments, log, watch)
+    }
+
+    /// Routes a netlist, having placed whatever has no site yet. Gives nextpnr's report, whether
+    /// or not the clocks are met.
+    pub fn route(&self, arguments: &[&str], news: &mut dyn FnMut(String)) -> Result<Value, Error> {
+        let report = ["--report", TIMING, "--timing-allow-fail"];
+        self.nextpnr("nextpnr.log", &[&report, arguments].concat(), news)?;
         self.read(TIMING)
     }
 
-    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+    pub fn text(&self, name: &str) -> Result<String, Error> {
         let path = self.directory.join(name);
-        let read = || Ok::<_, io::Error>(serde_json::from_slice(&fs::read(&path)?)?);
-        read().map_err(|error| Error::File(path.clone(), error))
+        fs::read_to_string(&path).map_err(|error| Error::File(path, error))
+    }
+
+    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+        let unreadable =
+            |error: serde_json::Error| Error::File(self.directory.join(name), error.into());
+        serde_json::from_str(&self.text(name)?).map_err(unreadable)
     }
 
     /// The error for a tool's report that leaves something out.
@@ -70,9 +79,6 @@ impl Workshop {
 /// What a line of nextpnr's log says of how far it has come.
 fn headway(line: &str) -> Option<String> {
     let line = line.strip_prefix("Info:")?.trim();
-    if let Some(rest) = line.strip_prefix("iter=") {
-        return Some(format!("placing, round {}", rest.split(' ').next()?));
-    }
     if let Some(rest) = line.strip_prefix("at iteration #") {
         let round = rest.split([',', ':']).next()?;
         let task = if rest.contains("temp =") { "refining the placement" } else { "placing" };
@@ -90,7 +96,6 @@ mod tests {
     #[test]
     fn the_log_tells_how_far_the_work_has_come() {
         let said = [
-            "Info: iter=41 steplen=0.375817 a=22.272364 penalty=[0.00, 0.00, 0.00, 0.00]",
             "Info:     at iteration #3, type ALL: wirelen solved = 90, spread = 95, legal = 99",
             "Info:   at iteration #15: temp = 0.000000, timing cost = 12, wirelen = 80",
             "Info:    IterCnt |  w/ripup   wo/ripup |  w/r  wo/r |      arcs| batch(sec)",
@@ -99,6 +104,6 @@ mod tests {
         let heard: Vec<_> = said.into_iter().filter_map(headway).collect();
         let refining = "refining the placement, round 15";
         let routing = "routing, 7204 connections left";
-        assert_eq!(heard, ["placing, round 41", "placing, round 3", refining, routing]);
+        assert_eq!(heard, ["placing, round 3", refining, routing]);
     }
 }
