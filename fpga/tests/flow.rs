@@ -1,5 +1,8 @@
 //! The flow finds the hard blocks that the builder means, and times the result.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use isa::config::Config;
 use isa::field::{S, U};
 use rtl_gen::builder::*;
@@ -53,13 +56,19 @@ fn other_families_get_hard_blocks_too() {
     assert_eq!(refusal, "there is no family \"altera\": choose from ecp5, xilinx, gowin");
 }
 
-/// A counter on the ULX3S's pins, with an oscillator of this frequency.
+/// Some of every kind of cell on the ULX3S's pins, with an oscillator of this frequency.
 fn blinker(mhz: u32) -> Design {
     let mut design = Design::of(Board::named("ulx3s-45f").unwrap()).unwrap();
     design.top = Unit::build("blinker", || {
         let count = reg(uint(48)).named("count");
         count.set(count.wrapping_add(1));
-        output::<bool>("led", count.top(1));
+        let product = (count.low(16) * count.top(16)).register();
+        let words = block_ram(512, uint(32), Collision::Garbage);
+        let nibbles = lut_ram(16, uint(4));
+        words.write(count.low(9), product);
+        let word = words.read(count.top(9)).register();
+        when(count.bit(20), || nibbles.write(count.low(4), word.low(4)));
+        output::<bool>("led", (nibbles.peek(word.top(4)).eq(3) & word.gt(77)).register());
     })
     .unwrap();
     let pins = [("clock", "G2"), ("reset", "R1"), ("led", "B2")];
@@ -77,14 +86,42 @@ fn a_bitstream_is_written_only_if_its_clock_is_met() {
     let missed = blinker(500).build(out.path(), &mut |_| ()).unwrap();
     assert!(missed.bitstream.is_none() && !file.exists());
     let text = missed.to_string();
-    assert!(text.contains("needs 500.00: missed") && text.contains("ns  count"), "{text}");
+    assert!(
+        text.contains("needs 500.00: missed") && text.contains("critical path of the core clock"),
+        "{text}"
+    );
 
     let met = blinker(25).build(out.path(), &mut |_| ()).unwrap();
     assert_eq!(met.bitstream.as_ref(), Some(&file));
-    assert_eq!((met.chip.luts, met.chip.multipliers, met.report.flip_flops), (43_848, 72, 48));
+    assert_eq!((met.chip.luts, met.chip.multipliers, met.report.multipliers), (43_848, 72, 1));
+    let names = ["count", "product", "word"];
+    let path = &met.report.critical_path;
+    assert!(path.iter().any(|hop| names.iter().any(|it| hop.signal.contains(it))), "{path:?}");
     let bytes = std::fs::read(file).unwrap();
     let holds = |part: &[u8]| bytes.windows(part.len()).any(|it| it == part);
     assert!(holds(b"LFE5U-45F-6CABGA381") && holds(&[0xff, 0xff, 0xbd, 0xb3]), "no preamble");
+}
+
+/// The settings of the chip that are not wires or LUTs, whichever tiles and slices have them.
+fn settings(directory: &Path) -> BTreeSet<String> {
+    let text = std::fs::read_to_string(directory.join("routed.config")).unwrap();
+    let lines = text.lines().filter(|it| it.starts_with("enum: ") && !it.contains("SLICE"));
+    lines.map(|line| line.replace(|it: char| it.is_ascii_digit(), "")).collect()
+}
+
+#[test]
+fn our_placer_sets_the_chip_up_as_nextpnr_alone_does() {
+    let [ours, alone] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let mut design = blinker(25);
+    design.build(ours.path(), &mut |_| ()).unwrap();
+    // The same die with transceivers, a chip that our placer does not know.
+    design.chip = &["--um-45k", "--package", "CABGA381", "--speed", "6"];
+    design.build(alone.path(), &mut |_| ()).unwrap();
+    assert!(ours.path().join("placed.json").exists() && !alone.path().join("placed.json").exists());
+    let [ours, alone] = [ours.path(), alone.path()].map(settings);
+    assert!(ours.iter().any(|it| it.contains("CIB.J")), "no tie-offs in {ours:?}");
+    let missing: Vec<_> = alone.difference(&ours).filter(|it| !it.contains("DCU")).collect();
+    assert!(missing.is_empty(), "{missing:?}");
 }
 
 #[test]
