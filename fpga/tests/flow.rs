@@ -68,7 +68,11 @@ fn blinker(mhz: u32) -> Design {
         words.write(count.low(9), product);
         let word = words.read(count.top(9)).register();
         when(count.bit(20), || nibbles.write(count.low(4), word.low(4)));
-        output::<bool>("led", (nibbles.peek(word.top(4)).eq(3) & word.gt(77)).register());
+        // The packer feeds this flip-flop from the LUT that makes the chip's ones.
+        let started = reg(BIT);
+        started.set(true);
+        let is_lit = started & nibbles.peek(word.top(4)).eq(3) & word.gt(77);
+        output::<bool>("led", is_lit.register());
     })
     .unwrap();
     let pins = [("clock", "G2"), ("reset", "R1"), ("led", "B2")];

@@ -63,7 +63,7 @@ pub struct Group {
     pub length: usize,
 }
 
-/// A wire from one cell's output to another's input. Clocks and constants have none.
+/// A wire from one cell's output to another's input. Clocks have none.
 pub struct Connection {
     pub net: usize,
     pub from: usize,
@@ -232,17 +232,16 @@ fn kind(cell: &Value, sets: &mut HashMap<String, u16>) -> Option<Kind> {
 
 fn connections(cells: &Map<String, Value>) -> Vec<Connection> {
     let ports = |direction: &'static str| {
-        cells.iter().enumerate().flat_map(move |(at, (name, cell))| {
+        cells.values().enumerate().flat_map(move |(at, cell)| {
             let ports = cell["port_directions"].as_object().into_iter().flatten();
             let ports = ports.filter(move |(_, it)| **it == direction);
-            ports.filter_map(move |(port, _)| Some((net(cell, port)? as usize, at, name, port)))
+            ports.filter_map(move |(port, _)| Some((net(cell, port)? as usize, at, port)))
         })
     };
-    let drivers = ports("output").filter(|(_, _, name, _)| !name.starts_with("$PACKER_"));
-    let drivers: HashMap<_, _> = drivers.map(|(net, cell, ..)| (net, cell)).collect();
+    let drivers: HashMap<_, _> = ports("output").map(|(net, cell, _)| (net, cell)).collect();
     let inputs = ports("input").filter(|(.., port)| !CLOCK_PORTS.contains(&&port[..]));
     let mut connections: Vec<_> = inputs
-        .filter_map(|(net, to, _, port)| {
+        .filter_map(|(net, to, port)| {
             Some(Connection { net, from: *drivers.get(&net)?, to, port: port.clone() })
         })
         .collect();

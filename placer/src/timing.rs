@@ -32,7 +32,7 @@ struct Arc {
 }
 
 pub struct Timing {
-    /// When each output changes, if the clock changes it.
+    /// When each output changes, if the clock changes it. A constant never does.
     launches: Vec<f32>,
     /// Each after all that lead to it.
     arcs: Vec<Arc>,
@@ -91,9 +91,9 @@ impl Timing {
         let launch = |kind| match kind {
             Kind::Flop { .. } | Kind::Fixed(_) => 0.52,
             Kind::Ram => 5.8,
-            _ => 0.0,
+            _ => NONE,
         };
-        let launches = netlist.cells.iter().flat_map(|cell| [launch(cell.kind), 0.0]).collect();
+        let launches = netlist.cells.iter().flat_map(|cell| [launch(cell.kind), NONE]).collect();
         Ok(Self { launches, weights: vec![0.0; arcs.len()], arcs })
     }
 

@@ -119,7 +119,8 @@ impl Design {
         let placed = placement::place(self, &top, &workshop, news)?;
         news(Step::Routing.to_string());
         let seed = self.seed.to_string();
-        let options = ["--textcfg", CONFIGURATION, "--seed", &seed];
+        // The router tries again on whatever comes out too slow.
+        let options = ["--textcfg", CONFIGURATION, "--seed", &seed, "--tmg-ripup"];
         let routed = workshop.route(&[self.chip, &placed, &options].concat(), news)?;
 
         let timings = Timing::of(&routed);
