@@ -14,6 +14,7 @@ use super::workshop::Workshop;
 use super::{Error, Family, Hop, Report, Step, placement, tools};
 use crate::board::Board;
 
+const LUT: &str = "TRELLIS_COMB";
 const CONFIGURATION: &str = "routed.config";
 
 /// What to build.
@@ -38,12 +39,12 @@ pub struct Design {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Routed {
-    /// Its area, and the timing of its first clock.
+    /// Its area, with the LUTs that packing adds to carry chains, and its first clock's timing.
     #[serde(flatten)]
     pub report: Report,
     /// What the chip has of the same resources.
     pub chip: Capacity,
-    /// The area of each large module, without those within it.
+    /// The area of each large module before packing, without those within it.
     pub parts: BTreeMap<String, Report>,
     /// Every clock.
     pub clocks: Vec<Clock>,
@@ -123,6 +124,7 @@ impl Design {
         let options = ["--textcfg", CONFIGURATION, "--seed", &seed, "--tmg-ripup"];
         let routed = workshop.route(&[self.chip, &placed, &options].concat(), news)?;
 
+        let area = Report { luts: sites(&routed, LUT, "used"), ..mapped.area(&top) };
         let timings = Timing::of(&routed);
         let timing = |(name, mhz): &(String, f64)| {
             let alike = timings.iter().filter(|it| placement::is_same_clock(it.aim_mhz, *mhz));
@@ -130,8 +132,7 @@ impl Design {
             worst.ok_or_else(|| workshop.lacks(&format!("{name} clock of {mhz:.2} MHz")))
         };
         let timings = self.clocks.iter().map(timing).collect::<Result<Vec<_>, _>>()?;
-        let report =
-            timings.first().cloned().into_iter().fold(mapped.area(&top), Report::with_timing);
+        let report = timings.first().cloned().into_iter().fold(area, Report::with_timing);
         let clocks: Vec<_> = (self.clocks.iter().cloned().zip(timings))
             .map(|((name, mhz), Timing { fmax_mhz, critical_path, .. })| Clock {
                 name,
@@ -166,11 +167,16 @@ fn open(out: Option<&Path>, news: &mut dyn FnMut(String)) -> Result<Workshop, Er
     Workshop::open(out, &mut |step| news(step.to_string()))
 }
 
+/// How many sites of a kind are `used` or `available`, by nextpnr's report.
+fn sites(routed: &Value, kind: &str, which: &str) -> u64 {
+    routed["utilization"][kind][which].as_u64().unwrap_or(0)
+}
+
 impl Capacity {
     fn of(routed: &Value) -> Self {
-        let sites = |kind: &str| routed["utilization"][kind]["available"].as_u64().unwrap_or(0);
+        let sites = |kind| sites(routed, kind, "available");
         Self {
-            luts: sites("TRELLIS_COMB"),
+            luts: sites(LUT),
             flip_flops: sites("TRELLIS_FF"),
             multipliers: sites("MULT18X18D"),
             block_rams: sites("DP16KD"),
