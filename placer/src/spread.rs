@@ -119,7 +119,7 @@ fn pull(
     };
     let mut terms = Vec::new();
     for net in &wiring.nets {
-        for axis in 0..2 {
+        for axis in [0, 1] {
             // The greatest and the least of the places, each as a soft maximum.
             let places = net.iter().map(|&cell| points[cell as usize][axis] / blur);
             let (least, most) =
