@@ -106,11 +106,13 @@ fn a_bitstream_is_written_only_if_its_clock_is_met() {
     assert!(holds(b"LFE5U-45F-6CABGA381") && holds(&[0xff, 0xff, 0xbd, 0xb3]), "no preamble");
 }
 
-/// The settings of the chip that are not wires or LUTs, whichever tiles and slices have them.
+/// The settings of the chip that are not wires or LUTs, whichever sites have them.
 fn settings(directory: &Path) -> BTreeSet<String> {
     let text = std::fs::read_to_string(directory.join("routed.config")).unwrap();
     let lines = text.lines().filter(|it| it.starts_with("enum: ") && !it.contains("SLICE"));
-    lines.map(|line| line.replace(|it: char| it.is_ascii_digit(), "")).collect()
+    lines
+        .map(|line| line.replace(|it: char| it.is_ascii_digit(), "").replace("RIGHT", "LEFT"))
+        .collect()
 }
 
 #[test]
