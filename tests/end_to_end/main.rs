@@ -10,3 +10,4 @@ mod piglit;
 mod run;
 mod serial;
 mod support;
+mod synth;
