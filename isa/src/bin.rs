@@ -5,13 +5,15 @@
 //! lists' further chunks, growing down from its end. Nothing is read that the pass did not write.
 //!
 //! A chunk is [`Entry`]s, a word each, and then the [`ScratchWord`] of the next chunk. A primitive
-//! is a [`Setting`] if that differs from the last one, a [`Figure`], a [`Trim`] if that is not
-//! zero, and its varying words. Each of these starts a word.
+//! is a [`Setting`] if that differs from the last one, as many of a [`Sketch`], its [`Remainder`]
+//! and a [`Trim`] as it needs, and its varying words. Each of these starts a word.
 
 use crate::command::{Clear, Scratch};
 use crate::config::Config;
-use crate::field::{Field, Format, U};
-use crate::format::{BlockAddress, Edge, MAX_SIDE, Width, Window};
+use crate::field::{Field, Format, Number, U};
+use crate::format::{
+    BlockAddress, Depth, DepthSlope, Edge, Extent, MAX_SIDE, OffsetDepth, Width, Window,
+};
 use crate::state::{Operations, Rectangle, Target, Varyings};
 use crate::stream::{Dashes, DepthPlane, MAX_VARYING_WORDS, Shape};
 use crate::{choices, formats, records};
@@ -20,12 +22,18 @@ use crate::{choices, formats, records};
 pub const CHUNK_WORDS: u32 = 16;
 /// Where the [`Figure`] starts in a primitive that has all its parts, in words.
 pub const FIGURE_START: u32 = words::<Setting>();
+/// Likewise, what remains of it after its [`Sketch`].
+pub const REMAINDER_START: u32 = FIGURE_START + words::<Sketch>();
 /// Likewise, the [`Trim`].
-pub const TRIM_START: u32 = FIGURE_START + words::<Figure>();
+pub const TRIM_START: u32 = REMAINDER_START + words::<Remainder>();
 /// Likewise, the varying words.
 pub const VARYINGS_START: u32 = TRIM_START + words::<Trim>();
 /// The words of the longest primitive.
 pub const MAX_PRIMITIVE_WORDS: u32 = VARYINGS_START + 3 * MAX_VARYING_WORDS as u32;
+/// The bits of a pixel's column or row that a [`Sketch`] has.
+pub const SKETCH_BITS: u32 = 7;
+/// The bits of a depth slope that it has.
+const SKETCH_SLOPE_BITS: u32 = 33;
 
 /// How many words a field takes.
 pub const fn words<F: Field>() -> u32 {
@@ -40,6 +48,8 @@ pub const fn max_tiles(config: &Config) -> u32 {
 formats! {
     /// A word's place in scratch memory. Memory past the reach of this is not used.
     ScratchWord: u32 = Format::unsigned(24, 0);
+    /// The low bits of a [`DepthSlope`].
+    SketchSlope: u64 = Format::unsigned(SKETCH_SLOPE_BITS, 0);
 }
 
 choices! {
@@ -69,16 +79,20 @@ records! {
         scratch: Scratch,
     }
 
-    /// Names a primitive in a tile's list.
+    /// Names primitives of one length in a tile's list, which follow one another in memory.
     pub struct Entry {
-        /// Where its [`Setting`] lies.
+        /// Where their [`Setting`] lies.
         setting: ScratchWord,
-        /// Where its [`Figure`] lies.
+        /// Where the first one's [`Figure`] lies.
         figure: ScratchWord,
         /// Whether a [`Trim`] follows that.
         has_trim: bool,
         /// How many varying words its corners have in all.
         varying_words: U<6>,
+        /// Whether the figure is only a [`Sketch`].
+        is_sketch: bool,
+        /// How many follow the first.
+        more: U<8>,
     }
 
     /// What is done to a primitive's fragments, apart from shading.
@@ -117,6 +131,37 @@ records! {
         depth: DepthPlane,
     }
 
+    /// The low bits of a [`Figure`]'s numbers. For a small triangle the others follow from these
+    /// and from any tile that it touches.
+    pub struct Sketch {
+        /// Its corners.
+        corners: [[U<{ SKETCH_BITS + Window::FRACTION }>; 2]; 3],
+        /// The start and the end of its bounds.
+        bounds: [[U<SKETCH_BITS>; 2]; 2],
+        /// Its depth's origin, least and greatest value.
+        depths: [Depth; 3],
+        /// Its depth's slopes.
+        slope: [SketchSlope; 2],
+    }
+
+    /// The rest of a [`Figure`].
+    pub struct Remainder {
+        /// Which points it covers.
+        shape: Shape,
+        /// Whether its coverage is sampled.
+        smooth: bool,
+        /// The high bits of its corners.
+        corners: [[U<{ Window::BITS - Window::FRACTION - SKETCH_BITS }>; 2]; 3],
+        /// Those of its bounds.
+        bounds: [[U<{ Extent::BITS - SKETCH_BITS }>; 2]; 2],
+        /// Twice its area.
+        area: Edge,
+        /// The high bits of its depth's origin.
+        origin: U<{ OffsetDepth::BITS - Depth::BITS }>,
+        /// Those of its depth's slopes.
+        slope: [U<{ DepthSlope::BITS - SKETCH_SLOPE_BITS }>; 2],
+    }
+
     /// The members that only smooth points and stippled lines need.
     pub struct Trim {
         /// A disc's radius.
@@ -126,4 +171,4 @@ records! {
     }
 }
 
-const _: () = assert!(words::<Entry>() == 1);
+const _: () = assert!(words::<Entry>() == 1 && Sketch::BITS.is_multiple_of(u64::BITS));

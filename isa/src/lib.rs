@@ -10,6 +10,7 @@ pub mod bin;
 pub mod capture;
 pub mod command;
 pub mod config;
+pub mod counter;
 pub mod device;
 pub mod field;
 pub mod format;

@@ -2,10 +2,11 @@
 
 use crate::command::{COMMAND_BYTES, Opcode};
 use crate::config::{Config, Parameter};
+use crate::counter::{Activity, Client, Counter, Event, Unit};
 use crate::field::{Field, Format, Member, Shape};
 use crate::memory::{DepthStencil, Stored};
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
-use crate::register::{Fault, Register, VERSION};
+use crate::register::{Fault, REGISTER_BYTES, Register, VERSION};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, GeometryState, Operations};
 use crate::vertex::{Array, Instruction};
@@ -128,6 +129,26 @@ impl Page {
         }
         let faults = self.link(Fault::SHAPE);
         self.line(&format!("\n{faults} lists the codes of that register."));
+
+        let [unit, activity, client, event] =
+            [Unit::SHAPE, Activity::SHAPE, Client::SHAPE, Event::SHAPE].map(|it| self.link(it));
+        let [clocks, next_unit, words, events] = [
+            Counter::Clocks(Unit::ALL[0], Activity::ALL[0]),
+            Counter::Clocks(Unit::ALL[1], Activity::ALL[0]),
+            Counter::Words(Client::ALL[0]),
+            Counter::Events(Event::ALL[0]),
+        ]
+        .map(Counter::address);
+        self.line(&format!(
+            "\n## Counters\n\n\
+             Where Counters reads 1, these can be read too, each within {} clocks. They count \
+             while the core is busy, and wrap.\n\n| Address | Counts |\n|---|---|\n\
+             | {clocks:#x} + {} x {unit} + {REGISTER_BYTES} x {activity} | Clocks |\n\
+             | {words:#x} + {REGISTER_BYTES} x {client} | 8-byte words |\n\
+             | {events:#x} + {REGISTER_BYTES} x {event} | Events |",
+            crate::counter::MOST_READ_CLOCKS,
+            next_unit - clocks,
+        ));
     }
 
     /// The text, with a section for everything that it links to.

@@ -5,7 +5,7 @@ use crate::{DeviceError, choices, records};
 /// What [`Register::Identity`] reads: "SNPA" as little-endian bytes.
 pub const IDENTITY: u32 = u32::from_le_bytes(*b"SNPA");
 /// What [`Register::Version`] reads. It rises when registers or commands are added.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 /// The size of a register, and the step from one to the next.
 pub const REGISTER_BYTES: u32 = 4;
 /// The bytes that no AXI burst crosses, and the alignment of [`Register::Base`].
@@ -26,7 +26,7 @@ choices! {
         Base,
         /// Write, unless busy: starts the commands at this address in device memory.
         Submit,
-        /// Read: 1 from a write to Submit until that submission has ended.
+        /// Read: 1 from a write to Submit or Enqueue until every submission has ended.
         Busy,
         /// Read: the Fault of the latest submission that has ended.
         Fault,
@@ -50,6 +50,19 @@ choices! {
         WordsWritten,
         /// Read, from version 2: 1 if there is no vertex stage, so that only DrawProjected draws.
         HostVertices,
+        /// Read, from version 3: how many submissions may be unfinished at once, 1 or 2.
+        QueueDepth,
+        /// Write, from version 3, while Unfinished is below QueueDepth: as Submit. These commands
+        /// and their vertices may be read before the unfinished submission's pixels are written.
+        Enqueue,
+        /// Read, from version 3: how many submissions have not ended. They end in order.
+        Unfinished,
+        /// Read, from version 3: what Fault read before the latest ending, if QueueDepth is 2.
+        EarlierFault,
+        /// Read, from version 3: likewise, FaultAddress.
+        EarlierFaultAddress,
+        /// Read, from version 3: 1 if there are counters for each unit, cache and client of memory.
+        Counters,
     }
 
     /// Why a submission ended. After a fault the pixels of its targets are undefined.

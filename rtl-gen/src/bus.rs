@@ -25,14 +25,26 @@ pub fn writer(name: &str, bursts: Stream<Wires<Burst>>, words: Stream<Wires<Writ
 /// Makes a reader of an inner unit a reader of this one, under the same name.
 #[track_caller]
 pub fn pass_reader(inner: &Instance, name: &str) {
-    let words = reader(name, inner.stream_out::<Burst>(&format!("{name}_requests")));
+    pass_reader_as(inner, name, name);
+}
+
+/// The same, under the name `outer`.
+#[track_caller]
+pub fn pass_reader_as(inner: &Instance, name: &str, outer: &str) {
+    let words = reader(outer, inner.stream_out::<Burst>(&format!("{name}_requests")));
     inner.stream_in::<ReadWord>(&format!("{name}_words"), words);
 }
 
 /// Makes a writer of an inner unit a writer of this one, under the same name.
 #[track_caller]
 pub fn pass_writer(inner: &Instance, name: &str) {
+    pass_writer_as(inner, name, name);
+}
+
+/// The same, under the name `outer`.
+#[track_caller]
+pub fn pass_writer_as(inner: &Instance, name: &str, outer: &str) {
     let bursts = inner.stream_out::<Burst>(&format!("{name}_requests"));
     let words = inner.stream_out::<WriteWord>(&format!("{name}_words"));
-    inner.input::<bool>(&format!("{name}_done"), writer(name, bursts, words));
+    inner.input::<bool>(&format!("{name}_done"), writer(outer, bursts, words));
 }

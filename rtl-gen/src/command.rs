@@ -35,8 +35,8 @@ pub fn unit() -> Result<Unit> {
 
 /// The unit. Its `jobs` are projected ones if there is no vertex stage.
 ///
-/// `front_idle` says that nothing is on its way to the binner, and `tile_idle` that the
-/// binner and all after it have nothing left to do.
+/// `front_idle` says that nothing is on its way to the binner, and `tile_idle` that no tile is being
+/// rendered. A submission is `ending` while it waits for that, and the next may start meanwhile.
 #[named]
 pub fn unit_for(config: &Config) -> Result<Unit> {
     Unit::build("command", || {
@@ -152,30 +152,34 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
         let front_idle = input::<bool>("front_idle").register();
         let room = config.host_vertices * HOST_ROOM_BYTES;
         let scratch = Wires::<Scratch> { bytes: scratch.bytes.wrapping_sub(room), ..scratch };
-        when(settled(ordering, front_idle), || {
+        when(settled(ordering.active(), front_idle), || {
             let (clear, target) = (unpack::<Clear>(operands), unpack::<Target>(operands));
             order_sender.send(Wires::<Order> { kind, clear, target, scratch }, || {
                 when(kind.is(OrderKind::Finish), || finishing.enter()).otherwise(go_on);
             });
         });
 
-        when(settled(finishing, input::<bool>("tile_idle").register()), || {
+        finishing.during(|| {
             let outcome = Wires::<Outcome> { fault, address: at << COMMAND_LOG2 };
             outcome_sender.send(outcome, || idle.enter());
         });
+        let ending = outcomes.mailbox();
+        let has_ended = settled(ending.valid, input::<bool>("tile_idle").register());
+        output::<bool>("ending", ending.valid);
+        output::<bool>("running", !idle.active());
 
         stream_out::<Order>("orders", orders);
-        stream_out::<Outcome>("outcomes", outcomes);
+        stream_out::<Outcome>("outcomes", ending.gate(has_ended));
     })
 }
 
-/// Whether `quiet` has held for [`SETTLING`] clocks of `state`. It stays so until that is left.
+/// Whether `quiet` has held for [`SETTLING`] clocks of `waiting`. It stays so until that ends.
 #[named]
-fn settled(state: State, quiet: Value) -> Value {
+fn settled(waiting: Value, quiet: Value) -> Value {
     let quiet_clocks = reg(up_to(SETTLING));
-    let is_settled = state.active() & quiet_clocks.eq(SETTLING);
+    let is_settled = waiting & quiet_clocks.eq(SETTLING);
     when(!is_settled, || {
-        quiet_clocks.set((state.active() & quiet).select(quiet_clocks.wrapping_add(1), 0));
+        quiet_clocks.set((waiting & quiet).select(quiet_clocks.wrapping_add(1), 0));
     });
     is_settled
 }

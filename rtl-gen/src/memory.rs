@@ -7,6 +7,7 @@
 
 use isa::format::Address;
 use isa::memory::WORD_BYTES;
+use isa::records;
 use isa::register::PAGE_BYTES;
 use isa::stream::{Burst, MAX_BURST_WORDS, ReadWord, WriteWord};
 
@@ -15,10 +16,22 @@ use crate::builder::*;
 
 /// The most bursts of one direction that await their answer.
 pub const IN_FLIGHT: usize = 16;
+/// So many reads under way are more than it takes to hide memory's latency.
+const CROWD: usize = 10;
 
 const WORD_LOG2: u32 = WORD_BYTES.ilog2();
 const PAGE_LOG2: u32 = PAGE_BYTES.ilog2();
 const BURST_LOG2: u32 = MAX_BURST_WORDS.ilog2();
+
+records! {
+    /// How much is being read, for writers that can wait.
+    pub struct Load {
+        /// Whether anything is.
+        is_reading: bool,
+        /// Whether reads are queueing up.
+        is_crowded: bool,
+    }
+}
 
 /// Who waits for an AXI burst.
 #[derive(Clone, Copy, Bundle)]
@@ -57,6 +70,7 @@ pub fn unit(readers: &[String], writers: &[String]) -> Result<Unit> {
 #[named]
 fn read(clients: &[String], base: Value) -> Value {
     let [to_request, to_await] = pieces(clients).fork();
+    let is_asked = to_await.fires();
     stream_out::<Request>("ar", request(to_request, base));
     let read_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT).register();
 
@@ -65,6 +79,10 @@ fn read(clients: &[String], base: Value) -> Value {
     read_tickets.ready.set(arrives & answer.last);
     let word = Wires::<ReadWord> { data: answer.data, last: answer.last & ticket.ends };
     deliver(clients, answers.map(|_| (ticket.client, word)));
+    let under_way = reg(up_to(2 * IN_FLIGHT));
+    under_way.count(is_asked, read_tickets.fires());
+    let load = Wires::<Load> { is_reading: under_way.ne(0), is_crowded: under_way.ge(CROWD) };
+    output::<Load>("load", load.register());
     output::<bool>("word_read", arrives.register());
     arrives & is_error(answer.resp)
 }

@@ -1,8 +1,10 @@
 //! The control registers and counters behind AXI4-Lite, and the interrupt.
 //!
-//! An access takes two clocks. One to an unassigned address, a write of less than a whole register
+//! An access takes two clocks, or longer if it goes on to the [counters](crate::counters). One to
+//! an unassigned address, a write of less than a whole register
 //! and a write that the register does not take just then are refused, and change nothing.
 
+use isa::counter::{FIRST_ADDRESS, PLACES};
 use isa::field::U;
 use isa::format::Address;
 use isa::register::{Fault, IDENTITY, Outcome, PAGE_BYTES, REGISTER_BYTES, Register, VERSION};
@@ -10,6 +12,7 @@ use isa::{Config, records};
 
 use crate::axi::{LiteReadData, LiteRequest, LiteWriteData, LiteWritten, Response};
 use crate::builder::*;
+use crate::counters::Place;
 
 records! {
     /// What happens in one clock, for the counters.
@@ -27,13 +30,17 @@ records! {
     }
 }
 
-/// The unit.
+/// The unit. With `counters` in the configuration, it sends `places` and gets their `counts`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("registers", || {
         let events = input::<Events>("events").register();
         let outcomes = stream_in::<Outcome>("outcomes");
         let [busy, bus_error, interrupt_enable, interrupt_pending] = reg([lit(false); 4]);
+        // The same two flags for the submission that follows the oldest, and the outcome before.
+        let overlaps = config.overlap == 1;
+        let [is_followed, next_bus_error] = reg([lit(false); 2]);
+        let (has_next, earlier) = (is_followed & overlaps, reg(zero::<Outcome>()));
         let base_page = reg(uint(Address::BITS - PAGE_BYTES.ilog2()));
         let base_address = base_page << PAGE_BYTES.ilog2();
         let latest = reg(zero::<Outcome>());
@@ -54,17 +61,21 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let writes = writes.join(stream_in::<LiteWriteData>("w").mailbox());
         let (written, LiteWrite { data, strb }) = (index(writes.payload.0), writes.payload.1);
         let is = |register: Register| written.eq(Value::choice(register));
+        let is_start = is(Register::Submit) | is(Register::Enqueue);
         let is_taken = (!strb).eq(0)
-            & ((is(Register::Base) | is(Register::Submit)) & !busy
+            & ((is(Register::Base) | is_start) & !busy
+                | is(Register::Enqueue) & overlaps & !has_next
                 | is(Register::InterruptEnable)
                 | is(Register::InterruptPending));
         let (starting, start) = (reg(BIT), reg(Address::FORMAT).no_reset());
         let starts = Stream::new(starting, start);
         when(starts.ready, || starting.set(false));
+        // A start waits for the one before to be taken, and never meets an ending.
+        let writes = writes.gate(!(is_start & is_taken & (starting | outcomes.valid)));
         when(writes.fires() & is_taken, || {
             when(is(Register::Base), || base_page.set(data.top(base_page.width())));
-            when(is(Register::Submit), || {
-                [starting, busy, bus_error].set([true, true, false].map(lit));
+            when(is_start, || {
+                [starting, busy, is_followed].set([lit(true), lit(true), busy]);
                 start.set(data);
             });
             when(is(Register::InterruptEnable), || interrupt_enable.set(data.bit(0)));
@@ -73,13 +84,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let replies = writes.map(|_| Wires::<LiteWritten> { resp: response(is_taken) });
         stream_out::<LiteWritten>("b", replies.mailbox());
 
-        when(busy & events.bus_error, || bus_error.set(true));
+        when(events.bus_error, || [bus_error, next_bus_error].set([busy, has_next]));
         outcomes.receive(|outcome| {
             let fault = bus_error.select(Value::choice(Fault::Bus), outcome.fault);
-            latest.set(Wires::<Outcome> { fault, ..outcome });
-            busy.set(false);
-            interrupt_pending.set(true);
+            (latest, earlier).set((Wires::<Outcome> { fault, ..outcome }, latest));
+            [busy, bus_error].set([has_next, has_next & (next_bus_error | events.bus_error)]);
+            [is_followed, next_bus_error, interrupt_pending].set([false, false, true].map(lit));
         });
+        let earlier = lit(overlaps).select(earlier, zero::<Outcome>());
 
         let value_of = |register: Register| match register {
             Register::Identity => lit(IDENTITY),
@@ -87,7 +99,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Register::MemoryBytes => lit(config.memory_bytes()),
             Register::TextureUnits => lit(config.texture_units),
             Register::Base => base_address,
-            Register::Submit => lit(0),
+            Register::Submit | Register::Enqueue => lit(0),
             Register::Busy => busy,
             Register::Fault => latest.fault,
             Register::FaultAddress => latest.address,
@@ -100,21 +112,45 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Register::WordsRead => words_read,
             Register::WordsWritten => words_written,
             Register::HostVertices => lit(config.host_vertices),
+            Register::QueueDepth => lit(1 + config.overlap),
+            Register::Unfinished => busy + has_next,
+            Register::EarlierFault => earlier.fault,
+            Register::EarlierFaultAddress => earlier.address,
+            Register::Counters => lit(config.counters),
         };
         let values: Vec<Value> = Register::ALL.iter().copied().map(value_of).collect();
-        let reads = stream_in::<LiteRequest>("ar").mailbox().map(|request| {
-            let exists = index(request).lt(values.len());
-            let value = index(request).wrap(up_to(values.len() - 1)).pick(&values);
-            Wires::<LiteReadData> { data: exists.select(value, 0), resp: response(exists) }
-        });
-        stream_out::<LiteReadData>("r", reads.mailbox());
+        answer_reads(&values, config);
 
         let raised = reg(BIT);
         raised.set(interrupt_pending & interrupt_enable);
         stream_out::<Address>("starts", starts);
         output::<Address>("base", base_address);
+        output::<bool>("busy", busy);
         output::<bool>("irq", raised);
     })
+}
+
+/// Answers each read with one of the registers' `values`, or with a counter.
+#[named]
+fn answer_reads(values: &[Value], config: &Config) {
+    let requests = stream_in::<LiteRequest>("ar").mailbox().map(index);
+    let index = requests.payload;
+    let is_register = index.lt(values.len());
+    let value = is_register.select(index.wrap(up_to(values.len() - 1)).pick(values), 0);
+    let replies = if config.counters == 1 {
+        let place = index.wrapping_sub(FIRST_ADDRESS / REGISTER_BYTES);
+        let is_counter = place.lt(PLACES);
+        let [asked, waiting] = requests.fork();
+        let places = asked.filter(|_| is_counter).map(|_| place.low(Place::BITS));
+        stream_out::<Place>("places", places.mailbox());
+        let answered = waiting.join_if(stream_in::<u32>("counts"), |_| is_counter);
+        answered.map(|(_, count)| (value | count, is_register | is_counter))
+    } else {
+        requests.map(|_| (value, is_register))
+    };
+    let replies =
+        replies.map(|(data, exists)| Wires::<LiteReadData> { data, resp: response(exists) });
+    stream_out::<LiteReadData>("r", replies.mailbox());
 }
 
 type LiteWrite = Wires<LiteWriteData>;

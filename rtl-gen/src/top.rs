@@ -2,6 +2,7 @@
 
 use isa::Config;
 use isa::bin::Order;
+use isa::counter::{Client, Unit as Counted};
 use isa::field::U;
 use isa::format::Address;
 use isa::register::Outcome;
@@ -12,27 +13,62 @@ use crate::axi::{
     ReadData, Request, WriteData, Written,
 };
 use crate::builder::*;
+use crate::counters::Place;
+use crate::memory::Load;
 use crate::registers::Events;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
+use crate::tally::{self, Tally};
+use crate::tile::of_engine;
 use crate::vertex::token::Token;
-use crate::{command, geometry, memory, registers, shading, tile, vertex};
+use crate::{command, counters, geometry, memory, registers, shading, tile, vertex};
 
-/// A part's name, and the names of its clients of memory.
-type Clients = (&'static str, &'static [&'static str]);
-
-/// The parts that read memory.
-fn readers(config: &Config) -> Vec<Clients> {
-    let parts: [Clients; 5] = [
-        ("command", &[command::READER]),
-        ("vertex", &vertex::READERS),
-        ("geometry", &geometry::READERS),
-        ("tile", &tile::READERS),
-        ("shading", &shading::READERS),
-    ];
-    parts.into_iter().filter(|&(part, _)| part != "vertex" || config.host_vertices == 0).collect()
+/// A client of memory.
+struct Port {
+    /// The part that has it.
+    part: String,
+    /// Its name there.
+    name: String,
+    client: Client,
 }
 
-const WRITERS: Clients = ("tile", &tile::WRITERS);
+impl Port {
+    /// The ports of one part. They are those of a tile `engine`, or else that is 0.
+    fn all<const N: usize>(
+        part: &str,
+        engine: usize,
+        names: [&str; N],
+        clients: [Client; N],
+    ) -> Vec<Self> {
+        let port =
+            |(name, client)| Self { part: part.into(), name: of_engine(name, engine), client };
+        names.into_iter().zip(clients).map(port).collect()
+    }
+
+    /// Its name at the memory unit.
+    fn full_name(&self) -> String {
+        format!("{}_{}", self.part, self.name)
+    }
+}
+
+/// The ports that read memory, and those that write it.
+fn ports(config: &Config) -> [Vec<Port>; 2] {
+    use Client::*;
+    let mut readers = Port::all("command", 0, [command::READER], [Commands]);
+    if config.host_vertices == 0 {
+        readers.extend(Port::all("vertex", 0, vertex::READERS, [Bindings, Indices, Attributes]));
+    }
+    readers.extend(Port::all("geometry", 0, geometry::READERS, [GeometryState]));
+    readers.extend(Port::all("tile", 0, [tile::bin::READER], [BinState]));
+    let mut writers = Port::all("tile", 0, tile::bin::WRITERS, [BinPrimitives, BinEntries]);
+    for engine in 0..config.tile_engines as usize {
+        let clients = [ListEntries, ListPrimitives, Varyings, TileLoad];
+        readers.extend(Port::all("tile", engine, tile::engine::READERS, clients));
+        writers.extend(Port::all("tile", engine, [tile::engine::WRITER], [TileStore]));
+        let part = of_engine("shading", engine);
+        readers.extend(Port::all(&part, 0, shading::READERS, [ShadingState, Texels]));
+    }
+    [readers, writers]
+}
 
 /// The unit.
 pub fn unit(config: &Config) -> Result<Unit> {
@@ -42,7 +78,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let vertex = (config.host_vertices == 0).then(|| instance(vertex::unit(config)));
         let geometry = instance(geometry::unit(config));
         let tile = instance(tile::unit(config));
-        let shading = instance(shading::unit(config));
+        let shader = shading::unit(config);
+        let shading: Vec<_> = (0..config.tile_engines).map(|_| instance(shader.clone())).collect();
         let memory = instance(memory_unit_for(config));
 
         link::<Address>(&registers, &command, "starts");
@@ -56,15 +93,13 @@ pub fn unit(config: &Config) -> Result<Unit> {
         }
         link::<Primitive>(&geometry, &tile, "primitives");
         link::<u64>(&geometry, &tile, "varyings");
-        let primitives = tile.stream_out::<ShadingPrimitive>("shading_primitives");
-        shading.stream_in::<ShadingPrimitive>("primitives", primitives);
-        shading.stream_in::<u64>("varyings", tile.stream_out::<u64>("shading_varyings"));
-        link::<ShadingQuad>(&tile, &shading, "quads");
-        link::<Shaded>(&shading, &tile, "shaded");
+        shading.iter().enumerate().for_each(|(engine, it)| join_shading(&tile, engine, it));
 
         let idle = |part: &Instance| part.output::<bool>("idle");
         command.input::<bool>("front_idle", all(vertex.iter().chain([&geometry]).map(idle)));
-        command.input::<bool>("tile_idle", idle(&tile) & idle(&shading));
+        let is_rendered = !tile.output::<bool>("rendering") & all(shading.iter().map(idle));
+        command.input::<bool>("tile_idle", is_rendered);
+        tile.input::<bool>("held", command.output::<bool>("ending"));
         let events = Wires::<Events> {
             triangle: any(vertex.iter().map(|it| it.output::<bool>("triangle"))),
             fragments: tile.output::<U<3>>("fragments"),
@@ -74,9 +109,20 @@ pub fn unit(config: &Config) -> Result<Unit> {
         };
         registers.input::<Events>("events", events);
 
+        let mut parts = vec![("geometry".into(), &geometry), ("tile".into(), &tile)];
+        parts.extend(vertex.iter().map(|it| ("vertex".into(), it)));
+        parts.extend(shading.iter().enumerate().map(|(at, it)| (of_engine("shading", at), it)));
+        let mut tally = Tally::new(config);
+        parts.iter().for_each(|(_, part)| tally.include(part));
+        tally.unit_with(Counted::Command, &command, command.output::<bool>("running"), "jobs");
+        parts.push(("command".into(), &command));
+
+        tile.input::<Load>("load", memory.output::<Load>("load"));
         memory.input::<Address>("base", registers.output::<Address>("base"));
-        let parts = [&command].into_iter().chain(&vertex).chain([&geometry, &tile, &shading]);
-        join_memory(&memory, parts.zip(readers(config)), &tile);
+        join_memory(&memory, &parts, config, &mut tally);
+        if config.counters == 1 {
+            join_counters(&registers, tally, config);
+        }
         export_ports(&memory, &registers);
     })
 }
@@ -88,9 +134,9 @@ pub fn memory_unit() -> Result<Unit> {
 
 /// The memory unit, for the clients that the whole GPU has.
 pub fn memory_unit_for(config: &Config) -> Result<Unit> {
-    let names = |(part, clients): Clients| clients.iter().map(move |it| format!("{part}_{it}"));
-    let readers: Vec<_> = readers(config).into_iter().flat_map(names).collect();
-    memory::unit(&readers, &names(WRITERS).collect::<Vec<_>>())
+    let [readers, writers] =
+        ports(config).map(|it| it.iter().map(Port::full_name).collect::<Vec<_>>());
+    memory::unit(&readers, &writers)
 }
 
 /// Joins an output stream to the input of the same name.
@@ -99,38 +145,58 @@ fn link<F: Field>(from: &Instance, to: &Instance, name: &str) {
     to.stream_in::<F>(name, from.stream_out::<F>(name));
 }
 
-fn join_memory<'a>(
+fn join_shading(tile: &Instance, engine: usize, shading: &Instance) {
+    let [primitives, varyings, quads, shaded] =
+        ["shading_primitives", "shading_varyings", "quads", "shaded"]
+            .map(|it| of_engine(it, engine));
+    let primitives = tile.stream_out::<ShadingPrimitive>(&primitives);
+    shading.stream_in::<ShadingPrimitive>("primitives", primitives);
+    shading.stream_in::<u64>("varyings", tile.stream_out::<u64>(&varyings));
+    shading.stream_in::<ShadingQuad>("quads", tile.stream_out::<ShadingQuad>(&quads));
+    tile.stream_in::<Shaded>(&shaded, shading.stream_out::<Shaded>("shaded"));
+}
+
+fn join_memory(
     memory: &Instance,
-    readers: impl Iterator<Item = (&'a Instance, Clients)>,
-    writer: &Instance,
+    parts: &[(String, &Instance)],
+    config: &Config,
+    tally: &mut Tally,
 ) {
-    for (inner, (part, clients)) in readers {
-        for client in clients {
-            let [requests, words] = ["requests", "words"].map(|it| format!("{client}_{it}"));
-            memory.stream_in::<Burst>(
-                &format!("{part}_{requests}"),
-                inner.stream_out::<Burst>(&requests),
-            );
-            inner.stream_in::<ReadWord>(
-                &words,
-                memory.stream_out::<ReadWord>(&format!("{part}_{words}")),
-            );
-        }
+    // Joins a port's requests. Gives its part, and the stem of its names there and at the memory.
+    let join = |port: &Port| {
+        let (_, part) = parts.iter().find(|(name, _)| *name == port.part).expect("it is a part");
+        let (near, far) = (port.name.clone(), port.full_name());
+        let requests = part.stream_out::<Burst>(&format!("{near}_requests"));
+        memory.stream_in::<Burst>(&format!("{far}_requests"), requests);
+        (part, near, far)
+    };
+    let [readers, writers] = ports(config);
+    for port in &readers {
+        let (part, near, far) = join(port);
+        let words = memory.stream_out::<ReadWord>(&format!("{far}_words"));
+        tally.word(port.client, words.fires());
+        part.stream_in::<ReadWord>(&format!("{near}_words"), words);
     }
-    let (part, clients) = WRITERS;
-    for client in clients {
-        let [requests, words, done] =
-            ["requests", "words", "done"].map(|it| format!("{client}_{it}"));
-        memory.stream_in::<Burst>(
-            &format!("{part}_{requests}"),
-            writer.stream_out::<Burst>(&requests),
-        );
-        memory.stream_in::<WriteWord>(
-            &format!("{part}_{words}"),
-            writer.stream_out::<WriteWord>(&words),
-        );
-        writer.input::<bool>(&done, memory.output::<bool>(&format!("{part}_{done}")));
+    for port in &writers {
+        let (part, near, far) = join(port);
+        let words = part.stream_out::<WriteWord>(&format!("{near}_words"));
+        tally.word(port.client, words.fires());
+        memory.stream_in::<WriteWord>(&format!("{far}_words"), words);
+        part.input::<bool>(&format!("{near}_done"), memory.output::<bool>(&format!("{far}_done")));
     }
+}
+
+fn join_counters(registers: &Instance, tally: Tally, config: &Config) {
+    let counters = instance(counters::unit(config));
+    let steps: Vec<_> = tally.steps().collect();
+    for counter in counters::stepped() {
+        let step = steps.iter().find(|(it, _)| *it == counter).map_or(lit(0), |&(_, step)| step);
+        let port = counters.port(&tally::port(counter));
+        port.set(step.wrap(port.format()));
+    }
+    counters.input::<bool>("counting", registers.output::<bool>("busy"));
+    link::<Place>(registers, &counters, "places");
+    link::<u32>(&counters, registers, "counts");
 }
 
 /// Makes the top's ports of the AXI channels and the interrupt of these two units.

@@ -56,11 +56,19 @@ parameters! {
     /// How many transformed vertices are kept for reuse.
     vertex_cache in [16, 32] => [16, 32, 32],
     /// The size of the texture cache, in KiB.
-    texture_cache_kib in [8, 16, 32, 64] => [8, 32, 64],
+    texture_cache_kib in [8, 16, 32, 64] => [8, 64, 64],
     /// 1 if the hardware has no vertex stage, and the host runs the model's.
     host_vertices in [0, 1] => [1, 0, 0],
     /// The fewest clocks that a fragment takes. With 4, its lanes share multipliers and logic.
     fragment_clocks in [1, 4] => [4, 1, 1],
+    /// How many vertex engines take the vertices in turn.
+    vertex_engines in [1, 2, 4] => [1, 1, 2],
+    /// How many tiles are rendered at once, each with its own shading and texture cache.
+    tile_engines in [1, 2, 3, 4] => [1, 1, 2],
+    /// 1 if a submission's geometry can run while the tiles of the one before are rendered.
+    overlap in [0, 1] => [0, 1, 1],
+    /// 1 if there are counters for each unit, cache and client of memory.
+    counters in [0, 1] => [0, 1, 1],
 }
 
 /// One parameter of a [`Config`].

@@ -2,6 +2,7 @@
 
 use crate::command::{COMMAND_BYTES, MAX_CALL_DEPTH, Opcode};
 use crate::config::Config;
+use crate::counter::Counter;
 use crate::field::{Field, Shape};
 use crate::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, PIXEL_BYTES};
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, Tag};
@@ -62,6 +63,11 @@ pub fn text(config: &Config) -> String {
         for ((name, _, doc), register) in registers.iter().zip(Register::ALL) {
             header.define(&format!("REG_{name}"), register.address(), doc);
         }
+    }
+
+    header.section("The counters' byte addresses, if SINOPIA_CONFIG_COUNTERS is 1");
+    for counter in Counter::all() {
+        header.define(&format!("COUNTER_{}", counter.name()), counter.address(), "");
     }
 
     header.section("Constants");

@@ -199,6 +199,11 @@ impl Instance {
         target(BIT, Idle::Anything)
     }
 
+    /// Whether the unit has a port of this name.
+    pub fn has_port(&self, name: &str) -> bool {
+        self.unit.as_ref().is_some_and(|unit| unit.port_index(name).is_some())
+    }
+
     /// Also resets the unit from the clock after `flag` is high. Its reset is then a register.
     #[track_caller]
     pub fn reset_when(&self, flag: Value) {

@@ -28,6 +28,7 @@ pub mod setup;
 mod state;
 
 use isa::Config;
+use isa::counter::Unit as Counted;
 use isa::format::{Address, DashPhase};
 use isa::state::GeometryState;
 use isa::stream::{Primitive, ProjectedJob};
@@ -35,6 +36,7 @@ use isa::stream::{Primitive, ProjectedJob};
 use crate::builder::*;
 use crate::bus::pass_reader;
 use crate::registry::Build;
+use crate::tally::Tally;
 use crate::vertex::token::Token;
 use records::{Parcel, Placed, Verdict};
 use state::Bound;
@@ -55,12 +57,18 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (cull, setup, pack) = (&stages[0], &stages[1], &stages[2]);
         let drained = all(stages.iter().map(|stage| stage.output::<bool>("idle")));
         let mut clients = vec![(setup, &setup::CALCULATIONS[..])];
+        let mut tally = Tally::new(config);
+        tally.unit(Counted::Cull, cull, ["projected", "placed"]);
+        tally.unit(Counted::Setup, setup, ["placed", "primitives"]);
+        tally.unit(Counted::Pack, pack, ["carried", "varyings"]);
 
         let (projected, bound) = if let [_, _, _, project, clip] = &stages[..] {
             let (tokens, bound) = state::follow(stream_in::<Token>("tokens"), drained);
             clip.stream_in::<Token>("tokens", tokens);
             project.stream_in::<Parcel>("clipped", clip.stream_out::<Parcel>("clipped"));
             clients.extend([(project, &project::CALCULATIONS[..]), (clip, &clip::CALCULATIONS)]);
+            tally.unit(Counted::Clip, clip, ["tokens", "clipped"]);
+            tally.unit(Counted::Project, project, ["clipped", "projected"]);
             (project.stream_out::<Parcel>("projected"), bound)
         } else {
             read_projected(config, setup, drained)
@@ -79,6 +87,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         stream_out::<Primitive>("primitives", setup.stream_out::<Primitive>("primitives"));
         stream_out::<u64>("varyings", pack.stream_out::<u64>("varyings"));
         output::<bool>("idle", drained);
+        tally.export();
     })
 }
 

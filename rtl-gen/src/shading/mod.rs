@@ -26,7 +26,9 @@ pub use stream::{ShadingPrimitive, ShadingQuad};
 
 use crate::builder::*;
 use crate::bus;
+use crate::tally::Tally;
 use isa::Config;
+use isa::counter::{Event, Unit as Counted};
 use isa::stream::Shaded;
 use stream::{Fogged, Interpolated, Lookup, Planned, Slot, StateWord, Texel};
 
@@ -71,6 +73,15 @@ pub fn unit(config: &Config) -> Result<Unit> {
         fog.stream_in::<Interpolated>("fragments", fragments);
         combine.stream_in::<Fogged>("fragments", fog.stream_out::<Fogged>("fogged"));
         combine.stream_in::<Texel>("texels", texture.stream_out::<Texel>("texels"));
+
+        let mut tally = Tally::new(config);
+        tally.unit(Counted::ShadingState, &state, ["primitives", "planned"]);
+        tally.unit(Counted::Interpolate, &interpolate, ["quads", "lookups"]);
+        tally.unit(Counted::Texture, &texture, ["lookups", "texels"]);
+        tally.unit(Counted::Fog, &fog, ["fragments", "fogged"]);
+        tally.unit(Counted::Combine, &combine, ["fragments", "shaded"]);
+        tally.event(Event::FragmentShaded, shaded.fires());
+        tally.export();
         stream_out::<Shaded>("shaded", shaded);
     })
 }

@@ -10,7 +10,9 @@ use super::stream::{
 };
 use crate::builder::*;
 use crate::bus;
+use crate::tally::Tally;
 use isa::Config;
+use isa::counter::Event;
 use isa::format::{Address, BlockAddress};
 use isa::memory::{BLOCK_BYTES, Stored};
 use isa::shading::{MAX_STAGES, Mipmap, Role, Sampler, Shading, Stage};
@@ -55,14 +57,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
         };
 
         let (sender, planned) = channel(zero::<Planned>());
-        let flush = reg(BIT);
+        let (flush, is_missing) = (reg(BIT), fresh | !any(holds));
         let [looking, evicting, asking_head, reading_head, asking_rest, reading_rest, sending] =
             states();
         flush.set(looking.active() & primitives.valid & fresh);
         when(flush, || slots.forget());
         looking.during(|| {
             when(primitives.valid, || {
-                when(fresh | !any(holds), || evicting.enter())
+                when(is_missing, || evicting.enter())
                     .otherwise(|| slots.resume(first_set(&holds), || sending.enter()));
             });
         });
@@ -86,6 +88,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
             });
         });
 
+        let mut tally = Tally::new(config);
+        tally.event(Event::StateHit, primitives.fires() & !is_missing);
+        tally.event(Event::StateMiss, primitives.fires() & is_missing);
+        tally.export();
         output::<bool>("flush", flush);
         stream_out::<StateWord>("state", state);
         stream_out::<Planned>("planned", planned.mailbox());

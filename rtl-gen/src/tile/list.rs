@@ -1,29 +1,29 @@
 //! Reads each tile's list back from scratch memory, and the primitives that it names.
 //!
 //! Entries are read two chunks ahead and primitives eight ahead, across tiles, so that memory's
-//! latency is hidden. A primitive takes a clock for each of its words, and one more.
+//! latency is hidden. A primitive takes a clock for each of its words, and one more. Its varying
+//! words stay where they are until [`dispatch`](super::dispatch) knows that it is shaded.
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, ScratchWord, Setting,
-    TRIM_START, Trim, VARYINGS_START,
+    CHUNK_WORDS, Entry, FIGURE_START, Figure, REMAINDER_START, Remainder, ScratchWord, Setting,
+    Sketch, TRIM_START, Trim, VARYINGS_START,
 };
 use isa::state::Rectangle;
-use isa::stream::{Burst, MAX_BURST_WORDS, Primitive};
+use isa::stream::{Burst, Primitive};
 
 use super::flow::{
-    CHUNK_LOG2, Grid, block_start, read_words, scratch_burst, short_fifo, span, unstoppable,
+    CHUNK_LOG2, Grid, block_start, read_words, scratch_burst, short_fifo, span, turns, unstoppable,
 };
 use super::record::{Handling, Listed, Pass, Visit};
+use super::sketch::{self, AREA_CLOCKS, figure_words, is_thrifty};
 use crate::builder::*;
 use crate::bus::reader;
 
 /// How many primitives are asked for before the first of them is needed.
 const PRIMITIVES_AHEAD: usize = 8;
 /// Room for them, for the one that waits to join them, and for the one that has just left.
-const WORDS_AHEAD: usize = (PRIMITIVES_AHEAD + 2) * MAX_PRIMITIVE_WORDS as usize;
-/// How many varying words may wait for the early tests of their primitives.
-const VARYINGS_QUEUED: usize = 512;
+const WORDS_AHEAD: usize = (PRIMITIVES_AHEAD + 2) * VARYINGS_START as usize;
 
 /// An entry, and where in the lists it was.
 #[derive(Clone, Copy, Bundle)]
@@ -39,7 +39,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("list", || {
         let scratch = input::<Pass>("pass").scratch;
         let visits = stream_in::<Visit>("visits").filter(|it| it.has_list).mailbox();
-        let (announced, words) = fetch(entries(visits, scratch, config), scratch);
+        let is_visiting = visits.valid;
+        let runs = entries(visits, scratch, config);
+        let entries = if is_thrifty(config) { each_primitive(runs).mailbox() } else { runs };
+        let (announced, words) = fetch(entries, scratch);
+        output::<bool>("reading", is_visiting | announced.valid);
         unpack_primitives(announced, span(words, config), config);
     })
 }
@@ -84,6 +88,21 @@ fn entries(visits: Stream<Wires<Visit>>, scratch: Value, config: &Config) -> Str
     entries
 }
 
+/// An entry for each primitive of each run.
+#[named]
+fn each_primitive(runs: Stream<Found>) -> Stream<Found> {
+    turns(runs, |run| run.entry.more).pipeline(|(found, turn), pipe| {
+        let (found, turn) = (found, turn).register();
+        let length = figure_words(found.entry) + found.entry.varying_words;
+        let next = reg(ScratchWord::FORMAT).no_reset();
+        let figure = turn.index.eq(0).select(found.entry.figure, pipe.at(1, next));
+        next.set(figure.wrapping_add(length));
+        let mut found = Found { closes_tile: found.closes_tile & turn.last, ..found };
+        found.entry.figure = figure;
+        found
+    })
+}
+
 /// Asks for each entry's words. Returns the entries, each with whether its words start with a
 /// setting, and the words.
 #[named]
@@ -94,16 +113,10 @@ fn fetch(entries: Stream<Found>, scratch: Value) -> (Stream<(Found, Value)>, Str
         (found, !is_known | found.entry.setting.ne(latest)).register()
     });
     let [announced, asked] = entries.fork();
-    let bursts = asked.repeat(|_| lit(3)).pipeline(|((found, has_setting), turn), pipe| {
-        let Wires::<Entry> { setting, figure, has_trim, varying_words } = found.entry;
-        let fixed =
-            has_trim.select(lit(VARYINGS_START - FIGURE_START), lit(TRIM_START - FIGURE_START));
-        let length = (fixed + varying_words).wrap(varying_words.format());
-        let rest = (length - MAX_BURST_WORDS).max(0);
+    let bursts = turns(asked, |_| lit(1)).pipeline(|((found, has_setting), turn), pipe| {
         let parts = [
-            (setting, has_setting.select(lit(FIGURE_START), 0)),
-            (figure, length.min(MAX_BURST_WORDS)),
-            (figure.wrapping_add(MAX_BURST_WORDS), rest),
+            (found.entry.setting, has_setting.select(lit(FIGURE_START), 0)),
+            (found.entry.figure, figure_words(found.entry)),
         ];
         let (start, words) = turn.index.pick(&parts).register();
         pipe.keep(words.ne(0));
@@ -113,18 +126,16 @@ fn fetch(entries: Stream<Found>, scratch: Value) -> (Stream<(Found, Value)>, Str
     (announced.fifo(PRIMITIVES_AHEAD), words.block_fifo(WORDS_AHEAD))
 }
 
-/// Puts primitives together again, and sends their varying words on beside them.
+/// Puts primitives together again.
 #[named]
 fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, config: &Config) {
-    let (found, has_setting) = announced.payload;
+    let (_, has_setting) = announced.payload;
     let head = reg(vec![Value::zero(u64::FORMAT); VARYINGS_START as usize]).no_reset();
-    let (current, is_new) = reg(announced.payload).no_reset();
-    let index = reg(found.entry.varying_words.format());
+    let (mut current, is_new) = reg(announced.payload).no_reset();
+    let index = reg(up_to(VARYINGS_START as usize));
     let is_offered = reg(BIT);
-    let (varyings, queued) = channel(u64::FORMAT);
-    stream_out::<u64>("varyings", span(queued.block_fifo(VARYINGS_QUEUED), config));
 
-    let [waiting, unpacking, copying] = states();
+    let [waiting, unpacking, settling] = states();
     when(waiting.active() & announced.valid & !is_offered, || {
         (current, is_new).set(announced.payload);
         index.set(has_setting.select(0, lit(FIGURE_START)));
@@ -132,27 +143,24 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, co
         announced.accept();
         unpacking.enter();
     });
-    let finish = || waiting.enter();
+    current.entry.is_sketch = current.entry.is_sketch & is_thrifty(config);
     unpacking.during(|| {
         words.receive(|word| {
             for (at, slot) in head.iter().enumerate() {
                 when(index.eq(at), || slot.set(word));
             }
             index.increment();
-            let end = current.entry.has_trim.select(lit(VARYINGS_START - 1), lit(TRIM_START - 1));
-            when(index.eq(end), || {
-                is_offered.set(true);
-                index.set(current.entry.varying_words);
-                when(current.entry.varying_words.eq(0), finish).otherwise(|| copying.enter());
+            when(index.eq(figure_words(current.entry) + (FIGURE_START - 1)), || {
+                is_offered.set(!current.entry.is_sketch);
+                when(current.entry.is_sketch, || settling.enter()).otherwise(|| waiting.enter());
             });
         });
     });
-    when(copying.active() & words.valid, || {
-        varyings.send(words.payload, || {
-            words.accept();
-            index.decrement();
-            when(index.eq(1), finish);
-        });
+    // A sketch's corners end in its second word, so its area takes one clock more than it does.
+    const _: () = assert!(AREA_CLOCKS == (REMAINDER_START - FIGURE_START - 1) as usize);
+    settling.during(|| {
+        is_offered.set(true);
+        waiting.enter();
     });
 
     let listed = Stream::new(is_offered, assemble(&head, current, is_new, Grid::new(config)));
@@ -165,11 +173,14 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, co
 fn assemble(head: &[Value], found: Found, is_new: Value, grid: Grid) -> Wires<Listed> {
     let from = |start: u32| concat(head[start as usize..].to_vec());
     let Wires::<Setting> { treatment, state, varyings } = unpack::<Setting>(from(0));
-    let Wires::<Figure> { shape, smooth, bounds, corners, area, depth } =
-        unpack::<Figure>(from(FIGURE_START));
-    let Wires::<Trim> { radius, dashes } = unpack::<Trim>(from(TRIM_START));
     let tile = found.tile.map(|index| grid.start(index));
-    // The bounds are in the first word of the figure, so this is ready long before the last.
+    let sketch = unpack::<Sketch>(from(FIGURE_START));
+    let remainder = unpack::<Remainder>(from(REMAINDER_START));
+    let remainder = found.entry.is_sketch.select(sketch::complete(sketch, tile), remainder);
+    let Wires::<Figure> { shape, smooth, bounds, corners, area, depth } =
+        sketch::unite(sketch, remainder);
+    let Wires::<Trim> { radius, dashes } = unpack::<Trim>(from(TRIM_START));
+    // The bounds are not in the last word, so this is ready in time.
     let bounds = Wires::<Rectangle> {
         start: bounds.start.zip_with(tile, Value::max),
         end: bounds.end.zip_with(tile, |end, tile| end.min(tile + (1_u32 << grid.side_log2))),
@@ -188,6 +199,7 @@ fn assemble(head: &[Value], found: Found, is_new: Value, grid: Grid) -> Wires<Li
             radius,
             dashes,
         },
+        varyings_start: found.entry.figure.wrapping_add(figure_words(found.entry)).register(),
         varying_words: found.entry.varying_words,
         handling: Wires::<Handling> { treatment, is_new, closes_tile: found.closes_tile },
     }

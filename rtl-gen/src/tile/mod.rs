@@ -1,88 +1,114 @@
 //! The half of the GPU that works in tiles: everything after setup, apart from shading.
 //!
 //! ```text
-//! primitives -> bin -> scratch memory -> list -> rasterize -> fragment <-> tile <-> the target
-//!                                          |         |          |   ^
-//!                                          +-----> dispatch <---+   |
-//!                                                    +-> (shading) -+
+//! primitives -> bin -> scratch memory -> tile engines <-> the target
+//!                                          |     ^
+//!                                         (shading)
 //! ```
 //!
-//! A pass bins until it is ordered to render or scratch memory is full, and then renders each tile
-//! that was touched. Nothing drains between primitives or between tiles.
+//! A pass bins until it is ordered to render or scratch memory is full. Then each tile that was
+//! touched goes to an [`engine`] that is ready for one.
 
 pub mod bin;
 pub mod buffers;
 pub mod dispatch;
+pub mod engine;
 mod flow;
 pub mod fragment;
 pub mod list;
 pub mod rasterize;
 pub mod record;
+mod sketch;
 mod transfer;
 
 use isa::Config;
 use isa::bin::Order;
+use isa::counter::{Event, Unit as Counted};
 use isa::field::U;
 use isa::stream::{Primitive, Shaded};
 
 use crate::builder::*;
-use crate::bus::{pass_reader, pass_writer};
+use crate::bus::{pass_reader, pass_reader_as, pass_writer, pass_writer_as};
+use crate::memory::Load;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
-use flow::lend;
-use record::{Access, Fragment, Handling, Listed, ListedQuad, Pass, Survivors, Visit};
+use crate::tally::Tally;
+use record::{Pass, Visit};
 
-/// The clients that read memory.
-pub const READERS: [&str; 4] = ["bin_state", "list_entries", "list_primitives", "tile_load"];
+/// The clients that read memory, with one engine.
+pub const READERS: [&str; 5] = {
+    let [entries, primitives, varyings, load] = engine::READERS;
+    [bin::READER, entries, primitives, varyings, load]
+};
 /// The clients that write it.
-pub const WRITERS: [&str; 3] = ["bin_primitives", "bin_entries", "tile_store"];
+pub const WRITERS: [&str; 3] = [bin::WRITERS[0], bin::WRITERS[1], engine::WRITER];
 
-/// Joins the units.
+/// What the port `name` of an engine is called here. The first engine's keep their names.
+pub fn of_engine(name: &str, engine: usize) -> String {
+    if engine == 0 { name.into() } else { format!("{name}{engine}") }
+}
+
+/// Joins the units. No pass starts `rendering` while it is `held`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("tile_half", || {
-        let [bin, list, rasterize, fragment, dispatch, tile] =
-            [bin::unit, list::unit, rasterize::unit, fragment::unit, dispatch::unit, buffers::unit]
-                .map(|unit| instance(unit(config)));
-        for (unit, name) in [&bin, &list, &list, &tile].into_iter().zip(READERS) {
-            pass_reader(unit, name);
-        }
-        for (unit, name) in [&bin, &bin, &tile].into_iter().zip(WRITERS) {
-            pass_writer(unit, name);
-        }
-
+        let (bin, engine) = (instance(bin::unit(config)), engine::unit(config));
+        let engines: Vec<_> = (0..config.tile_engines).map(|_| instance(engine.clone())).collect();
+        pass_reader(&bin, bin::READER);
+        bin::WRITERS.iter().for_each(|name| pass_writer(&bin, name));
         bin.stream_in::<Order>("orders", stream_in::<Order>("orders"));
         bin.stream_in::<Primitive>("primitives", stream_in::<Primitive>("primitives"));
         bin.stream_in::<u64>("varyings", stream_in::<u64>("varyings"));
-        let visits = bin.stream_out::<Visit>("visits").fork::<2>();
-        for (unit, visits) in [&list, &tile].into_iter().zip(visits) {
-            unit.input::<Pass>("pass", bin.output::<Pass>("pass"));
-            unit.stream_in::<Visit>("visits", visits);
+        bin.input::<bool>("held", input::<bool>("held"));
+
+        let (rendering, load) = (bin.output::<bool>("rendering"), input::<Load>("load"));
+        let (visits, is_dealing) = deal(bin.stream_out::<Visit>("visits"), &engines);
+        let mut tally = Tally::new(config);
+        for ((at, engine), visits) in engines.iter().enumerate().zip(visits) {
+            engine.input::<Pass>("pass", bin.output::<Pass>("pass"));
+            engine.input::<bool>("rendering", rendering);
+            engine.input::<Load>("load", load);
+            engine.stream_in::<Visit>("visits", visits);
+            export(engine, at);
+            tally.include(engine);
         }
 
-        let [figures, handlings, listed] = list.stream_out::<Listed>("listed").fork().map(lend);
-        rasterize.stream_in::<Primitive>("primitives", figures.map(|it| it.primitive));
-        fragment.stream_in::<Handling>("handlings", handlings.map(|it| it.handling));
-        fragment.stream_in::<Fragment>("fragments", rasterize.stream_out::<Fragment>("fragments"));
-        fragment.stream_in::<Shaded>("shaded", stream_in::<Shaded>("shaded"));
-        fragment.stream_in::<bool>("banks", tile.stream_out::<bool>("banks"));
-        fragment.input::<[u32; 2]>("stored", tile.output::<[u32; 2]>("stored"));
-        tile.input::<[Access; 2]>("access", fragment.output::<[Access; 2]>("access"));
-        tile.input::<[bool; 2]>("finished", fragment.output::<[bool; 2]>("finished"));
-
-        let binning = bin.output::<bool>("binning");
-        dispatch.input::<bool>("binning", binning);
-        dispatch.stream_in::<Listed>("listed", listed);
-        dispatch.stream_in::<u64>("varyings", list.stream_out::<u64>("varyings"));
-        dispatch.stream_in::<ListedQuad>("quads", rasterize.stream_out::<ListedQuad>("quads"));
-        dispatch.stream_in::<Survivors>("survivors", fragment.stream_out::<Survivors>("survivors"));
-        let primitives = dispatch.stream_out::<ShadingPrimitive>("shading_primitives");
-        stream_out::<ShadingPrimitive>("shading_primitives", primitives);
-        stream_out::<u64>("shading_varyings", dispatch.stream_out::<u64>("shading_varyings"));
-        stream_out::<ShadingQuad>("quads", dispatch.stream_out::<ShadingQuad>("shading_quads"));
-
-        let rendered = all([&tile, &dispatch].map(|unit| unit.output::<bool>("idle")));
-        bin.input::<bool>("rendered", rendered);
+        let idle = engines.iter().map(|engine| engine.output::<bool>("idle"));
+        bin.input::<bool>("rendered", all(idle) & !is_dealing);
+        output::<bool>("rendering", rendering);
         output::<bool>("idle", bin.output::<bool>("idle"));
-        output::<U<3>>("fragments", fragment.output::<bool>("counted"));
+        output::<U<3>>("fragments", sum(engines.iter().map(|it| it.output::<bool>("counted"))));
+        tally.include(&bin);
+        tally.event(Event::RenderingClock, rendering);
+        tally.activity(Counted::Bin, bin.output::<[bool; 2]>("activity"));
+        tally.export();
     })
+}
+
+/// Gives each visit to an engine that is idle, or else to one that `wants` its next. The flag says
+/// that one is on its way.
+#[named]
+fn deal(visits: Stream<Wires<Visit>>, engines: &[Instance]) -> (Vec<Stream<Wires<Visit>>>, Value) {
+    if engines.len() == 1 {
+        return (vec![visits], lit(false));
+    }
+    // An engine counts a visit before the mailbox can take the next.
+    let [idle, wants] = ["idle", "wants"]
+        .map(|name| engines.iter().map(|it| it.output::<bool>(name)).collect::<Vec<_>>());
+    let chosen = any(idle.clone()).select(first_set(&idle), first_set(&wants));
+    let dealt = visits.gate(any(wants)).map(|visit| (chosen, visit)).mailbox();
+    let (is_dealing, routed) = (dealt.valid, dealt.route_among(engines.len(), |it| it.0));
+    (routed.into_iter().map(|visits| visits.map(|it| it.1)).collect(), is_dealing)
+}
+
+/// Makes an engine's ports to memory and to shading the unit's own.
+fn export(engine: &Instance, at: usize) {
+    fn pass_out<F: Field>(engine: &Instance, name: &str, at: usize) {
+        stream_out::<F>(&of_engine(name, at), engine.stream_out::<F>(name));
+    }
+    engine::READERS.iter().for_each(|name| pass_reader_as(engine, name, &of_engine(name, at)));
+    pass_writer_as(engine, engine::WRITER, &of_engine(engine::WRITER, at));
+    pass_out::<ShadingPrimitive>(engine, "shading_primitives", at);
+    pass_out::<u64>(engine, "shading_varyings", at);
+    pass_out::<ShadingQuad>(engine, "quads", at);
+    engine.stream_in::<Shaded>("shaded", stream_in::<Shaded>(&of_engine("shaded", at)));
 }

@@ -4,6 +4,7 @@ use isa::bin::{ScratchWord, Treatment};
 use isa::field::{Format, U};
 use isa::format::{BlockAddress, Depth, Extent};
 use isa::memory::{DepthStencil, PIXEL_BYTES};
+use isa::state::{Equation, Operations};
 use isa::stream::{Primitive, Quad};
 use isa::{formats, records};
 
@@ -45,6 +46,8 @@ records! {
         layers: [Layer; 2],
         /// Where scratch memory starts.
         scratch: BlockAddress,
+        /// Whether its first primitive is opaque.
+        starts_opaque: bool,
     }
 
     /// A tile to render.
@@ -57,6 +60,14 @@ records! {
         has_list: bool,
         /// The word after its last entry.
         tail: ScratchWord,
+    }
+
+    /// A tile on the chip, ready to be rendered.
+    pub struct Lease {
+        /// Where it is.
+        bank: bool,
+        /// Whether its colours were not loaded, so that only those that are painted are known.
+        is_bare: bool,
     }
 
     /// What the fragment unit must know of a primitive in a tile.
@@ -73,7 +84,9 @@ records! {
     pub struct Listed {
         /// The primitive, with its bounds cut to the tile.
         primitive: Primitive,
-        /// How many varying words its corners have in all.
+        /// Where its corners' varying words lie.
+        varyings_start: ScratchWord,
+        /// How many those are.
         varying_words: U<6>,
         /// What is done with it.
         handling: Handling,
@@ -128,6 +141,11 @@ records! {
         /// The new value.
         pixel: u32,
     }
+}
+
+/// Whether a fragment that passes its tests hides the stored colour wholly.
+pub(super) fn is_opaque(operations: Wires<Operations>) -> Value {
+    operations.blend.equation.is(Equation::Replace) & all(operations.mask.colour)
 }
 
 /// The [`Lanes`] of a [`DepthStencil`] pixel, from a flag for each member.

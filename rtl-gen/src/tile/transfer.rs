@@ -4,14 +4,21 @@
 //! and stored only if it was cleared or written. The bytes that are stored are those that are
 //! known, so clearing and drawing depth leaves the stencil values in memory without reading them.
 //! A load follows the store of its bank row by row.
+//!
+//! A frame that clears its depths but not its colours, and starts with an opaque primitive, most
+//! likely paints over every pixel. Its tiles start bare: no colour is loaded, and only those that
+//! are painted are stored. If one is missed after all, the tile is restored: its colours alone are
+//! stored, and then loaded.
 
 use isa::format::Extent;
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
 use isa::stream::{Burst, WriteWord};
 
+use super::engine::WRITER;
 use super::flow::{Grid, block_start, catch, read_words, turns, unstalled, write_bursts};
 use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
 use crate::builder::*;
+use crate::memory::Load;
 
 /// How many tiles are planned ahead of the one that is being loaded. Their lists are read too.
 const TILES_AHEAD: usize = 4;
@@ -35,6 +42,10 @@ pub struct Plan {
     /// Whether each layer is read from memory.
     loads: [Value; 2],
     pub bank: Value,
+    /// Whether its colours are needed, and yet not loaded.
+    pub is_bare: Value,
+    /// Whether this only restores a bare tile, which keeps its bank meanwhile.
+    pub restores: Value,
 }
 
 impl Plan {
@@ -48,11 +59,24 @@ impl Plan {
         let plans = visits.fifo(TILES_AHEAD).map(|(tile, has_backdrop, has_list, bank)| {
             let left = pass.size.zip_with(tile, |size, index| size.wrapping_sub(grid.start(index)));
             let size = left.map(|left| left.min(side));
-            let plan = Self { tile, size, has_backdrop, has_list, loads: [has_list; 2], bank };
-            let loads = [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
-            Self { loads, ..plan }
+            let (loads, is_bare, restores) = ([has_list; 2], lit(false), lit(false));
+            let plan = Self { tile, size, has_backdrop, has_list, loads, bank, is_bare, restores };
+            let [colour, depth] = [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
+            let paints_over = pass.starts_opaque & has_backdrop & !any(pass.layers[COLOUR].cleared);
+            let is_bare = colour & paints_over & (grid.banks > 1);
+            Self { loads: [colour & !is_bare, depth], is_bare, ..plan }
         });
         plans.mailbox()
+    }
+
+    /// The plan to store this one's tile for good, or else as it `restores` it.
+    pub fn stored(self, restores: Value) -> Self {
+        Self { restores, ..self }
+    }
+
+    /// The plan to load it as it is restored.
+    pub fn restoring(self) -> Self {
+        Self { loads: [true, false].map(lit), is_bare: lit(false), restores: lit(true), ..self }
     }
 
     /// The bytes of a layer that the backdrop gives.
@@ -81,6 +105,8 @@ pub struct Fill {
     pub writes: Value,
     pub place: Place,
     pub word: Value,
+    /// Whether the word holds the pixels' true values.
+    pub is_known: Value,
 }
 
 /// One row of one layer of a tile.
@@ -153,9 +179,10 @@ pub fn load(
     let rows = grid.banks << grid.side_log2;
     let free_rows = reg(up_to(rows)).reset_to(lit(rows));
     let is_depth = lines.payload.0.is_depth;
-    let lines = lines.gate(is_depth | free_rows.ne(0));
+    let takes_row = !is_depth & !lines.payload.0.plan.restores;
+    let lines = lines.gate(!takes_row | free_rows.ne(0));
     // A row's second line needs no room, so the count may be a clock late.
-    free_rows.count(row_is_free.register(), (lines.fires() & !is_depth).register());
+    free_rows.count(row_is_free.register(), (lines.fires() & takes_row).register());
 
     let is_read = |line: Line| line.is_moved & line.is_depth.pick(&line.plan.loads);
     let [asked, lines] = lines.fork();
@@ -170,10 +197,11 @@ pub fn load(
 
     let (((line, turn), word), pipe) = Pipeline::start(words);
     let fills = [COLOUR, DEPTH].map(|layer| {
-        let is_its_turn = line.is_depth.eq(layer) | !line.plan.loads[layer];
+        let is_its_turn = line.is_depth.eq(layer) | !line.plan.loads[layer] & !line.plan.restores;
         let backdrop = pass.layers[layer].backdrop.replicate(PIXELS_A_WORD as usize);
         let word = overlay(&line.plan.cleared(pass, layer), backdrop, word);
-        let fill = Fill { writes: line.is_moved & is_its_turn, place: line.place(turn), word };
+        let (writes, is_known) = (line.is_moved & is_its_turn, !line.plan.is_bare);
+        let fill = Fill { writes, place: line.place(turn), word, is_known };
         let fill = fill.register().now();
         Fill { writes: fill.writes & pipe.valid(1), ..fill }
     });
@@ -187,43 +215,58 @@ pub struct Storing {
     pub frees_row: Value,
     /// A pulse when a whole tile has.
     pub ends_tile: Value,
+    /// Likewise, the colours of a tile that is being restored.
+    pub ends_colours: Value,
     /// Whether every burst so far is in memory.
     pub is_written: Value,
 }
 
 /// Stores the tiles, each of which comes with a flag for each layer that fragments wrote. `fetch`
-/// gives both layers' words at a place, a clock later.
+/// gives both layers' words at a place, a clock later, and whether each of the two colours is known.
+///
+/// Memory takes reads and writes in turn, and a row is many times as long as a line of texels. So
+/// beside `rivals` one row is written at a time, and none while those are queueing up.
 #[named]
 pub fn store(
     tiles: Stream<(Plan, [Value; 2])>,
     pass: Wires<Pass>,
     grid: Grid,
-    fetch: impl FnOnce(Place) -> [Value; 2],
+    rivals: Wires<Load>,
+    fetch: impl FnOnce(Place) -> ([Value; 2], [Value; 2]),
 ) -> Storing {
     let tiles = tiles.map(|(plan, changed)| {
         let stores = [COLOUR, DEPTH].map(|at| changed[at] | any(plan.cleared(pass, at)));
-        (plan, stores)
+        (plan, [stores[COLOUR], stores[DEPTH] & !plan.restores])
     });
     let [asked, lines] = lines(tiles.mailbox(), pass, grid).fork();
     let bursts = asked.filter(|(line, _)| line.is_moved).map(|(_, burst)| burst);
+    let (is_open, is_written, is_waiting) = (reg(BIT), wire(BIT), bursts.valid);
+    let bursts = bursts.gate(is_open);
+    let may_write = !rivals.is_reading | is_written & !rivals.is_crowded;
+    is_open.set(bursts.valid.select(!bursts.ready, may_write));
 
     let has_room = reg(BIT);
     let ((line, turn), pipe) =
         Pipeline::start(each_word(lines.map(|(line, _)| line)).gate(has_room));
-    let words = pipe.at(1, fetch(line.place(turn).now()));
+    let (words, are_known) = pipe.at(1, fetch(line.place(turn).now()));
     let data = line.is_depth.pick(&words).register();
     let known = line.is_depth.pick(&[COLOUR, DEPTH].map(|layer| {
         let (cleared, loaded) = (line.plan.cleared(pass, layer), line.plan.missing(pass, layer));
         cleared.zip_with(loaded, |cleared, loaded| cleared | loaded)
     }));
     let is_half = turn.last & line.plan.size[0].bit(0);
-    let strobes = concat([known, known.map(|lane| lane & !is_half)].values());
+    let [even, odd] = are_known.register().map(|is_known| is_known | line.is_depth);
+    let strobes =
+        concat([even, odd & !is_half].map(|pixel| known.map(|lane| lane & pixel)).values());
     let leaves = |flag: Value| pipe.fires(1) & (flag & turn.last).register().now();
-    let (frees_row, ends_tile) = (leaves(line.is_depth), leaves(line.ends_tile));
+    let restores = line.plan.restores;
+    let frees_row = leaves(line.is_depth & !restores);
+    let [ends_tile, ends_colours] = [!restores, restores].map(|it| leaves(line.ends_tile & it));
     pipe.keep(pipe.at(data.age(), line.is_moved));
     let (is_fetched, word) = unstalled(pipe.finish(Wires::<WriteWord> { data, strobes }));
     let (words, words_fit) = catch(is_fetched, word, WORDS_QUEUED, Stream::fifo);
     has_room.set(words_fit);
     let words = words.register();
-    Storing { frees_row, ends_tile, is_written: write_bursts("tile_store", bursts, words) }
+    is_written.set(write_bursts(WRITER, bursts, words));
+    Storing { frees_row, ends_tile, ends_colours, is_written: is_written & !is_waiting }
 }

@@ -1,4 +1,4 @@
-//! Cuts runs of words into memory requests.
+//! Cuts runs of words into memory requests, or joins them.
 
 use crate::builder::*;
 use isa::memory::{BLOCK_BYTES, WORD_BYTES};
@@ -14,11 +14,11 @@ pub const BLOCK_WORDS: u32 = BLOCK_BYTES / WORD_BYTES;
 pub struct Run {
     /// The first one's address, divided by the size of a word.
     pub first: Value,
-    /// How many there are: at least one.
+    /// How many there are.
     pub words: Value,
 }
 
-/// A request for each block that a run touches, one a clock.
+/// A request for each block that a run touches, one a clock. No run may be empty.
 #[named]
 pub fn bursts(runs: Stream<Run>) -> Stream<Wires<Burst>> {
     let rest = reg(runs.payload).no_reset();
@@ -37,4 +37,32 @@ pub fn bursts(runs: Stream<Run>) -> Stream<Wires<Burst>> {
         cutting.set(!is_last);
     });
     bursts
+}
+
+/// Joins short runs that follow one another, in memory and from clock to clock, into requests of
+/// at least a block's words. Empty runs are dropped.
+#[named]
+pub fn coalesce(runs: Stream<Run>) -> Stream<Wires<Burst>> {
+    let runs = runs.pipeline(|run, _| {
+        let end = reg(run.first).no_reset();
+        end.set(run.first.wrapping_add(run.words));
+        (run, run.first.eq(end)).register()
+    });
+    let (run, follows) = runs.payload;
+    let (first, words) = (reg(run.first).no_reset(), reg(up_to(2 * BLOCK_WORDS as usize - 1)));
+    let extends = words.eq(0) | follows & words.lt(BLOCK_WORDS);
+    let (sender, bursts) = channel(zero::<Burst>());
+    let is_closed = reg(BIT);
+    when(runs.valid & extends & !is_closed, || {
+        when(words.eq(0), || first.set(run.first));
+        words.set(words.wrapping_add(run.words));
+        runs.accept();
+    })
+    .or_when(words.ne(0), || {
+        is_closed.set(true);
+        sender.send(Wires::<Burst> { address: first << WITHIN_WORD, words }, || {
+            (words, is_closed).set((lit(0), lit(false)));
+        });
+    });
+    bursts.mailbox()
 }

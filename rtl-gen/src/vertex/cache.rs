@@ -10,7 +10,9 @@ use super::assemble::Corner;
 use super::engine::{BATCH, Batch};
 use super::token::{Outline, Slot};
 use crate::builder::*;
+use crate::tally::Tally;
 use isa::config::Config;
+use isa::counter::Event;
 use isa::field::U;
 use isa::records;
 
@@ -93,12 +95,13 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let found = found.mailbox();
         let (corner, _, missed, slot, closes) = found.payload;
         let earlier = reg([latest; LATER_CORNERS as usize]).no_reset();
+        let batch = BATCH * config.vertex_engines as usize;
         let (missed_before, open, waited) =
-            (reg(up_to(3)), reg(up_to(BATCH)), reg(up_to(PATIENCE - 1)));
+            (reg(up_to(3)), reg(up_to(batch)), reg(up_to(PATIENCE - 1)));
         let (missed_so_far, count) =
             (missed_before.wrapping_add(missed), open.wrapping_add(missed));
         let last = closes & corner.last;
-        let ends_batch = missed & open.eq(BATCH - 1) | last | closes & waited.eq(PATIENCE - 1);
+        let ends_batch = missed & open.eq(batch - 1) | last | closes & waited.eq(PATIENCE - 1);
         when(found.fires(), || {
             for (index, earlier) in earlier.iter().enumerate() {
                 when(corner.index.eq(index), || earlier.set(slot));
@@ -107,6 +110,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
             open.set(ends_batch.select(0, count));
             waited.set(ends_batch.select(0, waited.wrapping_add(closes)));
         });
+        let mut tally = Tally::new(config);
+        tally.event(Event::VertexHit, found.fires() & !missed);
+        tally.event(Event::VertexMiss, found.fires() & missed);
+        tally.export();
 
         let corners = [0, 1, 2].map(|index: usize| match earlier.get(index) {
             Some(&earlier) => corner.index.gt(index).select(earlier, slot),

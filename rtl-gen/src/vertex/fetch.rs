@@ -1,9 +1,10 @@
 //! Reads each vertex's inputs from its arrays (GL 1.2.1, 2.8). One word a clock.
 //!
-//! Each element is one request, and what is needed to unpack it waits in a queue until its words
-//! come, so memory's latency is hidden.
+//! What is needed to unpack an element waits in a queue until its words come, so memory's latency is
+//! hidden. Elements that follow one another in memory share a request, and a word that two of them
+//! share is read once.
 
-use super::bursts::WITHIN_WORD;
+use super::bursts::{Run, WITHIN_WORD, coalesce};
 use super::cache::Missed;
 use super::load::{ArrayEntry, DRAWS_IN_FLIGHT, Table};
 use crate::builder::*;
@@ -13,7 +14,6 @@ use isa::config::Config;
 use isa::field::U;
 use isa::format::{Digits, Scaled, Vector};
 use isa::records;
-use isa::stream::Burst;
 use isa::vertex::{Array, Component, INPUTS, ORIGIN};
 
 /// The name of its memory client.
@@ -46,6 +46,9 @@ struct Element {
     lanes: Value,
     /// Whether it starts in the upper half of a word.
     is_odd: Value,
+    /// Whether the element before it ended in that word, so that it is not read again.
+    is_joined: Value,
+    /// How many words it lies in.
     words: Value,
 }
 
@@ -76,10 +79,10 @@ pub fn unit(_: &Config) -> Result<Unit> {
             .pipeline(|(vertex, next), pipe| {
                 let table = reg(next).no_reset();
                 when(vertex.first, || table.set(next));
-                pipe.at(1, (vertex.number, table.bank, table.count.wrap(up_to(INPUTS))))
+                pipe.at(1, (vertex, table.bank, table.count.wrap(up_to(INPUTS))))
             });
         let located = vertices.repeat(|(.., count)| count.max(1)).pipeline(|(vertex, turn), _| {
-            let (number, bank, count) = vertex;
+            let (Wires::<Missed> { number, first: starts_draw }, bank, count) = vertex;
             let array = arrays.peek(concat([turn.index.low(INPUTS.ilog2()), bank])).register();
             let first = array.address >> WITHIN_FLOAT;
             let step = number.low(first.width()) * (array.stride >> WITHIN_FLOAT);
@@ -92,21 +95,35 @@ pub fn unit(_: &Config) -> Result<Unit> {
             let halves = is_bytes.select(1, lanes);
             let words = is_fed.select((halves + is_odd + 1) >> 1, 0).wrap(up_to(3));
             let input = is_fed.select(array.input, 0);
-            let address = start >> (WITHIN_WORD - WITHIN_FLOAT) << WITHIN_WORD;
-            (address, Element { input, last: turn.last, is_bytes, lanes, is_odd, words })
+
+            // Where the element before it ends. Memory may have changed since an earlier draw.
+            let end = reg(start).no_reset();
+            end.set(start.wrapping_add(halves));
+            let is_joined = is_odd & start.eq(end) & !(starts_draw & turn.index.eq(0)) & is_fed;
+            let last = turn.last;
+            let element = Element { input, last, is_bytes, lanes, is_odd, is_joined, words };
+            (start >> (WITHIN_WORD - WITHIN_FLOAT), element)
         });
 
-        let [requests, elements] = located.fifo(2).fork();
-        let bursts = requests.map(|(address, it)| Wires::<Burst> { address, words: it.words });
-        let words = reader(READER, bursts.filter(|burst| burst.words.ne(0)));
+        let [runs, elements] = located.fifo(2).fork();
+        let runs = runs.map(|(first, Element { is_joined, words, .. })| Run {
+            first: first.wrapping_add(is_joined),
+            words: words.wrapping_sub(is_joined),
+        });
+        let words = reader(READER, coalesce(runs));
         let elements = elements.map(|(_, it)| it).fifo(IN_FLIGHT).register();
         let pieces = elements.repeat(|it| it.words.max(1));
-        let attributes = pieces.join_if(words, |(it, _)| it.words.ne(0)).pipeline(|item, pipe| {
-            let ((element, turn), word) = item;
+        let is_kept = |(it, turn): (Element, Turn)| it.is_joined & turn.index.eq(0);
+        let pieces = pieces.join_if(words, |piece| piece.0.words.ne(0) & !is_kept(piece));
+        let attributes = pieces.pipeline(|(piece @ (element, turn), word), pipe| {
+            let [low, high] = [0, 1].map(|half| word.data.chunks(Scaled::BITS)[half]);
+            let kept = reg(high).no_reset();
+            kept.set(high);
+            let halves = [low, is_kept(piece).select(kept, high)];
             let floats = reg(zero::<Vector>()).no_reset();
             for (lane, float) in floats.iter().enumerate() {
                 let half = element.is_odd + lane;
-                let data = half.bit(0).pick(&word.data.chunks(Scaled::BITS));
+                let data = half.bit(0).pick(&halves);
                 when(turn.index.eq(half >> 1), || float.set(data));
             }
             pipe.keep(turn.last.register());

@@ -6,13 +6,14 @@
 //! ```
 //!
 //! Primitives are assembled first, by vertex number, so that only the vertices that the cache
-//! lacks are fetched and transformed. The engine sets the rate: a clock for each instruction.
+//! lacks are fetched and transformed. An engine takes a clock for each instruction of a vertex.
 
 pub mod assemble;
 mod bursts;
 pub mod cache;
 mod emit;
 pub mod engine;
+pub mod engines;
 pub mod fetch;
 pub mod index;
 pub mod load;
@@ -20,6 +21,7 @@ pub mod token;
 
 use crate::builder::*;
 use crate::bus::pass_reader;
+use crate::tally::Tally;
 use assemble::Corner;
 use cache::{Missed, Slotted};
 use engine::{Batch, RING};
@@ -27,6 +29,7 @@ use fetch::Attribute;
 use index::Numbered;
 use isa::command::Draw;
 use isa::config::Config;
+use isa::counter::Unit as Counted;
 use isa::stream::Job;
 use load::{ArrayEntry, ConstantEntry, DRAWS_IN_FLIGHT, InstructionEntry, Loaded, Program, Table};
 use token::{Token, Written};
@@ -45,7 +48,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let assemble = instance(assemble::unit(config));
         let cache = instance(cache::unit(config));
         let fetch = instance(fetch::unit(config));
-        let engine = instance(engine::unit(config));
+        let engine = instance(engines::unit(config));
         for (client, name) in [&load, &index, &fetch].into_iter().zip(READERS) {
             pass_reader(client, name);
         }
@@ -69,10 +72,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let ends_triangle = corners.payload.index.eq(Value::choice(token::Figure::Triangle));
         output::<bool>("triangle", (corners.fires() & ends_triangle).register());
         cache.stream_in::<Corner>("corners", corners);
+        let ring = RING * config.vertex_engines as usize;
 
         // A vertex is fetched only once the engine has room for it, so memory is never held up.
-        let resident = reg(up_to(RING));
-        let misses = cache.stream_out::<Missed>("misses").mailbox().gate(resident.lt(RING));
+        let resident = reg(up_to(ring));
+        let misses = cache.stream_out::<Missed>("misses").mailbox().gate(resident.lt(ring));
         resident.count(misses.fires(), engine.output::<bool>("consumed").register());
         fetch.stream_in::<Missed>("vertices", misses.mailbox());
         engine.stream_in::<Attribute>("attributes", fetch.stream_out::<Attribute>("attributes"));
@@ -84,5 +88,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
         stream_out::<Token>("tokens", tokens);
         let parts_idle = load.output::<bool>("idle") & index.output::<bool>("idle");
         output::<bool>("idle", parts_idle & !emitting);
+
+        let mut tally = Tally::new(config);
+        tally.unit(Counted::VertexLoad, &load, ["jobs", "draws"]);
+        tally.unit_with(Counted::VertexIndex, &index, !index.output::<bool>("idle"), "vertices");
+        tally.unit(Counted::Assemble, &assemble, ["vertices", "corners"]);
+        tally.unit(Counted::VertexCache, &cache, ["corners", "misses"]);
+        tally.unit(Counted::VertexFetch, &fetch, ["vertices", "attributes"]);
+        tally.unit_with(Counted::VertexEngine, &engine, resident.ne(0), "outputs");
+        tally.export();
     })
 }

@@ -1,6 +1,7 @@
 //! The texture cache. It gives a footprint in each fragment's clocks, and fills lines meanwhile.
 //!
-//! Lines are handed out in a ring, so any block can have any line. The [tags](super::tags) are
+//! A line is half a block: four texels by two. Lines are handed out in a ring, so any half can have
+//! any line. The [tags](super::tags) are
 //! checked hundreds of clocks ahead of the data, and memory is asked at once, as far as the oldest
 //! lines, which no longer hit, can take the answers. No footprint that waits names those, so words
 //! go straight into their lines, and a hit never waits for a later miss.
@@ -10,7 +11,9 @@ use crate::builder::*;
 use crate::bus;
 use crate::shading::each::each_set;
 use crate::shading::turns::Turns;
+use crate::tally::Tally;
 use isa::Config;
+use isa::counter::Event;
 use isa::format::Rgba;
 use isa::memory::{BLOCK_BYTES, WORD_BYTES};
 use isa::stream::{Burst, ReadWord};
@@ -20,11 +23,13 @@ use std::array::from_fn;
 const WAITING_TURNS: usize = 256;
 /// Counts lines, wrapping. The counts are never half its range apart.
 const LINE_COUNT: Format = up_to(2 * AHEAD);
-const BLOCK_WORDS: u32 = BLOCK_BYTES / WORD_BYTES;
+const LINE_BYTES: u32 = BLOCK_BYTES / 2;
+const LINE_WORDS: u32 = LINE_BYTES / WORD_BYTES;
 
 /// Two by two texels. Everything in it is ordered even, then odd.
 pub struct Footprint {
-    /// The blocks that hold them, by row and then column of blocks: all four, or this turn's.
+    /// The halves of blocks that hold them, lower and then upper, each of the even and then the odd
+    /// column of blocks: all four, or this turn's.
     pub blocks: Vec<Block>,
     pub columns: [Half; 2],
     pub rows: [Half; 2],
@@ -34,9 +39,9 @@ pub struct Footprint {
 #[derive(Clone, Copy, Bundle)]
 pub struct Half {
     pub is_read: Value,
-    /// Whether it lies in the odd block.
+    /// Whether it lies in the odd column of blocks, or in an upper half.
     pub block: Value,
-    /// Which pair of columns or rows of that block it lies in.
+    /// Which pair of a block's columns it lies in, if it is a column.
     pub pair: Value,
 }
 
@@ -58,7 +63,7 @@ pub fn fetch<T: Bundle, U: Bundle>(
     locate: impl FnOnce(T, Turns) -> (Footprint, U),
 ) -> ([[Fetched; 2]; 2], U, Turns) {
     let clocks = config.fragment_clocks as usize;
-    let line_bits = ((config.texture_cache_kib << 10) / BLOCK_BYTES).ilog2();
+    let line_bits = ((config.texture_cache_kib << 10) / LINE_BYTES).ilog2();
     let open = reg(BIT);
     let (item, turns) = Turns::start(items, clocks, open);
     let (Footprint { blocks, columns, rows }, rest) = locate(item, turns);
@@ -69,13 +74,13 @@ pub fn fetch<T: Bundle, U: Bundle>(
     let places = rows.map(|row| {
         columns.map(|column| {
             let line = concat([column.block, row.block]).pick(&lines);
-            (concat([column.pair, row.pair, line]), column.is_read & row.is_read)
+            (concat([column.pair, line]), column.is_read & row.is_read)
         })
     });
     let needed = found.handed_out.low(LINE_COUNT.bits);
     let room = WAITING_TURNS / clocks;
     let waiting = turns.tap(turns.is_last(), (places, needed, rest)).block_fifo(2 * room);
-    let addresses: Vec<Value> = blocks.iter().map(|block| block.address).collect();
+    let addresses: Vec<Value> = blocks.iter().map(|it| concat([it.is_upper, it.address])).collect();
     let missing = turns.tap(found.misses.ne(0), (addresses, found.misses));
     turns.run_out();
     let under_way = reg(up_to(room));
@@ -88,6 +93,10 @@ pub fn fetch<T: Bundle, U: Bundle>(
     when(completes, || filled.increment());
     let (_, needed, _) = waiting.payload;
     when(waiting.fires(), || met.set(needed));
+    let mut tally = Tally::new(config);
+    tally.event(Event::TexelHit, waiting.fires() & needed.eq(met));
+    tally.event(Event::TexelMiss, waiting.fires() & needed.ne(met));
+    tally.export();
     let has_lines = !filled.wrapping_sub(needed).top(1);
     let ((places, _, rest), turns) = Turns::start(waiting.gate(has_lines), clocks, may_read);
     let fetched = from_fn(|row| {
@@ -99,7 +108,7 @@ pub fn fetch<T: Bundle, U: Bundle>(
     (fetched, rest, turns)
 }
 
-/// Reads each block that has its bit, in order, but no more than [`AHEAD`] past those `met`.
+/// Reads each line that has its bit, in order, but no more than [`AHEAD`] past those `met`.
 #[named]
 fn ask(missing: Stream<(Vec<Value>, Value)>, asked: Value, met: Value) -> Stream<Wires<ReadWord>> {
     let missing = each_set(missing.block_fifo(2 * WAITING_TURNS), |(_, misses)| misses);
@@ -108,10 +117,9 @@ fn ask(missing: Stream<(Vec<Value>, Value)>, asked: Value, met: Value) -> Stream
     may_ask.set(asked.wrapping_sub(met).ne(AHEAD));
     let requests = missing.map(|((addresses, _), miss)| miss.index.pick(&addresses)).gate(may_ask);
     when(requests.fires(), || asked.increment());
-    let bursts = requests.mailbox().map(|block| Wires::<Burst> {
-        address: block << BLOCK_BYTES.ilog2(),
-        words: lit(BLOCK_WORDS),
-    });
+    let bursts = requests
+        .mailbox()
+        .map(|line| Wires::<Burst> { address: line * LINE_BYTES, words: lit(LINE_WORDS) });
     bus::reader(super::READER, bursts)
 }
 
@@ -119,7 +127,7 @@ fn ask(missing: Stream<(Vec<Value>, Value)>, asked: Value, met: Value) -> Stream
 /// The flag pulses when a line is complete.
 #[named]
 fn fill(line_bits: u32, words: Stream<Wires<ReadWord>>) -> ([[Memory<Wires<Rgba>>; 2]; 2], Value) {
-    let filling = reg(uint(line_bits + BLOCK_WORDS.ilog2()));
+    let filling = reg(uint(line_bits + LINE_WORDS.ilog2()));
     // A word is a pair of columns, and a row of a block is two words.
     let (pair, odd_row, rest) = (filling.bit(0), filling.bit(1), filling.bits(2..));
     let address = concat([pair, rest]);

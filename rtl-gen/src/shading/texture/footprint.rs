@@ -88,6 +88,7 @@ pub fn locate(
     Layer { sample, second_slice, second_level, last }: Layer,
     samplers: &Blocks<Sampler>,
     levels: &Levels,
+    set_bits: u32,
     turns: Turns,
 ) -> (Footprint, Blend) {
     let level = sample.filter.level.wrapping_add(second_level).register();
@@ -117,7 +118,7 @@ pub fn locate(
         link(second_level, sample.filter.next_level, last),
     ];
     let blend = Blend { sampler: sample.sampler, odd: [s.share, t.share], chain };
-    (level.footprint([s.sides, t.sides], r.sides[0], turns), blend)
+    (level.footprint([s.sides, t.sides], r.sides[0], set_bits, turns), blend)
 }
 
 #[named]

@@ -1,10 +1,10 @@
 //! Finds the blocks of memory that hold a footprint, as [`isa::memory::LevelLayout`] lays them out.
 //!
-//! Neighbouring blocks along an axis also have an even and an odd index, so the up to four blocks
-//! of a footprint fall in different banks of the cache's tags and never evict one another.
+//! Neighbouring blocks in a row also have an even and an odd index, and neighbouring halves of blocks
+//! in a column are a lower and an upper one. So the up to four halves of a footprint fall in different banks of the cache's tags and never evict one another.
 
 use super::cache::{Footprint, Half};
-use super::tags::{Block, set_bits};
+use super::tags::Block;
 use crate::builder::*;
 use crate::shading::blocks::{Blocks, StateWords};
 use crate::shading::stream::{Part, SLOTS, WordIndex};
@@ -85,44 +85,60 @@ impl Level {
         &self,
         [columns, rows]: [[Side; 2]; 2],
         slice: Side,
+        set_bits: u32,
         turns: Turns,
     ) -> Footprint {
         let columns = columns.map(|it| Side { is_read: it.is_read & slice.is_read, ..it });
-        let set_bits = set_bits(turns.count);
         let reversed = concat(slice.index.low(set_bits).flags().into_iter().rev());
-        let salt =
-            self.base.chunks(set_bits).into_iter().fold(reversed, |salt, chunk| salt ^ chunk);
+        let salt = scramble(self.base, set_bits) ^ reversed;
         let offset = |index: Value, places| index.fit(BlockAddress::FORMAT).wrapping_shl(places);
         let slice_offset = offset(slice.index, self.strides_log2[1]).register();
 
         let parities = [0, 1, 2, 3].map(|block| [block % 2 == 1, block / 2 == 1].map(lit));
-        let blocks = turns.deal(parities).into_iter().map(|[odd_column, odd_row]| {
-            let (column, row) = (block_of(columns, odd_column), block_of(rows, odd_row));
-            let row_offset = (slice_offset | offset(row.index, self.strides_log2[0])).register();
+        let blocks = turns.deal(parities).into_iter().map(|[odd_column, is_upper]| {
+            let column = part_of(columns, TEXEL_BLOCK_LOG2, odd_column);
+            let half = part_of(rows, TEXEL_BLOCK_LOG2 - 1, is_upper);
+            let row_offset =
+                (slice_offset | offset(half.index >> 1, self.strides_log2[0])).register();
             // Sets tile the level, and each level and slice has them in another order.
-            let [x, y] = [(column, set_bits.div_ceil(2)), (row, set_bits / 2)]
+            let [x, y] = [(column, set_bits / 2), (half, set_bits.div_ceil(2))]
                 .map(|(side, bits)| (side.index >> 1).low(bits));
             Block {
                 address: self.base.wrapping_add(row_offset | column.index).register(),
+                is_upper,
                 set: concat([x, y]) ^ salt,
-                is_read: row.is_read & column.is_read,
+                is_read: half.is_read & column.is_read,
             }
         });
-        let halves = |sides: [Side; 2]| {
+        let halves = |sides: [Side; 2], part_log2: u32| {
             sides.map(|Side { index, is_read }| Half {
                 is_read,
-                block: index.bit(TEXEL_BLOCK_LOG2),
-                pair: index.bits(1..TEXEL_BLOCK_LOG2),
+                block: index.bit(part_log2),
+                pair: index.bit(1),
             })
         };
-        Footprint { blocks: blocks.collect(), columns: halves(columns), rows: halves(rows) }
+        let (columns, rows) =
+            (halves(columns, TEXEL_BLOCK_LOG2), halves(rows, TEXEL_BLOCK_LOG2 - 1));
+        Footprint { blocks: blocks.collect(), columns, rows }
     }
 }
 
-/// The even or the odd block that two texels lie in, along their axis.
-fn block_of(texels: [Side; 2], is_odd: Value) -> Side {
+/// A hash of a level's address, to which every bit adds a pattern of its own. Folding the address
+/// is not enough: two levels of a texture lie a power of two apart, and would evict each other.
+fn scramble(base: Value, bits: u32) -> Value {
+    const GOLDEN: u32 = 0x9e37_79b1;
+    let pattern = |bit: u32| (bit + 1).pow(2).wrapping_mul(GOLDEN) >> (u32::BITS - bits);
+    concat((0..bits).map(|place| {
+        let inputs = (0..base.width()).filter(|&bit| pattern(bit) >> place & 1 == 1);
+        let inputs: Vec<_> = inputs.map(|bit| base.bit(bit)).collect();
+        reduce(&inputs, &mut |a, b| a ^ b).unwrap_or(lit(false))
+    }))
+}
+
+/// The even or the odd part that two texels lie in, where their axis has parts of this size.
+fn part_of(texels: [Side; 2], size_log2: u32, is_odd: Value) -> Side {
     let [first, second] = texels.map(|texel| {
-        let index = texel.index >> TEXEL_BLOCK_LOG2;
+        let index = texel.index >> size_log2;
         Side { index, is_read: texel.is_read & index.bit(0).eq(is_odd) }
     });
     first.is_read.select(first, second).register()

@@ -35,7 +35,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let has_room = reg(BIT);
         let (texels, blend, turns) =
             cache::fetch(config, layers, [flush, has_room], |layer, turns| {
-                footprint::locate(layer, &samplers, &levels, turns)
+                footprint::locate(layer, &samplers, &levels, tags::set_bits(config), turns)
             });
         let texel = filter::filter(texels, blend, &samplers, turns);
         let ends_sample = all(blend.chain.map(|link| link.last));

@@ -1,4 +1,5 @@
-//! The texture cache's tags, which give each block its line. The lanes are a footprint's blocks.
+//! The texture cache's tags, which give each half of a block its line. The lanes are the up to four
+//! halves of a footprint, and a lane has only lower or only upper ones.
 //!
 //! Each line that is handed out has a serial number. A tag only remembers which serial a block got;
 //! it is a hit if that line is not among the oldest of the ring, which are being filled anew.
@@ -11,11 +12,11 @@ use isa::memory::BLOCK_BYTES;
 /// The blocks of a footprint. Each has a bank of tags, and banks that take turns share a memory.
 pub const BANKS: usize = 4;
 /// The most lines that are asked for and have not yet met their first footprint.
-pub const AHEAD: usize = 24;
-/// The width of a tag's address in its memory.
-const TAG_BITS: u32 = 9;
+pub const AHEAD: usize = 48;
+/// The fewest bits of a tag's address in its memory: those of one block RAM.
+const LEAST_TAG_BITS: u32 = 9;
 /// A serial counts this many bits of laps round the ring. Before they run out the tags are wiped.
-const LAP_BITS: u32 = 6;
+const LAP_BITS: u32 = 5;
 /// The stages from reading a tag to writing it.
 const UNSEEN: usize = 4;
 /// The clocks by which the oldest serial that hits lags behind the lines that are handed out.
@@ -26,6 +27,8 @@ const LAG: usize = 3;
 pub struct Block {
     /// Its [`BlockAddress`](isa::format::BlockAddress), which may be two stages later than the set.
     pub address: Value,
+    /// Which half of it is meant.
+    pub is_upper: Value,
     /// Where its tag is in its bank.
     pub set: Value,
     pub is_read: Value,
@@ -49,9 +52,14 @@ pub struct Found {
     pub is_serving: Value,
 }
 
-/// The width of a [`Block`]'s set, where a footprint takes this many turns.
-pub const fn set_bits(turns: usize) -> u32 {
-    TAG_BITS - turns.ilog2()
+/// The width of a tag's address in its memory. Four memories have twice as many tags as lines.
+fn tag_bits(config: &Config) -> u32 {
+    ((config.texture_cache_kib << 10) / BLOCK_BYTES).ilog2().max(LEAST_TAG_BITS)
+}
+
+/// The width of a [`Block`]'s set.
+pub fn set_bits(config: &Config) -> u32 {
+    tag_bits(config) - config.fragment_clocks.ilog2()
 }
 
 /// Looks blocks up in a pipeline that never stalls, where they start only while it is `open`.
@@ -69,14 +77,14 @@ pub fn look_up(
     let [next, oldest] = [reg(serial), reg(serial)];
     let like = Tag { name: name(config, blocks[0].address), serial: next };
     let tags: Vec<Memory<Tag>> =
-        blocks.iter().map(|_| block_ram(1 << TAG_BITS, like, Collision::Garbage)).collect();
+        blocks.iter().map(|_| block_ram(1 << tag_bits(config), like, Collision::Garbage)).collect();
     let written = blocks[0].set.age() + UNSEEN;
     // A value as it is for the turn that is some stages ahead.
     let ahead = |stages: usize, value: Value| value.delay(stages).now();
 
     let (mut taken, mut found) = (Vec::<Value>::new(), Vec::<Value>::new());
-    for (&Block { address, set, is_read }, tags) in blocks.iter().zip(&tags) {
-        let set = concat([set, turns.index]).low(TAG_BITS);
+    for (&Block { address, set, is_read, .. }, tags) in blocks.iter().zip(&tags) {
+        let set = concat([set, turns.index]).low(tag_bits(config));
         let stored = tags.read(set).register();
         let name = pipe.at(stored.age(), name(config, address));
         let decision = wire(BIT);
@@ -111,7 +119,7 @@ pub fn look_up(
     when(flush, || oldest.set(next)).or_when(retired.gt(oldest), || oldest.set(retired));
     // The last lap is long enough for all the blocks that are under way when it starts.
     let worn = (!next.top(LAP_BITS)).eq(0);
-    let wiped = reg(uint(TAG_BITS));
+    let wiped = reg(uint(tag_bits(config)));
     let [wiping, serving] = states();
     serving.during(|| {
         when(worn & !open & !pipe.busy(), || wiping.enter());

@@ -1,10 +1,13 @@
 //! Appends to the tiles' lists, and hands them over to be rendered.
 //!
 //! A table on the chip knows where each list ends. Its rows for the tiles that were touched form a
-//! chain, so that no other is looked at. After a reset it takes a clock a row to empty it.
+//! chain, so that no other is looked at. After a reset it takes a clock a row to empty it. With
+//! `overlap` it has two halves, of which one is visited while the other is appended to.
 
+use isa::Config;
 use isa::bin::{CHUNK_WORDS, Entry};
 
+use super::WRITERS;
 use super::pass::Bindings;
 use super::tiles::Touch;
 use crate::builder::*;
@@ -34,45 +37,66 @@ pub struct Lists {
     /// Whether every entry so far is in memory.
     pub is_written: Value,
     /// Whether no tile is left to visit.
-    pub is_empty: Value,
+    pub is_visited: Value,
 }
 
-/// Takes `touches`, or while `rendering` visits the tiles and forgets them.
+/// Takes `touches`. When the pass is handed over, visits its tiles and forgets them.
 #[named]
-pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Value) -> Lists {
+pub fn lists(
+    touches: Stream<Touch>,
+    bound: &Bindings,
+    hands_over: Value,
+    config: &Config,
+) -> Lists {
+    let grid = Grid::new(config);
     let touch = touches.payload;
     let touched_number = grid.number(touch.tile);
     let latest = reg(touched_number.format());
     let touched = reg(uint(latest.width() + 1));
+    // The same two of the pass that was handed over, and the half that it has.
+    let (unvisited, next) = reg((touched, latest));
+    let lent_half = reg(BIT);
     let lowest = reg(bound.chunks.format()).no_reset();
     when(bound.is_blank, || lowest.set(bound.chunks));
     let [emptying, waiting, reading, appending, visiting] = states();
 
     let tail = Value::zero(uint(lowest.width() + CHUNK_LOG2));
     let blank = Row { is_touched: lit(false), has_backdrop: lit(false), tail, earlier: latest };
-    let tails = block_ram(1 << latest.width(), blank, Collision::Garbage);
-    let number = (rendering | emptying.active()).select(latest, touched_number);
+    let is_visit = reg(BIT);
+    let tails = block_ram(1 << (latest.width() + config.overlap), blank, Collision::Garbage);
+    let address =
+        |number: Value, is_upper: Value| concat([number, is_upper]).wrap(tails.address_format());
+    let (visits, visited) = channel(zero::<Visit>());
+    // A visit is looked up only when there is room for it, so that it never keeps a touch waiting.
+    let may_visit = unvisited.ne(0) & visits.ready;
+    let is_lent = waiting.active().select(may_visit, is_visit | emptying.active());
+    let number = is_lent.select(address(next, lent_half), address(touched_number, !lent_half));
     let found = tails.read(number);
     let unseen = Row { tail: grid.first_chunk(touch.tile), ..blank };
     let row = reg(blank).no_reset();
     let (writes, words) = channel((tail, Value::zero(u64::FORMAT)));
-    let (visits, visited) = channel(zero::<Visit>());
 
     emptying.during(|| {
         tails.write(number, Row { is_touched: lit(false), ..row });
-        latest.increment();
-        when(all(latest.flags()), || waiting.enter());
+        next.increment();
+        when(all(next.flags()), || {
+            lent_half.set(!lent_half);
+            when(lent_half | (config.overlap == 0), || waiting.enter());
+        });
     });
-    when(waiting.active() & (touches.valid | rendering & touched.ne(0)), || reading.enter());
+    waiting.during(|| {
+        is_visit.set(may_visit);
+        when(touches.valid | may_visit, || reading.enter());
+    });
     reading.during(|| {
         row.set(found.is_touched.select(found, unseen));
-        when(rendering, || visiting.enter()).otherwise(|| appending.enter());
+        when(is_visit, || visiting.enter()).otherwise(|| appending.enter());
     });
     appending.during(|| {
         let update = |new: Row| {
             tails.write(number, Row { is_touched: lit(true), ..new });
             when(!row.is_touched, || {
-                latest.set(number);
+                latest.set(touched_number);
                 touched.increment();
             });
             waiting.enter();
@@ -100,15 +124,16 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
     visiting.during(|| {
         let Row { has_backdrop, tail, .. } = row;
         let has_list = tail.low(CHUNK_LOG2).ne(0);
-        visits.send(
-            Wires::<Visit> { tile: grid.tile(latest), has_backdrop, has_list, tail },
-            || {
-                tails.write(number, Row { is_touched: lit(false), ..row });
-                latest.set(row.earlier);
-                touched.decrement();
-                waiting.enter();
-            },
-        );
+        visits.send(Wires::<Visit> { tile: grid.tile(next), has_backdrop, has_list, tail }, || {
+            tails.write(number, Row { is_touched: lit(false), ..row });
+            next.set(row.earlier);
+            unvisited.decrement();
+            waiting.enter();
+        });
+    });
+    when(hands_over, || {
+        (unvisited, next, lent_half).set((touched, latest, !lent_half));
+        touched.set(0);
     });
 
     let [places, words] = words.fork();
@@ -118,8 +143,8 @@ pub fn lists(touches: Stream<Touch>, bound: &Bindings, grid: Grid, rendering: Va
     let visits = visited.mailbox();
     Lists {
         lowest_chunk: lowest << CHUNK_LOG2,
-        is_written: write_bursts("bin_entries", bursts, words),
-        is_empty: touched.eq(0) & !visits.valid,
+        is_written: write_bursts(WRITERS[1], bursts, words) & !emptying.active(),
+        is_visited: unvisited.eq(0) & !visits.valid,
         visits,
     }
 }

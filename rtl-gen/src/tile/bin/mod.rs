@@ -1,32 +1,44 @@
 //! Sorts primitives and clears into a list for each tile, in scratch memory.
 //!
 //! A primitive is written once, in a clock for each of its words and two more, while the tiles that
-//! it may touch are found and given its entry, at one in four clocks. A clear is binned as a box,
+//! it may touch are found and given its entry, at one in four clocks. The [`sieve`] drops the
+//! smallest that have no fragment, and [`runs`] of them share an entry. A clear is binned as a box,
 //! except that those which open a pass become the backdrop of the tiles that they cover. When
 //! scratch memory might not hold another primitive, the pass is rendered first.
 
+mod handover;
 mod lists;
 mod pass;
+mod runs;
 mod setting;
+mod sieve;
 mod tiles;
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order, OrderKind, ScratchWord,
-    Setting, TRIM_START, Trim, VARYINGS_START, max_tiles,
+    CHUNK_WORDS, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order, OrderKind, Remainder,
+    ScratchWord, Setting, Sketch, Trim, VARYINGS_START, max_tiles,
 };
+use isa::counter::Event;
 use isa::state::{Coordinates, Rectangle, Varyings};
 use isa::stream::{Burst, DepthPlane, Primitive, Shape};
 
 use super::flow::{CHUNK_LOG2, Grid, block_of, block_start, scratch_burst, to_words};
 use super::flow::{whole_word, write_bursts};
 use super::record::{Pass, Visit};
+use super::sketch::{self, figure_words, is_thrifty};
 use crate::builder::*;
 use crate::bus::reader;
+use crate::tally::Tally;
+use handover::Handover;
 use pass::Bindings;
 use setting::StateBlock;
 use tiles::Binned;
 
+/// Its client that reads memory.
+pub const READER: &str = "bin_state";
+/// Its clients that write primitives, and entries.
+pub const WRITERS: [&str; 2] = ["bin_primitives", "bin_entries"];
 /// How many chunks of primitives may wait to be written.
 const CHUNKS_QUEUED: usize = 4;
 
@@ -36,11 +48,14 @@ struct Item {
     primitive: Wires<Primitive>,
     clears: Value,
     is_empty: Value,
+    is_tiny: Value,
+    is_sketch: Value,
     has_trim: Value,
     varying_words: Value,
 }
 
-/// The binner. It sends `visits` to render a pass, and bins again once they are `rendered`.
+/// The binner. Unless it is `held`, it sends `visits` to render a pass, which is `rendering` until
+/// they are `rendered`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("bin", || {
@@ -50,14 +65,26 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let items = items(stream_in::<Primitive>("primitives"), clears, bound.pass.size);
         let varyings = stream_in::<u64>("varyings");
         let (item, primitive) = (items.payload, items.payload.primitive);
-        let [deciding, asking, reading, placing, writing, copying, padding, draining, rendering] =
-            states();
+        let [
+            deciding,
+            sifting,
+            sifted,
+            asking,
+            reading,
+            placing,
+            writing,
+            copying,
+            padding,
+            draining,
+        ] = states();
+        let (hands_over, is_rendered) = (pulse(), wire(BIT));
+        let handover = Handover::new(&bound, hands_over, is_rendered, config);
 
         let first_free = max_tiles(config) * CHUNK_WORDS;
         let (words, scratch_words) = channel(u64::FORMAT);
-        let heap = Heap::new(scratch_words, bound.pass.scratch, first_free, rendering.active());
+        let heap = Heap::new(scratch_words, bound.pass.scratch, first_free, hands_over);
         let (requests, bursts) = channel(zero::<Burst>());
-        let state_words = reader("bin_state", bursts);
+        let state_words = reader(READER, bursts);
         let block = StateBlock::receive(&state_words, config);
         let setting = Wires::<Setting> {
             treatment: block.treatment(item.clears),
@@ -75,16 +102,23 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let is_backdrop =
             (item.clears & bound.admits_backdrop(block.clear(), primitive.bounds)).register();
 
-        let figure = figure(item, block.clear().depth);
+        let figure = item_figure(item, block.clear().depth);
         let entry = Wires::<Entry> {
             setting: setting_at,
             figure: heap.next.wrapping_add(writes_setting.select(lit(FIGURE_START), 0)),
             has_trim: item.has_trim,
             varying_words: item.varying_words,
+            is_sketch: item.is_sketch & is_thrifty(config),
+            more: zero::<Entry>().more,
         };
         let (binned, to_place) = channel(Binned { figure, entry, is_backdrop });
-        let (touches, all_found) = tiles::touches(to_place, bound.pass.size, grid);
-        let lists = lists::lists(touches, &bound, grid, rendering.active());
+        let (mut touches, mut all_found) = tiles::touches(to_place, bound.pass.size, grid);
+        if is_thrifty(config) {
+            let (runs, is_held) = runs::runs(touches, draining.active() & all_found);
+            touches = runs.mailbox();
+            all_found = all_found & !is_held & !touches.valid;
+        }
+        let lists = lists::lists(touches, &bound, hands_over, config);
         stream_out::<Visit>("visits", lists.visits);
 
         // Fewer primitives are under way than a chunk holds, so each list may need one more chunk.
@@ -98,20 +132,32 @@ pub fn unit(config: &Config) -> Result<Unit> {
             index.set(item.varying_words);
             when(item.clears, || deciding.enter()).otherwise(|| copying.enter());
         };
+        let place = || when(is_set, || placing.enter()).otherwise(|| asking.enter());
         deciding.during(|| {
             is_dropped.set(item.is_empty);
             writes_setting.set(!is_set);
             when(items.valid, || {
-                when(item.is_empty, take_item)
-                    .or_when(is_full, || padding.enter())
-                    .or_when(is_set, || placing.enter())
-                    .otherwise(|| asking.enter());
+                when(handover.may_bin, || {
+                    when(item.is_empty, take_item)
+                        .or_when(is_full, || padding.enter())
+                        .or_when(item.is_tiny & is_thrifty(config), || sifting.enter())
+                        .otherwise(place);
+                });
             })
-            .or_when(bound.is_blank, || {
+            .or_when(handover.may_bind & bound.is_blank, || {
                 orders.receive(|order| bound.obey(order));
             })
-            .or_when(orders.valid, || padding.enter());
+            .or_when(handover.may_bind & orders.valid, || padding.enter());
         });
+        if is_thrifty(config) {
+            let starts = Stream::new(sifting.active(), ());
+            when(starts.fires(), || sifted.enter());
+            let (is_answered, is_void) = sieve::sift(starts, primitive);
+            when(is_answered, || {
+                is_dropped.set(is_void);
+                when(is_void, take_item).otherwise(place);
+            });
+        }
         asking.during(|| {
             let address = block_start(setting.state);
             requests
@@ -137,9 +183,14 @@ pub fn unit(config: &Config) -> Result<Unit> {
         });
         writing.during(|| {
             let trim = Wires::<Trim> { radius: primitive.radius, dashes: primitive.dashes };
-            let head =
-                [to_words::<Setting>(setting), to_words::<Figure>(figure), to_words::<Trim>(trim)];
-            let end = item.has_trim.select(lit(VARYINGS_START - 1), lit(TRIM_START - 1));
+            let (sketch, remainder) = sketch::divide(figure);
+            let head = [
+                to_words::<Setting>(setting),
+                to_words::<Sketch>(sketch),
+                to_words::<Remainder>(remainder),
+                to_words::<Trim>(trim),
+            ];
+            let end = figure_words(entry) + (FIGURE_START - 1);
             words.send(index.wrap(up_to(VARYINGS_START as usize)).pick(&head.concat()), || {
                 index.increment();
                 when(index.eq(end), take_item);
@@ -158,18 +209,27 @@ pub fn unit(config: &Config) -> Result<Unit> {
             when(is_whole, || draining.enter()).otherwise(|| words.send(0, || ()));
         });
         let is_written = (all_found & lists.is_written & heap.is_written).register();
-        when(draining.active() & is_written, || rendering.enter());
-        let is_rendered =
-            (rendering.active() & lists.is_empty & input::<bool>("rendered")).register();
-        when(rendering.active() & is_rendered, || {
-            bound.start_pass();
+        let may_render = !handover.is_rendering & !input::<bool>("held");
+        when(draining.active() & is_written & may_render, || {
+            hands_over.set(true);
             has_setting.set(false);
             deciding.enter();
         });
+        when(handover.frees_bindings, || bound.start_pass());
+        is_rendered.set(lists.is_visited & input::<bool>("rendered"));
 
-        output::<Pass>("pass", bound.pass);
-        output::<bool>("binning", !rendering.active());
-        output::<bool>("idle", deciding.active() & !items.valid & bound.is_blank);
+        let is_waiting = deciding.active() & !items.valid;
+        output::<Pass>("pass", handover.pass);
+        output::<bool>("rendering", handover.is_rendering);
+        output::<bool>("idle", is_waiting & bound.is_blank & !handover.is_rendering);
+        let is_blocked = deciding.active() & items.valid & !handover.may_bin;
+        output::<[bool; 2]>(
+            "activity",
+            [!is_waiting, is_blocked | draining.active() & !may_render],
+        );
+        let mut tally = Tally::new(config);
+        tally.event(Event::PrimitiveBinned, placing.active() & binned.ready);
+        tally.export();
     })
 }
 
@@ -192,6 +252,8 @@ fn items(
         primitive: Wires::<Primitive> { state, shape, smooth, bounds, ..whole },
         clears,
         is_empty: any([0, 1].map(|axis| start[axis].ge(end[axis]) | start[axis].ge(size[axis]))),
+        is_tiny: !clears & sieve::is_tiny(whole),
+        is_sketch: !clears & sketch::suffices(figure(whole)),
         has_trim: !clears & (whole.shape.is(Shape::Disc) | whole.dashes.gaps.ne(0)),
         varying_words: clears.select(0, varying_words(whole.varyings)),
     };
@@ -220,12 +282,16 @@ fn varying_words(varyings: Wires<Varyings>) -> Value {
     (each * 3).wrap(zero::<Entry>().varying_words.format())
 }
 
-/// An item's figure. A clear's depth is held to one value, whatever its plane.
-fn figure(item: Item, cleared_depth: Value) -> Wires<Figure> {
-    let Wires::<Primitive> { shape, smooth, bounds, corners, area, depth, .. } = item.primitive;
-    let [least, greatest] = item.clears.select([cleared_depth; 2], [depth.least, depth.greatest]);
-    let depth = Wires::<DepthPlane> { least, greatest, ..depth };
+fn figure(primitive: Wires<Primitive>) -> Wires<Figure> {
+    let Wires::<Primitive> { shape, smooth, bounds, corners, area, depth, .. } = primitive;
     Wires::<Figure> { shape, smooth, bounds, corners, area, depth }
+}
+
+/// An item's figure. A clear's depth is held to one value, whatever its plane.
+fn item_figure(item: Item, cleared_depth: Value) -> Wires<Figure> {
+    let (whole, depth) = (figure(item.primitive), item.primitive.depth);
+    let [least, greatest] = item.clears.select([cleared_depth; 2], [depth.least, depth.greatest]);
+    Wires::<Figure> { depth: Wires::<DepthPlane> { least, greatest, ..depth }, ..whole }
 }
 
 /// The part of scratch memory that holds the primitives. It is written in bursts of a chunk's size.
@@ -250,6 +316,6 @@ impl Heap {
         when(empties, || [next, unasked].set([lit(start), lit(start >> CHUNK_LOG2)]));
         let words =
             words.register().block_fifo(CHUNKS_QUEUED * CHUNK_WORDS as usize).map(whole_word);
-        Self { next, is_written: write_bursts("bin_primitives", bursts, words) }
+        Self { next, is_written: write_bursts(WRITERS[0], bursts, words) }
     }
 }

@@ -1,14 +1,14 @@
 //! What is bound, and what the pass so far does to the target as a whole.
 
 use isa::Config;
-use isa::bin::{Order, OrderKind, ScratchWord};
+use isa::bin::{CHUNK_WORDS, Order, OrderKind, ScratchWord};
 use isa::format::MAX_SIDE;
-use isa::memory::{DepthStencil, WORD_BYTES};
+use isa::memory::{BLOCK_BYTES, DepthStencil, WORD_BYTES};
 use isa::state::{ClearState, Comparison, Operations, Rectangle, StencilAction};
 
 use crate::builder::*;
 use crate::tile::flow::{CHUNK_LOG2, block_of};
-use crate::tile::record::{COLOUR, DEPTH, Lanes, Pass, depth_lanes, overlay};
+use crate::tile::record::{COLOUR, DEPTH, Lanes, Pass, depth_lanes, is_opaque, overlay};
 
 /// The binner's registers that outlast a primitive.
 pub struct Bindings {
@@ -50,12 +50,18 @@ impl Bindings {
         .otherwise(|| self.pass.size.set([lit(0); 2]));
     }
 
-    /// Forgets a pass that has been rendered.
+    /// Forgets a pass that has been handed over.
     pub fn start_pass(&self) {
-        [self.is_blank, self.is_bare].set([lit(true); 2]);
+        [self.is_blank, self.is_bare, self.pass.starts_opaque].set([true, true, false].map(lit));
         for layer in self.pass.layers {
             [layer.cleared, layer.used].set(zero::<[Lanes; 2]>());
         }
+    }
+
+    /// The blocks of scratch memory: the first, and the one after the last.
+    pub fn scratch_blocks(&self) -> [Value; 2] {
+        let start = self.pass.scratch;
+        [start, (start + self.chunks * (CHUNK_WORDS * WORD_BYTES / BLOCK_BYTES)).register()]
     }
 
     /// Whether a clear can become part of the backdrop, which has one area and whole bytes.
@@ -73,6 +79,7 @@ impl Bindings {
         area: Wires<Rectangle>,
     ) {
         let add = |lanes: Wires<Lanes>, more| lanes.set(lanes.zip_with(more, |a, b| a | b));
+        when(self.is_bare, || self.pass.starts_opaque.set(is_opaque(operations)));
         self.is_blank.set(false);
         self.is_bare.set(is_backdrop);
         self.backdrop_area.set(area);

@@ -8,6 +8,7 @@
 //! On either side a fragment may wait in stage 1, where it reads its pixel, and never after that.
 
 mod blend;
+mod ground;
 mod settings;
 mod test;
 
@@ -15,8 +16,8 @@ use isa::Config;
 use isa::format::{CHANNEL_ONE, Channel, Rgba};
 use isa::stream::Shaded;
 
-use super::flow::{catch, cut, span, turns, unstalled, within};
-use super::record::{Access, Fragment, Handling, Spot, Survivors};
+use super::flow::{catch, cut, is_full_rate, span, turns, unstalled, within};
+use super::record::{Access, Fragment, Handling, Lease, Spot, Survivors};
 use crate::builder::*;
 use settings::{Settings, Ticket};
 use test::{Request, TEST_CLOCKS, passes, test_each};
@@ -61,27 +62,35 @@ struct Late {
     /// Whether the fragment that the tester is about to finish is discarded.
     is_void: Value,
     colour: Wires<Access>,
+    /// Whether it holds any fragment.
+    is_busy: Value,
 }
 
-/// The fragment unit.
+/// The fragment unit. It says when it is `lacking` a bare tile's colours, and then leaves those
+/// alone until they are `restored`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
         let (settings, tickets) =
-            Settings::new(stream_in::<Handling>("handlings"), stream_in::<bool>("banks"));
+            Settings::new(stream_in::<Handling>("handlings"), stream_in::<Lease>("leases"));
         let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
         let fragments = cut(stream_in::<Fragment>("fragments"), config);
-        let (queued, early) = before_shading(within(fragments, tickets, |it| it.last), shared);
-        let shaded = stream_in::<Shaded>("shaded").buffer();
-        let late = after_shading(
-            each_turn(span(queued, config), config),
-            shaded,
-            stored_colour,
-            shared,
-            config,
-        );
+        let has_work = fragments.valid;
+        let fragments = within(fragments, tickets, |it| it.last);
+        let (mut queued, early, is_blocked) = before_shading(fragments, shared);
+        let (restored, mut is_waiting) = (input::<bool>("restored"), lit(false));
+        if is_full_rate(config) {
+            (queued, is_waiting) = ground::await_ground(queued, restored, config);
+        }
+        let (queued, shaded) = (span(queued, config), stream_in::<Shaded>("shaded").buffer());
+        let is_coming = queued.valid;
+        let late = after_shading(each_turn(queued, config), shaded, stored_colour, shared, config);
+        let lacking = reg(BIT);
+        lacking.set(is_waiting & !is_coming & !late.is_busy & !restored);
+        output::<bool>("lacking", lacking);
+        output::<[bool; 2]>("activity", [has_work, has_work & is_blocked]);
 
         check(!(early.asks & late.has_tester), "early and late tests met");
         let request = late.has_tester.select(late.demand.request, early.request);
@@ -114,12 +123,13 @@ fn await_pixel(pipe: Pipeline, spot: Wires<Spot>, last: Value, written: usize) {
 
 /// The pixel of a fragment.
 fn spot((fragment, ticket): Handled) -> Wires<Spot> {
-    Wires::<Spot> { position: fragment.position, bank: ticket.bank }
+    Wires::<Spot> { position: fragment.position, bank: ticket.lease.bank }
 }
 
 /// The early tests. Returns the queue of the fragments that are left, and of each primitive's last.
+/// The flag says that a queue after them is full.
 #[named]
-fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled>, Demand) {
+fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled>, Demand, Value) {
     let (item, pipe) = Pipeline::start(fragments);
     let (fragment, ticket) = pipe.at(READING, item);
     let leaves = |flag: Value| pipe.fires(READING) & flag.now();
@@ -152,7 +162,7 @@ fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled
     let is_left = is_tested & (tested.0.live | tested.0.last);
     let (queued, fragments_fit) = catch(is_left, tested, FRAGMENTS_QUEUED, Stream::block_fifo);
     has_room.set(quads_fit & fragments_fit);
-    (queued, demand)
+    (queued, demand, !has_room)
 }
 
 /// Gathers the fragments to shade into their quads again, and says whether more may come.
@@ -226,7 +236,7 @@ fn after_shading(
     output::<[bool; 2]>("finished", finished);
     let colour =
         Wires::<Access> { source: source.now(), writes: is_done & writes, destination, pixel };
-    Late { demand, has_tester, is_void, colour }
+    Late { demand, has_tester, is_void, colour, is_busy: pipe.busy() }
 }
 
 /// The last `count` channels that were painted, of which these are the latest.

@@ -4,7 +4,7 @@ use isa::state::Operations;
 
 use crate::builder::*;
 use crate::tile::flow::{PRIMITIVES_QUEUED, within};
-use crate::tile::record::Handling;
+use crate::tile::record::{Handling, Lease, is_opaque};
 
 /// The slots form a ring, of the depth that a LUT RAM has anyway.
 const SLOT: Format = uint(4);
@@ -16,8 +16,12 @@ pub struct Ticket {
     pub tests_early: Value,
     pub clears: Value,
     pub closes_tile: Value,
-    /// The bank that holds its tile.
-    pub bank: Value,
+    /// Whether it may change a colour.
+    pub paints: Value,
+    /// Whether it is sure to replace the whole colour, once it has passed the early tests.
+    pub covers: Value,
+    /// Its tile.
+    pub lease: Wires<Lease>,
 }
 
 /// The ring of operations.
@@ -29,7 +33,10 @@ pub struct Settings {
 #[named]
 impl Settings {
     /// Takes a slot for each handling that is new, and gives every one a ticket.
-    pub fn new(handlings: Stream<Wires<Handling>>, banks: Stream<Value>) -> (Self, Stream<Ticket>) {
+    pub fn new(
+        handlings: Stream<Wires<Handling>>,
+        leases: Stream<Wires<Lease>>,
+    ) -> (Self, Stream<Ticket>) {
         let slots = lut_ram(1 << SLOT.bits, zero::<Operations>());
         let [oldest, free] = [reg(SLOT), reg(SLOT)];
         let Wires::<Handling> { treatment, is_new, closes_tile } = handlings.payload;
@@ -41,10 +48,12 @@ impl Settings {
 
         let (tests_early, clears) = (treatment.tests_early, treatment.clears);
         let slot = free.wrapping_sub(!is_new);
-        let ticket = Ticket { slot, tests_early, clears, closes_tile, bank: lit(false) };
+        let paints = any(treatment.operations.mask.colour);
+        let (covers, lease) = (tests_early & is_opaque(treatment.operations), zero::<Lease>());
+        let ticket = Ticket { slot, tests_early, clears, closes_tile, paints, covers, lease };
         let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED);
-        let placed = within(tickets, banks, |it| it.closes_tile);
-        (Self { slots, oldest }, placed.map(|(ticket, bank)| Ticket { bank, ..ticket }).buffer())
+        let placed = within(tickets, leases, |it| it.closes_tile);
+        (Self { slots, oldest }, placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer())
     }
 
     /// The operations in a slot, a stage later. Synthesis copies only the members that are used.

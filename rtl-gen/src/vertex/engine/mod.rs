@@ -26,14 +26,16 @@ use operands::{READ_STAGE, Registers};
 pub const BATCH: usize = 16;
 /// How many vertices' inputs, and how many vertices' outputs, the engine holds.
 pub const RING: usize = 2 * BATCH;
+/// The most engines that share the vertices.
+const MOST_ENGINES: usize = 4;
 /// How many batches, if they are small, may be running or waiting to drain.
 const PASSES: usize = 16;
 
 records! {
     /// Says that the next vertices are to run together.
     pub struct Batch {
-        /// How many, from 0 to [`BATCH`].
-        count: U<{ BATCH.ilog2() + 1 }>,
+        /// How many, from 0 to [`BATCH`] for each engine.
+        count: U<{ (BATCH * MOST_ENGINES).ilog2() + 1 }>,
         /// Whether it ends its draw.
         last: bool,
     }
@@ -85,7 +87,9 @@ pub fn unit(_: &Config) -> Result<Unit> {
 #[named]
 fn admit(filled: Value, drained: Value) -> Stream<Pass> {
     let programs = stream_in::<Program>("programs");
-    let batches = stream_in::<Batch>("batches").mailbox();
+    let batches = stream_in::<Batch>("batches");
+    let count = batches.payload.count.wrap(up_to(BATCH));
+    let batches = batches.map(|batch| Wires::<Batch> { count, ..batch }).mailbox();
     let (waiting, room) = (reg(up_to(RING)), reg(up_to(RING)).reset_to(lit(RING)));
     let base = reg(up_to(RING - 1));
     let count = batches.payload.count;
