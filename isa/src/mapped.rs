@@ -4,7 +4,7 @@ use crate::field::Field;
 use crate::register::{Fault, IDENTITY, Outcome, PAGE_BYTES, Register};
 use crate::state::Target;
 use crate::{Config, Device, DeviceError, Fence};
-use alloc::format;
+use alloc::{collections::VecDeque, format};
 use core::mem;
 
 /// How a processor reaches the core's registers and the memory that is set aside for it.
@@ -38,7 +38,10 @@ pub struct Mapped<B> {
     bus: B,
     config: Config,
     submitted: Fence,
-    is_running: bool,
+    /// How many submissions may be unfinished at once.
+    depth: usize,
+    /// Those that are not known to have ended, each with the frame to show when it has.
+    running: VecDeque<Option<Target>>,
     /// How the first submission that no wait has reported on has failed, if one has.
     ending: Result<(), DeviceError>,
 }
@@ -75,23 +78,69 @@ impl<B: Bus> Mapped<B> {
         for offset in (0..config.memory_bytes()).step_by(ZEROS.len()) {
             bus.write_memory(offset, &ZEROS)?;
         }
-        Ok(Self { bus, config, submitted: Fence::default(), is_running: false, ending: Ok(()) })
+        let (submitted, running) = Default::default();
+        Ok(Self { bus, config, submitted, depth: 1, running, ending: Ok(()) })
     }
 
-    /// Waits for the submission that is running, if one is.
-    fn settle(&mut self) -> Result<(), DeviceError> {
-        if !self.is_running {
-            return Ok(());
+    /// Lets each submission's geometry run while the tiles of the one before are rendered, if the
+    /// core can and the two bind different scratch memory. The GL driver does so.
+    ///
+    /// No submission's commands or vertices may then be pixels that the one before draws. And
+    /// [`Device::present`] does not wait: a frame is shown when a later call finds it finished, so
+    /// wait for the last one.
+    pub fn overlapping(mut self) -> Result<Self, DeviceError> {
+        const FIRST_WITH_A_QUEUE: u32 = 3;
+        if self.bus.read_register(Register::Version)? >= FIRST_WITH_A_QUEUE {
+            self.depth = self.bus.read_register(Register::QueueDepth)? as usize;
         }
-        while self.bus.read_register(Register::Busy)? != 0 {
-            self.bus.pause()?;
+        Ok(self)
+    }
+
+    /// The bus, to read the counters through.
+    pub fn bus_mut(&mut self) -> &mut B {
+        &mut self.bus
+    }
+
+    /// How many of the running submissions have ended.
+    fn ended(&mut self) -> Result<usize, DeviceError> {
+        let register = if self.depth == 1 { Register::Busy } else { Register::Unfinished };
+        Ok(self.running.len().saturating_sub(self.bus.read_register(register)? as usize))
+    }
+
+    /// Waits for the oldest running submission, and tells how it has ended.
+    fn next_outcome(&mut self) -> Result<Outcome, DeviceError> {
+        loop {
+            self.bus.write_register(Register::InterruptPending, 1)?;
+            let ended = self.ended()?;
+            let [fault, address] = match ended {
+                0 => {
+                    self.bus.pause()?;
+                    continue;
+                }
+                1 => [Register::Fault, Register::FaultAddress],
+                _ => [Register::EarlierFault, Register::EarlierFaultAddress],
+            };
+            let fault = Fault::unpack(&self.bus.read_register(fault)?.to_le_bytes());
+            let outcome = Outcome { fault, address: self.bus.read_register(address)? };
+            // Otherwise the next one has ended meanwhile, and moved this outcome on.
+            if self.ended()? == ended {
+                self.bus.write_register(Register::InterruptPending, 1)?;
+                return Ok(outcome);
+            }
         }
-        self.is_running = false;
-        self.bus.write_register(Register::InterruptPending, 1)?;
-        let fault = Fault::unpack(&self.bus.read_register(Register::Fault)?.to_le_bytes());
-        if self.ending.is_ok() && fault != Fault::None {
-            let address = self.bus.read_register(Register::FaultAddress)?;
-            self.ending = Outcome { fault, address }.into_result();
+    }
+
+    /// Waits until no more than `most` submissions are running.
+    fn settle(&mut self, most: usize) -> Result<(), DeviceError> {
+        while self.running.len() > most {
+            let ending = self.next_outcome()?.into_result();
+            let frame = self.running.pop_front().flatten();
+            if self.ending.is_ok() {
+                self.ending = ending;
+            }
+            if let (Some(target), Ok(())) = (frame, &self.ending) {
+                self.bus.show(&target)?;
+            }
         }
         Ok(())
     }
@@ -119,20 +168,25 @@ impl<B: Bus> Device for Mapped<B> {
 
     fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
         self.check(address, 1)?;
-        self.settle()?;
-        self.bus.write_register(Register::Submit, address)?;
-        (self.is_running, self.submitted) = (true, Fence(self.submitted.0 + 1));
+        self.settle(self.depth - 1)?;
+        let register = if self.depth == 1 { Register::Submit } else { Register::Enqueue };
+        self.bus.write_register(register, address)?;
+        self.running.push_back(None);
+        self.submitted.0 += 1;
         Ok(self.submitted)
     }
 
     fn wait(&mut self, fence: Fence) -> Result<(), DeviceError> {
-        if fence >= self.submitted {
-            self.settle()?;
-        }
+        let later = self.submitted.0.saturating_sub(fence.0);
+        self.settle(later.min(self.depth as u64) as usize)?;
         mem::replace(&mut self.ending, Ok(()))
     }
 
     fn present(&mut self, target: &Target) -> Result<(), DeviceError> {
+        if let Some(frame @ None) = self.running.back_mut().filter(|_| self.depth > 1) {
+            *frame = Some(*target);
+            return mem::replace(&mut self.ending, Ok(()));
+        }
         self.wait(self.submitted)?;
         self.bus.show(target)
     }

@@ -82,13 +82,23 @@ impl Heap {
         if start + bytes < end {
             self.free.insert(start + bytes, end);
         }
-        let (range, retired) = (start..start + bytes, self.retired.clone());
-        Some(Block(Arc::new(Allocation {
-            range,
-            last_use: Lock::new(0),
-            priority: Lock::new(u16::MAX),
-            retired,
-        })))
+        Some(self.block(start..start + bytes))
+    }
+
+    /// The last `bytes` of the heap if they are free, where a block is least in the way of others.
+    pub fn allocate_last(&mut self, bytes: u32, heap_end: u32) -> Option<Block> {
+        let mut last = self.free.last_entry()?;
+        if *last.get() < heap_end || heap_end - last.key() <= bytes {
+            return None;
+        }
+        let start = heap_end - bytes;
+        last.insert(start);
+        Some(self.block(start..heap_end))
+    }
+
+    fn block(&self, range: Range<u32>) -> Block {
+        let (last_use, priority) = (Lock::new(0), Lock::new(u16::MAX));
+        Block(Arc::new(Allocation { range, last_use, priority, retired: self.retired.clone() }))
     }
 
     /// Frees what was dropped and is used by no submission after `ended`.
@@ -152,6 +162,17 @@ mod tests {
         assert_eq!(heap.next_release(), Some(2));
         heap.reclaim(2);
         assert_eq!(heap.allocate(192).unwrap().address(), 64);
+    }
+
+    #[test]
+    fn the_last_bytes_are_given_only_while_they_are_free() {
+        let mut heap = Heap::new(0..256);
+        let last = heap.allocate_last(64, 256).unwrap();
+        assert_eq!((last.address(), heap.allocate(64).unwrap().address()), (192, 0));
+        assert!(heap.allocate_last(64, 256).is_none() && heap.allocate(192).is_none());
+        drop(last);
+        heap.reclaim(0);
+        assert!(heap.allocate(256).is_some());
     }
 
     #[test]

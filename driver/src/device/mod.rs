@@ -1,6 +1,7 @@
 //! Device memory and the command queue.
 //!
 //! Memory holds the scratch area, then two arenas that submissions use in turn, then the heap.
+//! While the heap has room, its end is a second scratch area for hardware that overlaps submissions.
 //! Nothing that an unfinished submission uses is overwritten: the heap holds dropped blocks back,
 //! and [`Queue::write`] and [`Queue::read`] wait.
 
@@ -82,6 +83,7 @@ pub(crate) struct Queue {
     fault: Option<DeviceError>,
     heap: Heap,
     scratch: Scratch,
+    spare_scratch: Evictable,
     arena_bytes: u32,
     batch: Batch,
     /// The last submission that is known to have ended.
@@ -96,8 +98,8 @@ impl Queue {
         let scratch = Scratch { address: 0, bytes: scratch_bytes(memory) };
         let arena_bytes = memory / ARENA_SHARE;
         let heap = Heap::new(heap_range(memory));
-        let (batch, running) = Default::default();
-        Self { device, fault: None, heap, scratch, arena_bytes, batch, ended: 0, running }
+        let (fault, spare_scratch, batch, running) = Default::default();
+        Self { device, fault, heap, scratch, spare_scratch, arena_bytes, batch, ended: 0, running }
     }
 
     fn check<T>(&mut self, result: core::result::Result<T, DeviceError>) -> Result<T> {
@@ -127,10 +129,25 @@ impl Queue {
         if !self.batch.has_commands() {
             let arena = (serial % Serial::from(ARENAS)) as u32;
             self.batch.restart(self.scratch.bytes + arena * self.arena_bytes);
-            self.batch.push(Command::BindScratch(self.scratch));
+            let spare = (arena == 0).then(|| self.spare_scratch(serial)).flatten();
+            self.batch.push(Command::BindScratch(spare.unwrap_or(self.scratch)));
         }
         blocks.into_iter().for_each(|block| block.set_last_use(serial));
         Ok(&mut self.batch)
+    }
+
+    /// Other scratch memory than the usual for a submission, so that it can be binned while the one
+    /// before is rendered. It is the first thing that the heap takes back.
+    fn spare_scratch(&mut self, serial: Serial) -> Option<Scratch> {
+        let (config, bytes) = (self.device.config(), self.scratch.bytes);
+        if config.overlap == 1 && self.spare_scratch.get().is_none() {
+            let block = self.heap.allocate_last(bytes, config.memory_bytes())?;
+            block.set_priority(0.0);
+            self.heap.entrust(&mut self.spare_scratch, block);
+        }
+        let block = self.spare_scratch.get()?;
+        block.set_last_use(serial);
+        Some(Scratch { address: block.address(), bytes })
     }
 
     /// Starts what has been gathered.

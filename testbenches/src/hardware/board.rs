@@ -1,6 +1,9 @@
 //! The top module with a clock, a reset, memory, and a host on its control port.
 
+use std::fmt::Debug;
+
 use isa::Config;
+use isa::counter::{Counter, MOST_READ_CLOCKS};
 use isa::register::Register;
 use rtl_gen::axi::{CONTROL_PORT, Response};
 
@@ -11,7 +14,7 @@ use super::{Failure, Memory};
 use crate::verilator::{Error, Pin, Simulator};
 
 /// The clocks within which a register must answer.
-const PATIENCE: usize = 100;
+const PATIENCE: u32 = MOST_READ_CLOCKS;
 const ALL_BYTES: u64 = 0b1111;
 
 pub struct Board {
@@ -81,7 +84,15 @@ impl Board {
     }
 
     pub fn read(&mut self, register: Register) -> Result<u32, Failure> {
-        self.ar.offer(&mut self.simulator, Some([register.address().into()]));
+        self.read_at(register.address(), register)
+    }
+
+    pub fn read_counter(&mut self, counter: Counter) -> Result<u32, Failure> {
+        self.read_at(counter.address(), counter)
+    }
+
+    fn read_at(&mut self, address: u32, register: impl Debug) -> Result<u32, Failure> {
+        self.ar.offer(&mut self.simulator, Some([address.into()]));
         for _ in 0..PATIENCE {
             let (asked, answer) =
                 self.clock(|it| (it.ar.fires(&it.simulator), it.r.take(&it.simulator)))?;
@@ -116,11 +127,11 @@ impl Board {
     }
 }
 
-fn accepted(register: Register, response: u64) -> Result<(), Failure> {
+fn accepted(register: impl Debug, response: u64) -> Result<(), Failure> {
     let refused = || Failure::Protocol(format!("refused an access to the register {register:?}"));
     (response == Response::Okay as u64).then_some(()).ok_or_else(refused)
 }
 
-fn unanswered(register: Register) -> Failure {
+fn unanswered(register: impl Debug) -> Failure {
     Failure::Protocol(format!("did not answer an access to the register {register:?}"))
 }

@@ -6,7 +6,7 @@ use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 
 use super::board::Board;
-use super::{Failure, Totals};
+use super::{Failure, Profile, Totals};
 
 /// The clocks between two looks at the counters.
 const WATCH: u64 = 10_000;
@@ -29,6 +29,7 @@ pub struct Control {
     submissions: u64,
     /// The counters as last read, and their sums without wrapping.
     counters: [(u32, u64); COUNTERS.len()],
+    pub profile: Profile,
     pub watcher: Option<Box<dyn FnMut(Totals) + Send>>,
     /// Says of what a submission has done so far whether it is to be stopped.
     pub is_endless: Box<dyn Fn(Totals) -> bool + Send>,
@@ -43,6 +44,7 @@ impl Control {
             board,
             submissions: 0,
             counters: Default::default(),
+            profile: Profile::default(),
             watcher: None,
             is_endless: Box::new(|_| false),
             failure: None,
@@ -81,7 +83,7 @@ impl Control {
         self.read_counters()
     }
 
-    fn read_counters(&mut self) -> Result<(), Failure> {
+    pub fn read_counters(&mut self) -> Result<(), Failure> {
         for (register, (latest, sum)) in COUNTERS.into_iter().zip(&mut self.counters) {
             let count = self.board.read(register)?;
             *sum += u64::from(count.wrapping_sub(std::mem::replace(latest, count)));
@@ -130,6 +132,7 @@ impl Device for Control {
         self.wait_for(address).and_then(|()| self.ending()).unwrap_or_else(|failure| {
             self.board.reset();
             self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
+            self.profile = Profile::default();
             Err(self.failure.insert(failure).error())
         })
     }

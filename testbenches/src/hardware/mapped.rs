@@ -1,11 +1,14 @@
 //! The simulated core as a processor on its bus sees it, for drivers that do their own driving.
 
-use isa::mapped::Bus;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use isa::mapped::{Bus, Mapped};
 use isa::register::Register;
 use isa::{Device, DeviceError};
+use refmodel::HostVertices;
 
 use super::control::STANDSTILL;
-use super::{Failure, Hardware};
+use super::{Failure, Hardware, Profile, Totals};
 
 /// Device memory lies at AXI address 0.
 impl Bus for Hardware {
@@ -26,10 +29,63 @@ impl Bus for Hardware {
     }
 
     fn pause(&mut self) -> Result<(), DeviceError> {
-        let board = &mut self.host.device_mut().board;
-        let words = board.bus.words;
-        let has_ended = board.run(STANDSTILL).map_err(|failure| failure.error())?;
-        let has_moved = has_ended || board.bus.words != words;
+        let control = self.host.device_mut();
+        let words = control.board.bus.words;
+        if control.board.run(STANDSTILL).map_err(|failure| failure.error())? {
+            return Ok(());
+        }
+        control.read_counters().map_err(|failure| failure.error())?;
+        let has_moved = control.board.bus.words != words;
         has_moved.then_some(()).ok_or_else(|| Failure::Standstill(STANDSTILL).error())
+    }
+}
+
+/// [Bare](Hardware::bare) hardware whose counters can be read while a driver owns it.
+#[derive(Clone)]
+pub struct Metered(Arc<Mutex<Hardware>>);
+
+impl Metered {
+    /// Takes over hardware that has not been used.
+    pub fn new(hardware: Hardware) -> Self {
+        Self(Arc::new(Mutex::new(hardware)))
+    }
+
+    /// The hardware as firmware drives it: through its queue, so that submissions overlap.
+    pub fn device(&self) -> Result<HostVertices<Mapped<Self>>, DeviceError> {
+        let config = self.hardware().config().clone();
+        Ok(HostVertices::new(Mapped::new(self.clone(), config, 0)?.overlapping()?))
+    }
+
+    /// What it has counted so far. Triangles that the host assembles are not among them.
+    pub fn counts(&self) -> Result<(Totals, Option<Profile>), DeviceError> {
+        let mut hardware = self.hardware();
+        hardware.host.device_mut().read_counters().map_err(|failure| failure.error())?;
+        Ok((hardware.totals(), hardware.profile()))
+    }
+
+    fn hardware(&self) -> MutexGuard<'_, Hardware> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Bus for Metered {
+    fn read_register(&mut self, register: Register) -> Result<u32, DeviceError> {
+        self.hardware().read_register(register)
+    }
+
+    fn write_register(&mut self, register: Register, value: u32) -> Result<(), DeviceError> {
+        self.hardware().write_register(register, value)
+    }
+
+    fn read_memory(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), DeviceError> {
+        self.hardware().read_memory(offset, bytes)
+    }
+
+    fn write_memory(&mut self, offset: u32, bytes: &[u8]) -> Result<(), DeviceError> {
+        self.hardware().write_memory(offset, bytes)
+    }
+
+    fn pause(&mut self) -> Result<(), DeviceError> {
+        self.hardware().pause()
     }
 }

@@ -7,6 +7,7 @@ mod bus;
 mod channel;
 mod control;
 mod mapped;
+mod profile;
 mod sdram;
 mod timing;
 
@@ -19,6 +20,8 @@ use control::Control;
 use isa::register::Register;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
+pub use mapped::Metered;
+pub use profile::Profile;
 use refmodel::HostVertices;
 pub use timing::Memory;
 
@@ -141,6 +144,13 @@ impl Hardware {
     pub fn totals(&self) -> Totals {
         let counted = self.host.device().totals();
         Totals { triangles: counted.triangles + self.host.triangles(), ..counted }
+    }
+
+    /// What its counters have counted since it was last reset, if it has any and they answer. Ask
+    /// before one can wrap twice. It takes a few thousand idle clocks.
+    pub fn profile(&mut self) -> Option<Profile> {
+        let Control { board, profile, .. } = self.host.device_mut();
+        (profile.update(board) == Ok(true)).then(|| profile.clone())
     }
 
     /// Has `watcher` told the totals every few thousand clocks, to show progress.

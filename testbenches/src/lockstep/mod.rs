@@ -14,7 +14,7 @@ pub use mismatch::{Difference, Mismatch, Pictures, Pixel};
 use refmodel::Model;
 use refmodel::command::{Front, Processor, Step, Work};
 
-use crate::hardware::{Hardware, Totals};
+use crate::hardware::{Hardware, Profile, Totals};
 
 /// Bounds on the clocks that sound hardware needs, far above any that were measured: for a
 /// submission, for each vertex and fragment, and for each pixel that is cleared or stored.
@@ -72,6 +72,11 @@ impl Lockstep {
     /// What the Verilog has done so far.
     pub fn totals(&self) -> Totals {
         self.hardware.totals()
+    }
+
+    /// [`Hardware::profile`] of the Verilog.
+    pub fn profile(&mut self) -> Option<Profile> {
+        self.hardware.profile()
     }
 
     /// A target as both have it now.
