@@ -130,7 +130,8 @@ fn runtime(trace: bool) -> Result<PathBuf, Error> {
 /// The shared library that simulates `design`. Its ports are `reset`, then the design's.
 pub(super) fn library(design: &Design, options: &Options) -> Result<PathBuf, Error> {
     let trace = options.waveform.is_some();
-    let optimisation = if options.optimise { "-O1" } else { "-O0" };
+    // A clock runs megabytes of straight code, so the smallest code is the fastest.
+    let optimisation = if options.optimise { "-Os" } else { "-O0" };
     let ports = design.ports.iter().map(|port| format!(" PORT({})", port.name));
     let ports = format!("#define PORTS PORT(reset){}\n", ports.collect::<String>());
     let mut flags: Vec<_> = VERILATOR_FLAGS.split_whitespace().collect();
