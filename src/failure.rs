@@ -34,9 +34,13 @@ impl Failure {
     }
 
     pub fn report(&self) -> ExitCode {
-        let lines: Vec<&str> = self.0.lines().map(str::trim).filter(|l| !l.is_empty()).collect();
-        eprintln!("sinopia: {}", lines.join(" "));
+        eprintln!("sinopia: {}", self.line());
         ExitCode::from(2)
+    }
+
+    pub fn line(&self) -> String {
+        let lines: Vec<&str> = self.0.lines().map(str::trim).filter(|l| !l.is_empty()).collect();
+        lines.join(" ")
     }
 }
 

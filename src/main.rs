@@ -2,13 +2,17 @@
 
 mod commands;
 mod failure;
+mod junit;
 mod library;
 mod options;
 mod output;
+mod profile;
 mod progress;
 mod replay;
+mod shard;
 mod simulation;
 mod supervisor;
+mod table;
 
 use std::process::ExitCode;
 

@@ -94,7 +94,7 @@ fn is_special(path: &Path) -> bool {
 }
 
 /// Replaces a file in one step. A pipe or a device is written into instead.
-fn write(path: &Path, bytes: &[u8]) -> Result {
+pub fn write(path: &Path, bytes: &[u8]) -> Result {
     let draft = (!is_special(path)).then(|| Draft::of(path)).transpose()?;
     let written = fs::write(draft.as_ref().map_or(path, Draft::path), bytes);
     written.map_err(|error| Failure::writing(path, &error))?;

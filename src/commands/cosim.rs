@@ -2,26 +2,31 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use libgl::launch::{Backend, DeviceKind};
 use scene::Scene;
 use serde::Serialize;
-use testbenches::hardware::Totals;
+use testbenches::hardware::{Profile, Totals};
 use testbenches::lockstep::{Lockstep, Pictures};
 
 use crate::failure::{Result, verdict};
-use crate::output;
+use crate::junit::{self, Case, Verdict};
 use crate::progress::Progress;
 use crate::replay::{self, Replay, ReplayOptions};
+use crate::shard::Shard;
 use crate::simulation::{self, Simulation, SimulationOptions};
+use crate::{output, profile};
 
 pub const EXAMPLES: &str = "\
 Every colour, depth and stencil bit is compared. Without --frame, a capture is played whole and a
 scene gives its frame 0. The pictures are those of the last frame, or of the first mismatch.
+The hardware's counters then tell where the frames' clocks and bytes went.
 
 Examples:
   sinopia cosim
   sinopia cosim gears.capture --frame 60 --json
+  sinopia cosim game.capture --shard 3/8 --junit shard3.xml
   sinopia emit --out edited; $EDITOR edited/*.v; sinopia cosim --verilog edited --waveform w.fst";
 
 #[derive(clap::Args)]
@@ -37,6 +42,12 @@ pub struct Arguments {
     /// Print the verdict and each frame's counts as JSON
     #[arg(long)]
     json: bool,
+    /// Only the I-th of N equal runs of the frames, counting from 1, to spread them over machines
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Write each frame's verdict as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
     #[command(flatten)]
     simulation: SimulationOptions,
 }
@@ -45,6 +56,7 @@ pub struct Arguments {
 struct Report {
     identical: bool,
     frames: Vec<Frame>,
+    /// It is in the last of the frames.
     #[serde(skip_serializing_if = "Option::is_none")]
     mismatch: Option<String>,
 }
@@ -54,11 +66,45 @@ struct Frame {
     frame: u64,
     #[serde(flatten)]
     totals: Totals,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counters: Option<Profile>,
+    #[serde(skip)]
+    time: Duration,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut replay = Replay::open(&arguments.input, &arguments.replay)?;
     output::make_folder(&arguments.out)?;
+    if let Some(path) = &arguments.junit {
+        output::check_writable(path)?;
+        output::check_distinct(path, &arguments.input)?;
+    }
+    if let Some(shard) = arguments.shard {
+        replay.frames = shard.of(&replay.frames);
+    }
+    let mut report = Report { identical: true, frames: Vec::new(), mismatch: None };
+    let frames = replay.frames.clone();
+    let summary = match arguments.shard {
+        Some(shard) if frames.is_empty() => Ok(format!("Shard {shard} has no frames.")),
+        _ => compare(arguments, &mut replay, &mut report),
+    };
+    if let Some(path) = &arguments.junit {
+        let mut cases = report.cases();
+        let mut failure = summary.as_ref().err().map(|failure| Verdict::Broken(failure.line()));
+        cases.extend(
+            frames.skip(cases.len()).map(|frame| {
+                case(frame, Duration::ZERO, failure.take().unwrap_or(Verdict::Skipped))
+            }),
+        );
+        junit::write(path, &arguments.input.to_string_lossy(), &cases)?;
+    }
+    let summary = summary?;
+    output::say(if arguments.json { serde_json::to_string_pretty(&report)? } else { summary })?;
+    Ok(verdict(report.identical))
+}
+
+/// Plays the frames up to the first mismatch, writes the pictures, and sums up.
+fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> Result<String> {
     let simulation =
         Simulation::new(DeviceKind::Cosim, replay.config.clone(), &arguments.simulation)?;
     let mut device = simulation.open(replay.frames.start)?;
@@ -66,37 +112,56 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 
     let count = replay.frames.end - replay.frames.start;
     let progress = Progress::with_clocks("co-simulating", count, simulation.clocks.clone());
-    let mut frames = Vec::new();
+    let (mut counted, mut profiled) = (Totals::default(), Some(Profile::default()));
     let pictures: Pictures = loop {
-        let (frame, before) = (replay.frames.start, lockstep(&device).totals());
+        let (frame, start) = (replay.frames.start, Instant::now());
         let target = replay.play_frame(&mut device)?;
-        let totals = lockstep(&device).totals() - before;
+        report.mismatch = device.mismatch().map(ToString::to_string);
+        report.identical = report.mismatch.is_none();
+        let lockstep = lockstep(&mut device);
+        let totals = lockstep.totals() - counted;
+        let profile = report.identical.then(|| lockstep.profile()).flatten();
+        let counters = profile.as_ref().zip(profiled.as_ref()).map(|(now, before)| now - before);
+        (counted, profiled) = (lockstep.totals(), profile);
         if !arguments.json {
             progress.aside(|| output::say(describe(frame, totals)))?;
         }
-        frames.push(Frame { frame, totals });
+        report.frames.push(Frame { frame, totals, counters, time: start.elapsed() });
         progress.step();
-        if device.mismatch().is_some() || replay.frames.is_empty() {
-            let at_mismatch = device.mismatch().and_then(|mismatch| mismatch.pictures.clone());
-            break at_mismatch.unwrap_or_else(|| lockstep(&device).pictures(&target));
+        if !report.identical || replay.frames.is_empty() {
+            let at_mismatch = lockstep.mismatch().and_then(|mismatch| mismatch.pictures.clone());
+            break at_mismatch.unwrap_or_else(|| lockstep.pictures(&target));
         }
     };
-    let mismatch = device.mismatch().map(ToString::to_string);
     drop((progress, device));
 
-    let identical = mismatch.is_none();
-    let files = simulation::write_pictures(&arguments.out, &pictures, identical)?;
+    let files = simulation::write_pictures(&arguments.out, &pictures, report.identical)?;
     simulation.keep_waveform()?;
-    output::say(match (arguments.json, identical) {
-        (true, _) => serde_json::to_string_pretty(&Report { identical, frames, mismatch })?,
-        (false, true) => format!("The model and the Verilog are identical. Pictures: {files}"),
-        (false, false) => format!("The model and the Verilog differ. Pictures: {files}"),
-    })?;
-    Ok(verdict(identical))
+    let tables = profiled.map(|it| profile::describe(&it, counted.cycles, &replay.config));
+    let tables = tables.map(|tables| format!("\n{tables}\n\n")).unwrap_or_default();
+    let verb = if report.identical { "are identical" } else { "differ" };
+    Ok(format!("{tables}The model and the Verilog {verb}. Pictures: {files}"))
 }
 
-fn lockstep(device: &Backend) -> &Lockstep {
-    device.lockstep().expect("it was opened as one")
+impl Report {
+    fn cases(&self) -> Vec<Case> {
+        let passed =
+            |it: &Frame| case(it.frame, it.time, Verdict::Passed(describe(it.frame, it.totals)));
+        let mut cases: Vec<_> = self.frames.iter().map(passed).collect();
+        if let Some((last, mismatch)) = cases.last_mut().zip(self.mismatch.clone()) {
+            last.verdict = Verdict::Failed(mismatch);
+        }
+        cases
+    }
+}
+
+fn case(frame: u64, time: Duration, verdict: Verdict) -> Case {
+    Case { name: format!("frame {frame}"), time, verdict }
+}
+
+fn lockstep(device: &mut Backend) -> &mut Lockstep {
+    let Backend::Cosim(lockstep) = device else { unreachable!("it was opened as one") };
+    lockstep
 }
 
 fn describe(frame: u64, totals: Totals) -> String {
