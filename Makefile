@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams demo test setup reference
+.PHONY: bitstreams clocks demo test setup reference
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -20,6 +20,10 @@ bitstreams: $(BOARDS:%=bitstream-%)
 bitstream-%:
 	@scripts/set-up bitstreams
 	$(CARGO) run --release --locked -- synth --board $*
+
+# Records the clock counts that the tests hold the hardware to.
+clocks: setup
+	SINOPIA_RECORD_CLOCKS=1 $(CARGO) test --workspace --locked --test end_to_end clocks::
 
 # Writes the command and state reference from its declarations.
 reference:

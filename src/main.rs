@@ -1,5 +1,6 @@
 //! The `sinopia` command.
 
+mod bench;
 mod commands;
 mod failure;
 mod junit;

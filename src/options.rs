@@ -4,7 +4,7 @@ use isa::Config;
 
 use crate::failure::Result;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct ConfigOption {
     /// A preset (small, standard or full) or a TOML file [default: full, or a capture's or a board's own]
     #[arg(long, value_name = "C")]

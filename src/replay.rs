@@ -25,10 +25,10 @@ use crate::progress::Progress;
 pub struct ReplayOptions {
     /// Only this frame, counting buffer swaps from 0. Earlier frames run on the model alone
     #[arg(long, value_name = "N")]
-    frame: Option<u64>,
+    pub frame: Option<u64>,
     /// The size of a scene's picture [default: 640x480]
     #[arg(long, value_name = "WxH")]
-    size: Option<Size>,
+    pub size: Option<Size>,
     #[command(flatten)]
     pub config: ConfigOption,
 }
@@ -40,8 +40,9 @@ pub fn input_help() -> String {
     format!("A capture, or one of the built-in scenes:{}", scenes.collect::<String>())
 }
 
+/// A picture's width and height.
 #[derive(Clone, Copy)]
-struct Size(u32, u32);
+pub struct Size(pub u32, pub u32);
 
 impl FromStr for Size {
     type Err = String;

@@ -18,15 +18,28 @@ use crate::progress::Progress;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub struct SimulationOptions {
+    #[command(flatten)]
+    design: DesignOptions,
+    /// Write a waveform of every signal, for GTKWave or Surfer. It is large: draw little
+    #[arg(long, value_name = "FILE.fst")]
+    waveform: Option<PathBuf>,
+}
+
+/// The options that say what is simulated.
+#[derive(Clone, clap::Args)]
+pub struct DesignOptions {
     /// The memory behind the Verilog: ideal, ddr3, or sdram as on the ULX3S [default: ddr3]
     #[arg(long, value_name = "M")]
     memory: Option<Memory>,
     /// Simulate the Verilog in this folder, such as an edited copy of what `emit` wrote
     #[arg(long, value_name = "DIR")]
     verilog: Option<PathBuf>,
-    /// Write a waveform of every signal, for GTKWave or Surfer. It is large: draw little
-    #[arg(long, value_name = "FILE.fst")]
-    waveform: Option<PathBuf>,
+}
+
+impl From<DesignOptions> for SimulationOptions {
+    fn from(design: DesignOptions) -> Self {
+        Self { design, waveform: None }
+    }
 }
 
 impl SimulationOptions {
@@ -37,7 +50,8 @@ impl SimulationOptions {
             DeviceKind::Serial(_) => ("a board", "choose"),
             DeviceKind::Verilator | DeviceKind::Cosim => return Ok(()),
         };
-        if self.memory.is_none() && self.verilog.is_none() && self.waveform.is_none() {
+        if self.design.memory.is_none() && self.design.verilog.is_none() && self.waveform.is_none()
+        {
             return Ok(());
         }
         Err(Failure::new(format!(
@@ -69,7 +83,7 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn new(kind: DeviceKind, config: Config, options: &SimulationOptions) -> Result<Self> {
-        let SimulationOptions { memory, verilog, waveform } = options;
+        let SimulationOptions { design: DesignOptions { memory, verilog }, waveform } = options;
         options.check(&kind)?;
         let waveform = waveform.as_deref().map(Draft::of).transpose()?;
         let setup = Setup {

@@ -1,9 +1,9 @@
 //! The showpiece: a red-ochre knot and glass spheres, mirrored in a marble floor that runs from
 //! behind the eye to a hazy horizon.
 
-use crate::View;
 use crate::mesh::{self, Vector, grid};
 use crate::texture::{clouds, ease, mix, paint};
+use crate::{View, play};
 use driver::{Context, Result, gl};
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -26,10 +26,10 @@ const GLASS: u32 = 2;
 const KNOT: u32 = 1;
 
 pub fn draw(gl: &mut Context, view: View) -> Result {
-    paint(gl, MARBLE, 256, gl::LINEAR_MIPMAP_LINEAR, marble)?;
-    paint(gl, GLASS, 128, gl::LINEAR_MIPMAP_NEAREST, glass)?;
+    play(gl, &paint(MARBLE, 256, gl::LINEAR_MIPMAP_LINEAR, marble))?;
+    play(gl, &paint(GLASS, 128, gl::LINEAR_MIPMAP_NEAREST, glass))?;
     gl.new_list(KNOT, gl::COMPILE)?;
-    grid(gl, [20, 150], mesh::tube(trefoil, 0.36))?;
+    play(gl, &grid([20, 150], mesh::tube(trefoil, 0.36)))?;
     gl.end_list()?;
 
     gl.clear_color(HAZE[0], HAZE[1], HAZE[2], HAZE[3])?;
@@ -150,7 +150,7 @@ fn spheres(gl: &mut Context) -> Result {
     gl.enable(gl::BLEND)?;
     SPHERES.into_iter().try_for_each(|([x, z], radius, tint)| {
         gl.color(tint);
-        grid(gl, [36, 18], mesh::sphere([x, radius, z], radius))
+        play(gl, &grid([36, 18], mesh::sphere([x, radius, z], radius)))
     })
 }
 

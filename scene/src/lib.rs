@@ -1,12 +1,15 @@
 //! Sinopia's built-in scenes: a showpiece, and the workloads that measure the hardware's rates.
 
+mod call;
 mod knot;
 mod mesh;
-mod rates;
 mod texture;
+mod workload;
 
+pub use call::{Call, play};
 use driver::{Context, Gpu, Result, Surface, Visual};
 use isa::Device;
+pub use workload::{Item, Script, Workload};
 
 /// The width and height of a scene's picture, unless the user asks for another.
 pub const DEFAULT_SIZE: [u32; 2] = [640, 480];
@@ -40,12 +43,12 @@ impl Scene {
         Self {
             name: "fill",
             description: "large textured, depth-tested, blended triangles, for the fragment rate",
-            draw: rates::fill,
+            draw: |gl, view| Workload::FILL.script(view.size).draw_once(gl),
         },
         Self {
             name: "strip",
             description: "strips of small triangles under one light, for the triangle rate",
-            draw: rates::strip,
+            draw: |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         },
     ];
 
@@ -65,15 +68,20 @@ impl Scene {
         size: [u32; 2],
         frame: u32,
     ) -> Result<Surface> {
-        let gpu = Gpu::new(device);
-        let visual =
-            Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
-        let surface = Surface::new(&gpu, size[0], size[1], visual)?;
-        let mut gl = Context::new(&gpu, None);
-        gl.make_current(&surface, &surface)?;
+        let (mut gl, surface) = open(device, size)?;
         (self.draw)(&mut gl, View { size, frame })?;
         gl.swap_buffers()?;
         gl.finish()?;
         Ok(surface)
     }
+}
+
+/// A context that draws to a new surface, which has two colour buffers, depths and stencil values.
+pub fn open(device: Box<dyn Device + Send>, size: [u32; 2]) -> Result<(Context, Surface)> {
+    let gpu = Gpu::new(device);
+    let visual = Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
+    let surface = Surface::new(&gpu, size[0], size[1], visual)?;
+    let mut gl = Context::new(&gpu, None);
+    gl.make_current(&surface, &surface)?;
+    Ok((gl, surface))
 }

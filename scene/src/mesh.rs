@@ -1,6 +1,7 @@
 //! Surfaces given by a formula, drawn as triangle strips.
 
-use driver::{Context, Result, gl};
+use crate::Call;
+use driver::gl;
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
@@ -14,21 +15,21 @@ pub struct Sample {
 
 /// Draws `surface` over u and v from 0 to 1, in `cells` steps of each. Its front is the side from
 /// which v lies counter-clockwise of u.
-pub fn grid(gl: &mut Context, cells: [u32; 2], surface: impl Fn(f64, f64) -> Sample) -> Result {
+pub fn grid(cells: [u32; 2], surface: impl Fn(f64, f64) -> Sample) -> Vec<Call> {
+    let mut calls = Vec::new();
     for row in 0..cells[1] {
-        gl.begin(gl::TRIANGLE_STRIP)?;
+        calls.push(Call::Begin(gl::TRIANGLE_STRIP));
         for column in 0..=cells[0] {
             for row in [row + 1, row] {
                 let [u, v] = [(column, cells[0]), (row, cells[1])]
                     .map(|(at, of)| f64::from(at) / f64::from(of));
                 let Sample { position, normal } = surface(u, v);
-                gl.normal(normal.map(snap));
-                gl.vertex(position.map(snap));
+                calls.extend([Call::Normal(normal.map(snap)), Call::Vertex(position.map(snap))]);
             }
         }
-        gl.end()?;
+        calls.push(Call::End);
     }
-    Ok(())
+    calls
 }
 
 /// Rounds to a grid, so that seams meet exactly and the last digit of a host's sine cannot show.

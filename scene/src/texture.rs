@@ -1,35 +1,28 @@
 //! Textures given by a formula.
 
-use driver::{Context, Pixels, Result, TexImage, gl};
+use crate::Call;
+use driver::{Enum, gl};
 use std::array::from_fn;
 
 /// Makes a repeating, mipmapped texture from its colour at s and t from 0 to 1, and leaves it bound.
 pub fn paint(
-    gl: &mut Context,
     name: u32,
     side: usize,
-    minify: u32,
+    minify: Enum,
     colour: impl Fn(f64, f64) -> [f64; 4],
-) -> Result {
-    gl.bind_texture(gl::TEXTURE_2D, name)?;
-    gl.tex_parameter(gl::TEXTURE_2D, gl::TEXTURE_MIN_FILTER, &[minify as f32])?;
+) -> Vec<Call> {
+    let mut calls =
+        vec![Call::BindTexture(name), Call::TexParameter(gl::TEXTURE_MIN_FILTER, minify)];
     let centre = |texel: usize| (texel as f64 + 0.5) / side as f64;
     let mut texels: Vec<[f64; 4]> =
         (0..side * side).map(|at| colour(centre(at % side), centre(at / side))).collect();
     for level in 0..=side.ilog2() {
         let side = side >> level;
-        let bytes: Vec<u8> =
-            texels.as_flattened().iter().map(|it| (it * 255.0).round() as u8).collect();
-        let image = TexImage {
-            target: gl::TEXTURE_2D,
-            level: level as i32,
-            internal_format: gl::RGBA,
-            border: 0,
-        };
-        gl.tex_image(image, &[side as i32; 2], Pixels::new(gl::RGBA, gl::UNSIGNED_BYTE, &bytes))?;
+        let bytes = texels.as_flattened().iter().map(|it| (it * 255.0).round() as u8).collect();
+        calls.push(Call::TexImage { level: level as i32, side: side as i32, bytes });
         texels = halve(&texels, side);
     }
-    Ok(())
+    calls
 }
 
 fn halve(texels: &[[f64; 4]], side: usize) -> Vec<[f64; 4]> {

@@ -1,5 +1,6 @@
 //! The subcommands, one to a file.
 
+mod bench;
 mod board;
 mod compare;
 mod cosim;
@@ -32,11 +33,15 @@ pub enum Command {
     Compare(compare::Arguments),
     /// Synthesize and route a unit for an ECP5, and report its area and clock
     Synth(synth::Arguments),
+    /// Measure rates: the hardware's in clocks, and the model's beside llvmpipe's in time
+    #[command(after_help = bench::EXAMPLES)]
+    Bench(bench::Arguments),
 }
 
 impl Command {
     pub fn run(&self) -> Result<ExitCode> {
         match self {
+            Self::Bench(arguments) => bench::run(arguments),
             Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),

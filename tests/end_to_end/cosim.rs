@@ -11,7 +11,7 @@ use crate::support::{Outcome, Sandbox, Server};
 const SMALL_SCENE: &str = "--config standard --size 64x48";
 
 /// Emits the Verilog to `edited`, and makes one unit add where it should multiply.
-fn emit_with_a_fault(sandbox: &Sandbox, unit: &str) {
+pub fn emit_with_a_fault(sandbox: &Sandbox, unit: &str) {
     sandbox.sinopia("emit --config standard --out edited").succeeds();
     let name = format!("edited/sinopia_{unit}.v");
     let text = String::from_utf8(sandbox.read(&name)).unwrap();
@@ -27,6 +27,10 @@ fn the_default_scene_is_identical_and_is_what_render_draws() {
     let said = sandbox.sinopia(&format!("cosim {SMALL_SCENE}")).succeeds();
     assert!(said.contains("identical") && said.contains("out/verilator.png"), "{said}");
     assert!(!sandbox.path("out/diff.png").exists());
+    assert!(
+        ["starved", "\nrasterize ", "\ntexels ", "hits"].iter().all(|it| said.contains(it)),
+        "{said}"
+    );
     sandbox.sinopia(&format!("render knot {SMALL_SCENE} -o knot.png")).succeeds();
     let knot = sandbox.picture("knot.png");
     assert!(
@@ -61,6 +65,10 @@ fn one_frame_of_a_capture_costs_what_it_does_among_the_others() {
     for count in ["frame", "triangles", "fragments", "bytes_written"] {
         assert!(alone[count].as_u64() > Some(0) && alone[count] == among[count], "{all} {one}");
     }
+    for counter in ["vertex_miss", "tile_store_words"] {
+        let [alone, among] = [alone, among].map(|frame| frame["counters"][counter].as_u64());
+        assert!(alone > Some(0) && alone == among, "{counter}");
+    }
     assert_eq!(sandbox.read("one/verilator.png"), sandbox.read("all/verilator.png"));
     assert_gears(&sandbox.picture("one/verilator.png"));
     let ideal = cosim("--frame 2 --memory ideal");
@@ -81,6 +89,52 @@ fn a_changed_operator_is_a_mismatch() {
         let diff = sandbox.picture(&format!("{unit}/diff.png"));
         assert!(diff.pixels().any(|pixel| pixel.0 == [255, 0, 0]), "{unit}");
     }
+}
+
+/// Each case of a JUnit file: its name, and the tag of what it holds.
+fn cases(sandbox: &Sandbox, name: &str) -> Vec<String> {
+    let text = String::from_utf8(sandbox.read(name)).unwrap();
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let suite = document.root_element().first_element_child().unwrap();
+    let describe = |case: roxmltree::Node| {
+        let content = case.first_element_child().unwrap().tag_name().name();
+        format!("{}: {content}", case.attribute("name").unwrap())
+    };
+    let cases: Vec<_> = suite.children().filter(|it| it.is_element()).map(describe).collect();
+    for (count, tag) in [("tests", ""), ("failures", "failure"), ("errors", "error")] {
+        let found = cases.iter().filter(|case| case.ends_with(tag)).count();
+        assert_eq!(suite.attribute(count), Some(&*found.to_string()));
+    }
+    cases
+}
+
+#[test]
+fn shards_have_each_frame_once_and_report_as_junit() {
+    let sandbox = recorded_gears();
+    let name = "<gears> & \"co\"\u{1}";
+    fs::rename(sandbox.path("gears"), sandbox.path(name)).unwrap();
+    let shard = |shard: &str| {
+        sandbox.sinopia_with(&format!("cosim --shard {shard} --junit a.xml"), &[name]).succeeds();
+        cases(&sandbox, "a.xml")
+    };
+    assert_eq!(shard("1/2"), ["frame 0: system-out", "frame 1: system-out"]);
+    assert_eq!(shard("2/2"), ["frame 2: system-out"]);
+    assert_gears(&sandbox.picture("out/verilator.png"));
+    assert!(shard("9/9").is_empty());
+}
+
+#[test]
+fn junit_tells_a_mismatch_from_a_missing_tool() {
+    let sandbox = recorded_gears();
+    emit_with_a_fault(&sandbox, "vertex_engine");
+    sandbox.sinopia("cosim gears --verilog edited --junit a.xml").mismatches();
+    assert_eq!(
+        cases(&sandbox, "a.xml"),
+        ["frame 0: failure", "frame 1: skipped", "frame 2: skipped"]
+    );
+    let mut without_tools = sandbox.command("cosim gears --frame 1 --junit a.xml");
+    Outcome::of(without_tools.env("PATH", "")).refuses(&["verilator"]);
+    assert_eq!(cases(&sandbox, "a.xml"), ["frame 1: error"]);
 }
 
 #[test]
@@ -120,6 +174,10 @@ fn bad_input_is_refused_in_one_line() {
         ("cosim teapot".into(), &["teapot", "knot"][..]),
         ("cosim --size 4096x4096".into(), &["4096", "2048"]),
         ("cosim --size 0x1".into(), &["640x480"]),
+        ("cosim --shard 0/4".into(), &["from 1 to N"]),
+        ("cosim --shard 5/4".into(), &["from 1 to N"]),
+        ("cosim --shard 2".into(), &["I/N"]),
+        (format!("cosim {tiny} --junit gone/a.xml"), &["gone/a.xml"]),
         ("cosim --memory tape".into(), &["tape", "ddr3", "sdram"]),
         ("render fill --config small --size 2048x2048 -o a.png".into(), &["smaller --size"]),
         (format!("cosim {tiny} --out file"), &["cannot write file"]),

@@ -1,7 +1,9 @@
 //! The `sinopia` command and its `libGL`, used as people use them.
 
+mod bench;
 mod board;
 mod captures;
+mod clocks;
 mod compare;
 mod cosim;
 mod glx;

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use isa::mapped::{Bus, Mapped};
 use isa::register::Register;
+use isa::state::Target;
 use isa::{Device, DeviceError};
 use refmodel::HostVertices;
 
@@ -42,12 +43,15 @@ impl Bus for Hardware {
 
 /// [Bare](Hardware::bare) hardware whose counters can be read while a driver owns it.
 #[derive(Clone)]
-pub struct Metered(Arc<Mutex<Hardware>>);
+pub struct Metered {
+    hardware: Arc<Mutex<Hardware>>,
+    shown: Arc<Mutex<Vec<Totals>>>,
+}
 
 impl Metered {
     /// Takes over hardware that has not been used.
     pub fn new(hardware: Hardware) -> Self {
-        Self(Arc::new(Mutex::new(hardware)))
+        Self { hardware: Arc::new(Mutex::new(hardware)), shown: Arc::default() }
     }
 
     /// The hardware as firmware drives it: through its queue, so that submissions overlap.
@@ -57,15 +61,29 @@ impl Metered {
     }
 
     /// What it has counted so far. Triangles that the host assembles are not among them.
-    pub fn counts(&self) -> Result<(Totals, Option<Profile>), DeviceError> {
+    pub fn totals(&self) -> Result<Totals, DeviceError> {
         let mut hardware = self.hardware();
         hardware.host.device_mut().read_counters().map_err(|failure| failure.error())?;
-        Ok((hardware.totals(), hardware.profile()))
+        Ok(hardware.totals())
+    }
+
+    /// Its [`Hardware::profile`].
+    pub fn profile(&self) -> Option<Profile> {
+        self.hardware().profile()
+    }
+
+    /// The totals at the end of each frame so far.
+    pub fn shown(&self) -> Vec<Totals> {
+        lock(&self.shown).clone()
     }
 
     fn hardware(&self) -> MutexGuard<'_, Hardware> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.hardware)
     }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Bus for Metered {
@@ -87,5 +105,9 @@ impl Bus for Metered {
 
     fn pause(&mut self) -> Result<(), DeviceError> {
         self.hardware().pause()
+    }
+
+    fn show(&mut self, _: &Target) -> Result<(), DeviceError> {
+        self.totals().map(|totals| lock(&self.shown).push(totals))
     }
 }

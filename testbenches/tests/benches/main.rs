@@ -2,6 +2,7 @@
 
 mod builder;
 mod command;
+mod counters;
 mod geometry;
 mod host;
 mod link;
@@ -9,6 +10,7 @@ mod lint;
 mod mapped;
 mod memory;
 mod mismatch;
+mod overlap;
 mod registers;
 mod scaled;
 mod sdram;

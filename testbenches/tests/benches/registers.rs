@@ -1,6 +1,7 @@
 //! The registers against their documented behaviour.
 
 use isa::Config;
+use isa::counter::FIRST_ADDRESS;
 use isa::format::Address;
 use isa::register::{Fault, IDENTITY, Outcome, Register};
 use rtl_gen::axi::{LiteReadData, LiteRequest, LiteWriteData, LiteWritten, Response};
@@ -55,7 +56,14 @@ fn they_describe_the_device_and_refuse_what_they_do_not_take() {
     assert_eq!(host.read(Register::MemoryBytes), 32 << 20);
     assert_eq!(host.read(Register::HostVertices), 0);
     let mut small = Host(Bench::new(unit(&Config::SMALL), Stalls::None));
-    assert_eq!([Register::Version, Register::HostVertices].map(|it| small.read(it)), [2, 1]);
+    assert_eq!([Register::Version, Register::HostVertices].map(|it| small.read(it)), [3, 1]);
+    let extras = [Register::QueueDepth, Register::Counters];
+    assert_eq!(
+        [&mut host, &mut small].map(|it| extras.map(|extra| it.read(extra))),
+        [[2, 1], [1, 0]]
+    );
+    assert_eq!(small.read_at(FIRST_ADDRESS), None);
+    assert!(small.write(Register::Enqueue, 0) && !small.write(Register::Enqueue, 0));
     assert_eq!(host.read_at(Register::ALL.len() as u32 * 4), None);
     assert!(!host.write(Register::Cycles, 1));
     assert!(!host.write_bytes(0x800 + Register::Base.address(), !0, 0xf));
@@ -107,4 +115,20 @@ fn a_bus_error_is_the_fault_of_its_submission_alone() {
         host.end(Fault::None, 0);
         assert_eq!(host.read(Register::Fault), fault as u32);
     }
+}
+
+#[test]
+fn a_second_submission_can_be_queued_and_both_outcomes_read() {
+    use Register::{Busy, EarlierFault, EarlierFaultAddress, Enqueue, FaultAddress, Unfinished};
+    let mut host = Host::new();
+    assert!(host.write(Enqueue, 0x100) && !host.write(Register::Submit, 0x200));
+    assert!(host.write(Enqueue, 0x200) && !host.write(Enqueue, 0x300));
+    assert_eq!([Busy, Unfinished].map(|it| host.read(it)), [1, 2]);
+    host.end(Fault::NoScratch, 0x110);
+    assert_eq!([Busy, Unfinished, FaultAddress].map(|it| host.read(it)), [1, 1, 0x110]);
+    host.end(Fault::None, 0x210);
+    let registers =
+        [Busy, Unfinished, Register::Fault, FaultAddress, EarlierFault, EarlierFaultAddress];
+    assert_eq!(registers.map(|it| host.read(it)), [0, 0, 0, 0x210, Fault::NoScratch as u32, 0x110]);
+    assert_eq!(host.0.take::<Address>("starts"), [0x100, 0x200]);
 }

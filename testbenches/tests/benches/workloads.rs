@@ -22,18 +22,6 @@ fn measure(scene: &str, size: [u32; 2], memory: Memory) -> Totals {
 }
 
 #[test]
-fn large_triangles_take_at_least_nine_fragments_in_ten_clocks() {
-    let totals = measure("fill", [256, 192], Memory::Ideal);
-    assert!(totals.fragments * 10 >= totals.cycles * 9, "{totals:?}");
-}
-
-#[test]
-fn a_lit_strip_takes_at_most_48_clocks_a_triangle() {
-    let totals = measure("strip", [256, 192], Memory::Ideal);
-    assert!(totals.cycles <= totals.triangles * 48, "{totals:?}");
-}
-
-#[test]
 fn the_default_scene_is_identical() {
     let totals = measure(Scene::DEFAULT.name, [160, 120], Memory::Ddr3);
     assert!(totals.fragments > 160 * 120 && totals.bytes_written >= 160 * 120 * 8, "{totals:?}");

@@ -5,7 +5,8 @@ use isa::format::MAX_SIDE;
 use isa::state::{Operations, Rectangle, Stencil, StencilAction, WriteMask};
 use rand::prelude::*;
 use refmodel::rasterize::Rasterizer;
-use sinopia_testbenches::bench::Stalls;
+use refmodel::setup::PIXEL;
+use sinopia_testbenches::bench::{Memory, Stalls};
 
 use super::random;
 use super::rig::Rig;
@@ -37,7 +38,7 @@ fn lists_of_many_chunks_keep_their_order() {
         let mut rig = Rig::new(&config, Stalls::Random(seed), [101, 70]);
         scatter(&mut rig, Rectangle::of_size(110, 80), 400, 5);
         rig.finish();
-        assert_eq!(rig.passes, 1);
+        assert_eq!(rig.shaders[0].passes, 1);
     }
 }
 
@@ -50,7 +51,7 @@ fn full_scratch_memory_causes_partial_renders_and_loses_nothing() {
     rig.clear(&clear, area);
     scatter(&mut rig, area, 400, 4);
     rig.finish();
-    assert!(rig.passes >= 5, "{}", rig.passes);
+    assert!(rig.shaders[0].passes >= 5, "{}", rig.shaders[0].passes);
 }
 
 #[test]
@@ -119,4 +120,67 @@ fn a_small_triangle_takes_11_clocks_to_bin_and_13_to_render() {
         [binned, rig.bench.cycles() - binned]
     });
     assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [11, 13]);
+}
+
+#[test]
+fn several_engines_share_the_tiles() {
+    let mut config = Config::STANDARD;
+    (config.tile_engines, config.tile_side) = (3, 32);
+    let mut rig = Rig::new(&config, Stalls::Random(6), [150, 70]);
+    let area = rig.area();
+    for count in [200, 1, 60] {
+        let (clear, cleared) = random::clear(&mut rig.random, &area);
+        rig.clear(&clear, cleared);
+        scatter(&mut rig, area, count, 6);
+        rig.finish();
+        rig.bind_target();
+    }
+    assert!(rig.shaders.iter().all(|shader| shader.shaded > 500));
+}
+
+#[test]
+fn small_triangles_keep_their_places_on_every_side_of_every_boundary_of_their_low_bits() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(7), [290, 150]);
+    for (x, y, reach) in [(0, 0, 3), (122, 58, 4), (250, 122, 4), (122, 122, 17), (186, 0, 17)] {
+        scatter(&mut rig, Rectangle { start: [x, y], end: [x + 12, y + 12] }, 60, reach);
+    }
+    rig.finish();
+}
+
+#[test]
+fn a_run_of_more_primitives_than_an_entry_names_keeps_its_order() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(8), [12, 4]);
+    let state = rig.operations(Operations::PLAIN);
+    for x in (0..9).cycle().take(600) {
+        rig.draw(random::triangle([[x, 0], [x + 3, 0], [x, 3]], 0), &state);
+    }
+    rig.finish();
+}
+
+#[test]
+fn triangles_smaller_than_a_pixel_lose_no_fragment() {
+    let mut rig = Rig::new(&Config::STANDARD, Stalls::Random(9), [40, 40]);
+    let state = rig.operations(Operations::PLAIN);
+    for _ in 0..3000 {
+        let grain = *[1, PIXEL / 4, PIXEL / 2].choose(&mut rig.random).unwrap();
+        let near = [(); 2].map(|()| rig.random.gen_range(0..38) * PIXEL);
+        let mut corner = || near.map(|at| at + rig.random.gen_range(0..2 * PIXEL) / grain * grain);
+        if let Some(triangle) = random::fine_triangle([corner(), corner(), corner()], 0) {
+            rig.draw(triangle, &state);
+        }
+    }
+    rig.finish();
+}
+
+#[test]
+fn a_speck_between_the_pixels_centres_never_reaches_memory() {
+    let no_writes = |name: &str, memory: &Memory| match name {
+        "bin_primitives" | "bin_entries" => Memory::new(0),
+        _ => memory.clone(),
+    };
+    let mut rig = Rig::with_ports(&Config::STANDARD, Stalls::Random(10), [8, 8], no_writes);
+    let state = rig.operations(Operations::PLAIN);
+    let corners = [[9, 9], [11, 9], [9, 11]].map(|at| at.map(|at| at * PIXEL / 4 - PIXEL / 8));
+    rig.draw(random::fine_triangle(corners, 0).unwrap(), &state);
+    rig.finish();
 }

@@ -15,7 +15,7 @@ const DEPTH_TESTED: Operations =
 const FAR: ClearState = ClearState { depth: DEPTH_ONE, mask: WriteMask::ALL, ..ClearState::ZERO };
 
 /// Two triangles that cover the target.
-fn cover(rig: &mut Rig, operations: Operations, depth: u32) {
+pub fn cover(rig: &mut Rig, operations: Operations, depth: u32) {
     let (state, [x, y]) = (rig.operations(operations), rig.area().end.map(|end| end as i32));
     for corners in [[[0, 0], [x, 0], [x, y]], [[0, 0], [x, y], [0, y]]] {
         rig.draw(random::triangle(corners, depth), &state);
@@ -63,7 +63,7 @@ fn hidden_fragments_are_shaded_only_if_shading_could_change_their_test() {
         cover(&mut rig, DEPTH_TESTED, 1);
         cover(&mut rig, Operations { alpha_test, ..DEPTH_TESTED }, 2);
         rig.finish();
-        assert_eq!(rig.shaded, shaded_layers * 16 * 16);
+        assert_eq!(rig.shaded(), shaded_layers * 16 * 16);
     }
 }
 
@@ -77,7 +77,7 @@ fn large_blended_triangles_take_a_clock_a_fragment_with_their_loads_and_stores_h
             cover(&mut rig, Operations { blend, ..DEPTH_TESTED }, depth);
         }
         rig.finish();
-        (rig.bench.cycles(), rig.shaded as u64)
+        (rig.bench.cycles(), rig.shaded() as u64)
     });
     let (clocks, fragments) = (many.0 - few.0, many.1 - few.1);
     assert!(clocks * 99 < fragments * 100, "{clocks} clocks for {fragments} more fragments");
@@ -90,7 +90,7 @@ fn a_blended_fragment_takes_four_clocks_where_the_lanes_are_shared() {
         let blend = Blend { equation: Equation::Add, ..random::any::<Blend>(&mut rig.random) };
         (0..layers).for_each(|_| cover(&mut rig, Operations { blend, ..Operations::PLAIN }, 0));
         rig.finish();
-        (rig.bench.cycles(), rig.shaded as u64)
+        (rig.bench.cycles(), rig.shaded() as u64)
     });
     let (clocks, fragments) = (many.0 - few.0, many.1 - few.1);
     assert!(clocks * 10 < fragments * 41, "{clocks} clocks for {fragments} more fragments");

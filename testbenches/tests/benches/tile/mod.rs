@@ -6,3 +6,4 @@ mod fragment;
 mod random;
 mod rasterize;
 mod rig;
+mod shader;

@@ -26,9 +26,14 @@ fn open_state() -> GeometryState {
 
 /// A filled triangle with corners in whole pixels, at one depth.
 pub fn triangle(corners: [[i32; 2]; 3], depth: u32) -> Primitive {
-    let places = corners.map(|at| Place { position: at.map(|at| at * PIXEL), depth });
+    fine_triangle(corners.map(|at| at.map(|at| at * PIXEL)), depth).expect("it has pixels")
+}
+
+/// The same with corners in window coordinates, unless setup drops it.
+pub fn fine_triangle(corners: [[i32; 2]; 3], depth: u32) -> Option<Primitive> {
+    let places = corners.map(|position| Place { position, depth });
     let ready = Setup::new(&open_state(), 0).triangle(places, 0, |_| Attributes::default());
-    ready.expect("the triangle has pixels").primitive
+    ready.map(|ready| ready.primitive)
 }
 
 /// A primitive of any shape, mostly within `reach` pixels of a point in `area`.

@@ -1,12 +1,9 @@
 //! Draws on the tile half and with the model's stages alike, and compares the two memories.
 
-use std::collections::VecDeque;
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use isa::Config;
 use isa::bin::{CHUNK_WORDS, Order, OrderKind, max_tiles};
 use isa::command::{Clear, Scratch};
-use isa::field::{Field, U};
+use isa::field::U;
 use isa::format::MAX_SIDE;
 use isa::memory::{
     BLOCK_BYTES, DepthStencil, MIN_SCRATCH_BYTES, PIXEL_BYTES, Stored, WORD_BYTES, row_bytes,
@@ -14,30 +11,27 @@ use isa::memory::{
 };
 use isa::shading::Role;
 use isa::state::{ClearState, FragmentState, Operations, Rectangle, Target};
-use isa::stream::{Primitive, Quad, Shaded};
+use isa::stream::{Primitive, Quad};
 use rand::prelude::*;
 use refmodel::fragment::Pixel;
 use refmodel::rasterize::{QUAD_PIXELS, Rasterizer, overlap};
-use rtl_gen::shading::{ShadingPrimitive, ShadingQuad};
-use rtl_gen::tile::{READERS, WRITERS};
+use rtl_gen::tile::{bin, engine, of_engine};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+
+use super::shader::{BATCH_CLOCKS, Shader, shade};
 
 /// The presets between which the tile half differs.
 pub const CONFIGS: [Config; 2] = [Config::STANDARD, Config::SMALL];
 
-/// The stand-in for shading answers in batches this many clocks apart,
-const BATCH_CLOCKS: u64 = 8;
-/// and this many batches late, which is about as long as shading takes.
-const BATCHES_LATE: usize = 12;
 /// Room for the state blocks.
 const STATE_BYTES: u32 = 1 << 18;
 
 /// A fragment state in memory.
 #[derive(Clone)]
 pub struct State {
-    address: u32,
+    pub address: u32,
     operations: Operations,
-    roles: Vec<Role>,
+    pub roles: Vec<Role>,
 }
 
 /// The tile half, with memory that starts as noise.
@@ -46,9 +40,7 @@ pub struct Rig {
     pub random: SmallRng,
     pub memory: Memory,
     pub target: Target,
-    /// How many passes have sent something to shading, and how many fragments.
-    pub passes: usize,
-    pub shaded: usize,
+    pub shaders: Vec<Shader>,
     config: Config,
     /// Memory as the model leaves it, up to the start of scratch memory.
     expected: Vec<u8>,
@@ -56,11 +48,6 @@ pub struct Rig {
     states: Vec<State>,
     /// The fragments that the model and the hardware have rasterized.
     counts: [u64; 2],
-    primitives: VecDeque<Primitive>,
-    words: VecDeque<u64>,
-    quads: VecDeque<ShadingQuad>,
-    current: (Primitive, Vec<u64>),
-    batches: VecDeque<Vec<Shaded>>,
 }
 
 impl Rig {
@@ -88,26 +75,26 @@ impl Rig {
         let memory = Memory::from(noise);
 
         let mut bench = Bench::new(rtl_gen::tile::unit(config), stalls);
-        READERS.iter().for_each(|name| bench.reader(name, &port(name, &memory)));
-        WRITERS.iter().for_each(|name| bench.writer(name, &port(name, &memory)));
-        bench.run(max_tiles(config).into());
+        bench.reader(bin::READER, &port(bin::READER, &memory));
+        bin::WRITERS.iter().for_each(|name| bench.writer(name, &port(name, &memory)));
+        for at in 0..config.tile_engines as usize {
+            for name in engine::READERS {
+                bench.reader(&of_engine(name, at), &port(name, &memory));
+            }
+            bench.writer(&of_engine(engine::WRITER, at), &port(engine::WRITER, &memory));
+        }
+        bench.run((max_tiles(config) << config.overlap).into());
         let mut rig = Self {
             bench,
             random,
             memory,
             target,
-            passes: 0,
-            shaded: 0,
+            shaders: (0..config.tile_engines).map(|_| Shader::default()).collect(),
             config: config.clone(),
             expected,
             next_free: 0,
             states: Vec::new(),
             counts: [0; 2],
-            primitives: VecDeque::new(),
-            words: VecDeque::new(),
-            quads: VecDeque::new(),
-            current: Default::default(),
-            batches: vec![Vec::new(); BATCHES_LATE].into(),
         };
         rig.bind_scratch(MIN_SCRATCH_BYTES);
         rig.bind_target();
@@ -242,38 +229,16 @@ impl Rig {
             self.bench.step_since(start);
             self.counts[1] += u64::from(self.bench.get::<U<3>>("fragments"));
             if self.bench.cycles().is_multiple_of(BATCH_CLOCKS) {
-                self.answer();
+                for (engine, shader) in self.shaders.iter_mut().enumerate() {
+                    shader.answer(&mut self.bench, engine, &self.states);
+                }
             }
         }
     }
 
-    /// Stands in for shading.
-    fn answer(&mut self) {
-        for opened in self.bench.take::<ShadingPrimitive>("shading_primitives") {
-            self.passes += usize::from(opened.fresh);
-            self.primitives.push_back(opened.primitive);
-        }
-        self.words.extend(self.bench.take::<u64>("shading_varyings"));
-        self.quads.extend(self.bench.take::<ShadingQuad>("quads"));
-        let mut batch = Vec::new();
-        while let Some(&ShadingQuad { quad, first }) = self.quads.front() {
-            if first {
-                let count = self.primitives.front().map(|it| 3 * it.varyings.words());
-                let Some(count) = count.filter(|&count| count <= self.words.len()) else { break };
-                self.current =
-                    (self.primitives.pop_front().unwrap(), self.words.drain(..count).collect());
-            }
-            let (primitive, words) = &self.current;
-            let state = self.states.iter().find(|it| it.address == primitive.state).unwrap();
-            assert_ne!(quad.coverage, [0; 4]);
-            batch.extend(
-                pixels(&quad).map(|(at, _)| shade(primitive, words, &state.roles, &quad, at)),
-            );
-            self.quads.pop_front();
-        }
-        self.shaded += batch.len();
-        self.batches.push_back(batch);
-        self.bench.feed::<Shaded>("shaded", self.batches.pop_front().unwrap());
+    /// How many fragments have been shaded.
+    pub fn shaded(&self) -> usize {
+        self.shaders.iter().map(|shader| shader.shaded).sum()
     }
 }
 
@@ -281,26 +246,4 @@ impl Rig {
 pub fn pixels(quad: &Quad) -> impl Iterator<Item = (usize, [u32; 2])> {
     let places = QUAD_PIXELS.map(|[x, y]| [quad.position[0] + x, quad.position[1] + y]);
     places.into_iter().enumerate().filter(|&(index, _)| quad.coverage[index] != 0)
-}
-
-/// Noise that depends on everything that shading is given.
-fn shade(
-    primitive: &Primitive,
-    words: &[u64],
-    roles: &[Role],
-    quad: &Quad,
-    index: usize,
-) -> Shaded {
-    let mut hasher = DefaultHasher::new();
-    let Primitive { state, varyings, shape, corners, area, .. } = primitive;
-    (state, varyings, shape, corners, area, words).hash(&mut hasher);
-    (quad.position, quad.edges, quad.coverage[index], index).hash(&mut hasher);
-    let noise = Shaded::unpack(&hasher.finish().to_le_bytes());
-    let has = |role: Role| roles.contains(&role);
-    Shaded {
-        discarded: noise.discarded && (has(Role::Mask) || has(Role::Stipple)),
-        has_depth: has(Role::Depth),
-        has_stencil: has(Role::Stencil),
-        ..noise
-    }
 }

@@ -3,7 +3,8 @@ use isa::vertex::{INPUTS, MAX_CONSTANTS, MAX_INSTRUCTIONS, ORIGIN};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use refmodel::vertex_engine::run;
-use rtl_gen::vertex::engine::{BATCH, Batch, unit};
+use rtl_gen::vertex::engine::{BATCH, Batch};
+use rtl_gen::vertex::engines::unit;
 use rtl_gen::vertex::fetch::Attribute;
 use rtl_gen::vertex::load::{ConstantEntry, InstructionEntry, Program, Table};
 use rtl_gen::vertex::token::Written;
@@ -13,9 +14,21 @@ use super::{any_program, any_vector, named_outputs, written};
 
 #[test]
 fn random_programs_equal_the_model() {
+    check(&Config::STANDARD, 400);
+}
+
+#[test]
+fn several_engines_keep_the_vertices_in_order() {
+    let mut config = Config::STANDARD;
+    config.vertex_engines = 4;
+    check(&config, 40);
+}
+
+fn check(config: &Config, draws: u32) {
+    let most = BATCH * config.vertex_engines as usize;
     let mut rng = SmallRng::seed_from_u64(1);
-    let mut bench = Bench::new(unit(&Config::STANDARD), Stalls::Random(1));
-    for (draw, bank) in (0..400).zip([false, true].into_iter().cycle()) {
+    let mut bench = Bench::new(unit(config), Stalls::Random(1));
+    for (draw, bank) in (0..draws).zip([false, true].into_iter().cycle()) {
         let (length, constants) = match draw {
             0 => (0, 0),
             1 => (MAX_INSTRUCTIONS, MAX_CONSTANTS),
@@ -39,7 +52,7 @@ fn random_programs_equal_the_model() {
         bench.feed::<Program>("programs", [program]);
         let mut expected = Vec::new();
         for last in [false, true] {
-            let count = if rng.gen_bool(0.4) { BATCH } else { rng.gen_range(0..BATCH) } as u32;
+            let count = if rng.gen_bool(0.4) { most } else { rng.gen_range(0..most) } as u32;
             bench.feed::<Batch>("batches", [Batch { count, last }]);
             for _ in 0..count {
                 let mut inputs = [ORIGIN; INPUTS];
