@@ -1,8 +1,8 @@
 //! The control registers and counters behind AXI4-Lite, and the interrupt.
 //!
 //! An access takes two clocks, or longer if it goes on to the [counters](crate::counters). One to
-//! an unassigned address, a write of less than a whole register
-//! and a write that the register does not take just then are refused, and change nothing.
+//! an unassigned address, a write of less than a whole register and a write that the register does
+//! not take just then are refused, and change nothing.
 
 use isa::counter::{FIRST_ADDRESS, PLACES};
 use isa::field::U;

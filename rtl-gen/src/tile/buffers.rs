@@ -84,8 +84,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         unstored.count(visited, storing.ends_tile);
 
         // The tile that is being painted is the oldest, once all that are rendered have gone.
-        let (lacking, is_read) = (input::<bool>("lacking"), reg(BIT));
+        let lacking = input::<bool>("lacking");
         if grid.banks > 1 {
+            let is_read = reg(BIT);
             when(usual.active() & lacking & !is_rendered & !any(finished), || spilling.enter());
             when(spilling.active() & is_spilled, || settling.enter());
             is_read.set(settling.active() & (is_read | storing.ends_colours));

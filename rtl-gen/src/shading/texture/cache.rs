@@ -1,10 +1,10 @@
 //! The texture cache. It gives a footprint in each fragment's clocks, and fills lines meanwhile.
 //!
 //! A line is half a block: four texels by two. Lines are handed out in a ring, so any half can have
-//! any line. The [tags](super::tags) are
-//! checked hundreds of clocks ahead of the data, and memory is asked at once, as far as the oldest
-//! lines, which no longer hit, can take the answers. No footprint that waits names those, so words
-//! go straight into their lines, and a hit never waits for a later miss.
+//! any line. The [tags](super::tags) are checked hundreds of clocks ahead of the data, and memory is
+//! asked at once, as far as the oldest lines, which no longer hit, can take the answers. No footprint
+//! that waits names those, so words go straight into their lines, and a hit never waits for a later
+//! miss.
 
 use super::tags::{self, AHEAD, BANKS, Block};
 use crate::builder::*;
@@ -119,7 +119,7 @@ fn ask(missing: Stream<(Vec<Value>, Value)>, asked: Value, met: Value) -> Stream
     when(requests.fires(), || asked.increment());
     let bursts = requests
         .mailbox()
-        .map(|line| Wires::<Burst> { address: line * LINE_BYTES, words: lit(LINE_WORDS) });
+        .map(|line| Wires::<Burst> { address: line << LINE_BYTES.ilog2(), words: lit(LINE_WORDS) });
     bus::reader(super::READER, bursts)
 }
 

@@ -1,7 +1,8 @@
 //! Finds the blocks of memory that hold a footprint, as [`isa::memory::LevelLayout`] lays them out.
 //!
-//! Neighbouring blocks in a row also have an even and an odd index, and neighbouring halves of blocks
-//! in a column are a lower and an upper one. So the up to four halves of a footprint fall in different banks of the cache's tags and never evict one another.
+//! Neighbouring blocks in a row also have an even and an odd index, and neighbouring halves of
+//! blocks in a column are a lower and an upper one. So the up to four halves of a footprint fall in
+//! different banks of the cache's tags and never evict one another.
 
 use super::cache::{Footprint, Half};
 use super::tags::Block;
