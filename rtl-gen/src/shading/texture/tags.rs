@@ -13,8 +13,8 @@ use isa::memory::BLOCK_BYTES;
 pub const BANKS: usize = 4;
 /// The most lines that are asked for and have not yet met their first footprint.
 pub const AHEAD: usize = 48;
-/// The fewest bits of a tag's address in its memory: those of one block RAM.
-const LEAST_TAG_BITS: u32 = 9;
+/// The tags that one block RAM holds.
+const RAM_TAGS: u32 = 512;
 /// A serial counts this many bits of laps round the ring. Before they run out the tags are wiped.
 const LAP_BITS: u32 = 5;
 /// The stages from reading a tag to writing it.
@@ -52,9 +52,19 @@ pub struct Found {
     pub is_serving: Value,
 }
 
-/// The width of a tag's address in its memory. Four memories have twice as many tags as lines.
+/// How many tags a bank has. Four have twice as many as there are lines.
+fn tag_count(config: &Config) -> u32 {
+    ((config.texture_cache_kib << 10) / BLOCK_BYTES).max(RAM_TAGS)
+}
+
+/// How many tags a set has. A second way needs no more block RAM once a bank has two.
+fn ways(config: &Config) -> u32 {
+    (tag_count(config) / RAM_TAGS).min(2)
+}
+
+/// The width of a tag's address in the memory of its way.
 fn tag_bits(config: &Config) -> u32 {
-    ((config.texture_cache_kib << 10) / BLOCK_BYTES).ilog2().max(LEAST_TAG_BITS)
+    (tag_count(config) / ways(config)).ilog2()
 }
 
 /// The width of a [`Block`]'s set.
@@ -76,8 +86,9 @@ pub fn look_up(
     // The next line to hand out, and the oldest that hits. A wiped tag names serial 0.
     let [next, oldest] = [reg(serial), reg(serial)];
     let like = Tag { name: name(config, blocks[0].address), serial: next };
-    let tags: Vec<Memory<Tag>> =
-        blocks.iter().map(|_| block_ram(1 << tag_bits(config), like, Collision::Garbage)).collect();
+    let way = |_| block_ram(1 << tag_bits(config), like, Collision::Garbage);
+    let tags: Vec<Vec<Memory<Tag>>> =
+        blocks.iter().map(|_| (0..ways(config)).map(way).collect()).collect();
     let written = blocks[0].set.age() + UNSEEN;
     // A value as it is for the turn that is some stages ahead.
     let ahead = |stages: usize, value: Value| value.delay(stages).now();
@@ -85,13 +96,16 @@ pub fn look_up(
     let (mut taken, mut found) = (Vec::<Value>::new(), Vec::<Value>::new());
     for (&Block { address, set, is_read, .. }, tags) in blocks.iter().zip(&tags) {
         let set = concat([set, turns.index]).low(tag_bits(config));
-        let stored = tags.read(set).register();
+        let stored: Vec<Tag> = tags.iter().map(|way| way.read(set).register()).collect();
         let name = pipe.at(stored.age(), name(config, address));
         let decision = wire(BIT);
         let misses = pipe.at(written - 1, decision);
 
         let collides = set.eq(ahead(UNSEEN, set)) & pipe.valid(written) & ahead(1, misses);
-        let is_stored = (stored.name.eq(name) & stored.serial.ge(oldest) & !collides).register();
+        let hits = |tag: &Tag| (tag.name.eq(name) & tag.serial.ge(oldest) & !collides).register();
+        let hits: Vec<Value> = stored.iter().map(hits).collect();
+        let (first, last) = (stored[0].serial, stored[stored.len() - 1].serial);
+        let (is_stored, kept) = (any(hits.clone()), hits[0].select(first, last));
         // The turns just ahead in this bank wrote their tags too late for that read.
         let distances = (turns.count..=UNSEEN).step_by(turns.count);
         let recent = distances.map(|stages| {
@@ -103,9 +117,12 @@ pub fn look_up(
 
         let misses = misses.register();
         let given = Tag { name, serial: pipe.at(written, next).wrapping_add(sum(taken.clone())) };
-        when(misses, || tags.write(set, given));
+        let older = if tags.len() > 1 { last.lt(first).register() } else { lit(false) };
+        for (at, way) in tags.iter().enumerate() {
+            when(misses & older.eq(at), || way.write(set, given));
+        }
         taken.push(misses);
-        let line = misses.select(given.serial, stored.serial).low(line_bits).register();
+        let line = misses.select(given.serial, kept).low(line_bits).register();
         let recent = recent
             .into_iter()
             .map(|(stages, hits)| pipe.at(line.age(), (hits, ahead(stages, line))));
@@ -125,7 +142,7 @@ pub fn look_up(
         when(worn & !open & !pipe.busy(), || wiping.enter());
     });
     wiping.during(|| {
-        tags.iter().for_each(|bank| bank.write(wiped, like.zeros()));
+        tags.iter().flatten().for_each(|way| way.write(wiped, like.zeros()));
         wiped.increment();
         next.set(concat([next.low(line_bits), lit(true)]));
         oldest.set(lit(lines));
