@@ -2,7 +2,8 @@
 //!
 //! Only a counter's low bits are registers. The whole of it lies in a block RAM, where a sweep
 //! brings one counter a clock up to date, well before its low bits can wrap twice. A read waits
-//! for the sweep. A unit's busy clocks need no registers: they are those that are left.
+//! for the sweep, which otherwise stands still in an idle core. A unit's busy clocks need no
+//! registers: they are those that are left.
 
 use isa::Config;
 use isa::counter::{Activity, Counter, FIRST_CLIENT, PLACES, Unit as Counted};
@@ -46,28 +47,32 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let units: Vec<_> = units.collect();
 
         let (next, is_first_lap) = (reg(Place::FORMAT), reg(BIT).reset_to(true));
-        when(next.eq(PLACES - 1), || (next, is_first_lap).set((lit(0), lit(false))))
-            .otherwise(|| next.increment());
-        let totals = block_ram(1 << Place::BITS, u32::FORMAT, Collision::Garbage);
-        let swept = Stream::new(true, (next, is_first_lap)).pipeline(|(place, is_first), pipe| {
-            let code = place.bits(Activity::BITS..).low(Counted::BITS);
-            let (instances, starved, blocked) = code.pick(&units).register();
-            let all = instances.pick(&pipe.at(0, clocks.clone()).register());
-            let busy = all.wrapping_sub(starved).wrapping_sub(blocked);
-            let of_unit = place.low(Activity::BITS).pick(&[busy, starved, blocked, lit(0)]);
-            let other = place.wrap(up_to(others.len() - 1)).pick(others).register();
-            let low = place.lt(FIRST_CLIENT).select(of_unit, other).wrap(low_bits).register();
-
-            let stored = is_first.select(0, totals.read(place)).register();
-            let has_wrapped = low.lt(stored.low(low_bits.bits)).register();
-            let total = concat([low, stored.bits(low_bits.bits..).wrapping_add(has_wrapped)]);
-            totals.write(place, total);
-            (place, total)
+        let places = stream_in::<Place>("places");
+        let sweeps = counting | places.valid;
+        when(sweeps, || {
+            when(next.eq(PLACES - 1), || (next, is_first_lap).set((lit(0), lit(false))))
+                .otherwise(|| next.increment());
         });
+        let totals = block_ram(1 << Place::BITS, u32::FORMAT, Collision::Garbage);
+        let swept =
+            Stream::new(sweeps, (next, is_first_lap)).pipeline(|(place, is_first), pipe| {
+                let code = place.bits(Activity::BITS..).low(Counted::BITS);
+                let (instances, starved, blocked) = code.pick(&units).register();
+                let all = instances.pick(&pipe.at(0, clocks.clone()).register());
+                let busy = all.wrapping_sub(starved).wrapping_sub(blocked);
+                let of_unit = place.low(Activity::BITS).pick(&[busy, starved, blocked, lit(0)]);
+                let other = place.wrap(up_to(others.len() - 1)).pick(others).register();
+                let low = place.lt(FIRST_CLIENT).select(of_unit, other).wrap(low_bits).register();
+
+                let stored = is_first.select(0, totals.read(place)).register();
+                let has_wrapped = low.lt(stored.low(low_bits.bits)).register();
+                let total = concat([low, stored.bits(low_bits.bits..).wrapping_add(has_wrapped)]);
+                totals.write(place, total);
+                (place, total)
+            });
         let (is_swept, (place, total)) = (swept.valid, swept.payload);
         swept.discard();
 
-        let places = stream_in::<Place>("places");
         let counts = Stream::new(reg(BIT), reg(total).no_reset());
         when(counts.fires(), || counts.valid.set(false));
         when(places.valid & !counts.valid & is_swept & place.eq(places.payload), || {

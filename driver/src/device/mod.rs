@@ -25,6 +25,9 @@ use isa::{Config, Device, DeviceError, Fence};
 const ARENAS: u32 = 2;
 /// Device memory over the size of an arena.
 const ARENA_SHARE: u32 = 16;
+/// Device memory over what a board keeps of it for video. The second scratch area stays below that,
+/// so that a capture which needs little memory also replays on a board.
+const VIDEO_SHARE: u32 = 16;
 /// Device memory over the size of the scratch area.
 const SCRATCH_SHARE: u32 = 8;
 /// More than the state blocks, the constants and the commands of any one draw.
@@ -141,7 +144,8 @@ impl Queue {
     fn spare_scratch(&mut self, serial: Serial) -> Option<Scratch> {
         let (config, bytes) = (self.device.config(), self.scratch.bytes);
         if config.overlap == 1 && self.spare_scratch.get().is_none() {
-            let block = self.heap.allocate_last(bytes, config.memory_bytes())?;
+            let memory = config.memory_bytes();
+            let block = self.heap.allocate_last(bytes + memory / VIDEO_SHARE, memory)?;
             block.set_priority(0.0);
             self.heap.entrust(&mut self.spare_scratch, block);
         }

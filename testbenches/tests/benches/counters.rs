@@ -55,15 +55,13 @@ fn a_textured_fill_keeps_shading_busy_and_starves_geometry() {
 }
 
 #[test]
-fn many_lights_block_the_vertex_fetch_and_each_vertex_of_a_strip_is_transformed_once() {
+fn many_lights_block_the_vertex_cache_and_each_vertex_of_a_strip_is_transformed_once() {
     let (totals, profile, triangles) = count(Config::STANDARD, Memory::Ddr3, "lights-4");
     let strips = u64::from(SIZE[1] / 4);
     assert_eq!(totals.triangles, triangles);
     assert_eq!(profile[Counter::Events(Event::VertexMiss)], triangles + 2 * strips);
     let clocks = |unit, activity| profile[Counter::Clocks(unit, activity)];
-    assert!(
-        clocks(Unit::VertexFetch, Activity::Blocked) > clocks(Unit::VertexFetch, Activity::Busy)
-    );
+    assert!(2 * clocks(Unit::VertexCache, Activity::Blocked) > totals.cycles);
     assert!(clocks(Unit::VertexEngine, Activity::Busy) > clocks(Unit::Setup, Activity::Busy));
 }
 

@@ -79,7 +79,9 @@ const MISDEEDS: [&str; 6] = [
 #[named]
 fn rogue() -> Vec<(String, String)> {
     let unit = Unit::build("sinopia", || {
-        let registers = instance(registers::unit(&Config::STANDARD));
+        let mut config = Config::STANDARD;
+        config.counters = 0;
+        let registers = instance(registers::unit(&config));
         let memory = instance(memory::unit(&["reader".into()], &["writer".into()]));
         top::export_ports(&memory, &registers);
         memory.input::<Address>("base", lit(0));

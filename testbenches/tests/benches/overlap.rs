@@ -17,9 +17,10 @@ fn core(config: Config, memory: Memory) -> Metered {
 /// or overwritten shows. Gives the picture.
 fn pile_up(
     device: impl Device + Send + 'static,
+    sheet: &str,
     end: fn(&mut Context) -> driver::Result,
 ) -> Vec<u8> {
-    let script = Workload::ALL.iter().find(|it| it.name == "size-32").unwrap().script(SIZE);
+    let script = Workload::ALL.iter().find(|it| it.name == sheet).unwrap().script(SIZE);
     let (mut gl, surface) = scene::open(Box::new(device), SIZE).unwrap();
     scene::play(&mut gl, &script.setup).unwrap();
     gl.disable(gl::DEPTH_TEST).and_then(|()| gl.enable(gl::BLEND)).unwrap();
@@ -35,8 +36,8 @@ fn pile_up(
 fn queued_submissions_give_the_models_picture() {
     for (seed, config) in (1..).zip([Config::STANDARD, Config::FULL, Config::SMALL]) {
         let hardware = core(config.clone(), Memory::Erratic(seed));
-        let picture = pile_up(hardware.device().unwrap(), Context::flush);
-        assert!(picture == pile_up(Model::new(config), Context::flush));
+        let picture = pile_up(hardware.device().unwrap(), "size-32", Context::flush);
+        assert!(picture == pile_up(Model::new(config), "size-32", Context::flush));
         assert!(picture.iter().filter(|&&byte| byte != 0).count() > picture.len() / 2);
     }
 }
@@ -45,7 +46,7 @@ fn queued_submissions_give_the_models_picture() {
 fn they_take_fewer_clocks_than_those_that_are_waited_for() {
     let [queued, awaited] = [Context::flush, Context::finish].map(|end| {
         let hardware = core(Config::STANDARD, Memory::Ddr3);
-        pile_up(hardware.device().unwrap(), end);
+        pile_up(hardware.device().unwrap(), "lights-4", end);
         hardware.totals().unwrap().cycles
     });
     assert!(queued * 10 < awaited * 9, "{queued} against {awaited}");

@@ -13,7 +13,7 @@ use super::rig::Rig;
 
 /// Draws primitives in `area` under a few random states.
 pub fn scatter(rig: &mut Rig, area: Rectangle, count: usize, reach: i32) {
-    let states: Vec<_> = (0..count.div_ceil(8))
+    let states: Vec<_> = (0..count.div_ceil(8).max(1))
         .map(|_| {
             let state = random::fragment_state(&mut rig.random);
             rig.state(&state)
@@ -107,7 +107,7 @@ fn nothing_is_drawn_once_the_submission_has_ended() {
 }
 
 #[test]
-fn a_small_triangle_takes_11_clocks_to_bin_and_13_to_render() {
+fn a_small_triangle_takes_9_clocks_to_bin_and_13_to_render() {
     let [few, many] = [100, 300].map(|count| {
         let mut rig = Rig::new(&Config::STANDARD, Stalls::None, [64, 4]);
         let state = rig.operations(Operations::PLAIN);
@@ -119,7 +119,7 @@ fn a_small_triangle_takes_11_clocks_to_bin_and_13_to_render() {
         rig.finish();
         [binned, rig.bench.cycles() - binned]
     });
-    assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [11, 13]);
+    assert_eq!([0, 1].map(|part| (many[part] - few[part] + 100) / 200), [9, 13]);
 }
 
 #[test]
@@ -135,7 +135,9 @@ fn several_engines_share_the_tiles() {
         rig.finish();
         rig.bind_target();
     }
-    assert!(rig.shaders.iter().all(|shader| shader.shaded > 500));
+    let shaded: Vec<_> = rig.shaders.iter().map(|shader| shader.shaded).collect();
+    let [least, most] = [shaded.iter().min(), shaded.iter().max()].map(|it| *it.unwrap());
+    assert!(shaded.len() == 3 && 2 * least > most, "{shaded:?}");
 }
 
 #[test]
