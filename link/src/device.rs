@@ -179,9 +179,9 @@ impl<T: Transport> Link<T> {
     }
 }
 
-/// Reads a description. As in a file, a parameter that it lacks has its default.
+/// Reads a description. A parameter that it lacks is newer than the board, which has the least of it.
 fn configuration(text: &[u8]) -> Result<Config, Error> {
-    let mut config = Config::default();
+    let mut config = Config::SMALL;
     for line in String::from_utf8_lossy(text).lines() {
         let known = line.split_once('=').and_then(|(name, value)| {
             let parameter = Config::PARAMETERS.iter().find(|it| it.name == name)?;
@@ -253,7 +253,8 @@ mod tests {
         for (_, preset) in Config::PRESETS {
             assert_eq!(configuration(description(&preset).as_bytes()), Ok(preset));
         }
-        assert_eq!(configuration(b"tile_side=32\n").unwrap().memory_mib, Config::FULL.memory_mib);
+        let older = configuration(b"tile_side=64\n").unwrap();
+        assert_eq!([older.tile_side, older.tile_engines, older.overlap], [64, 1, 0]);
         for line in ["ray_units=2", "tile_side=33", "tile_side"] {
             assert_eq!(configuration(line.as_bytes()), Err(Error::Parameter(line.into())));
         }

@@ -26,20 +26,11 @@ impl Board {
         Ok(Self { port: port.into(), device: HostVertices::new(link) })
     }
 
-    /// Checks that the board is what `asked` says. A preset stands for any size of memory, because
-    /// a board keeps some of its own for the monitor.
+    /// Checks that the board is what `asked` says. A preset stands only for the parameters that a
+    /// program can tell, because a board keeps some memory for the monitor, and its bitstream may
+    /// have the preset of an earlier release.
     pub fn confirm(&self, asked: &Config) -> Result<(), DeviceError> {
-        let mut asked = asked.clone();
-        if Config::preset(asked.name()).is_ok() {
-            asked.memory_mib = self.config().memory_mib;
-        }
-        let values = Config::PARAMETERS
-            .iter()
-            .map(|it| (it.name, (it.get)(self.config()), (it.get)(&asked)));
-        let differences: Vec<String> = values
-            .filter(|(_, built, asked)| built != asked)
-            .map(|(name, built, asked)| format!("{name} = {built}, not {asked}"))
-            .collect();
+        let differences = differences(self.config(), asked);
         if differences.is_empty() {
             return Ok(());
         }
@@ -93,5 +84,35 @@ impl Device for Board {
 
     fn present(&mut self, target: &Target) -> Result<(), DeviceError> {
         self.call(|device| device.present(target))
+    }
+}
+
+fn differences(built: &Config, asked: &Config) -> Vec<String> {
+    let mut meant = asked.clone();
+    if Config::preset(asked.name()).is_ok() {
+        meant = built.clone();
+        (meant.texture_units, meant.host_vertices) = (asked.texture_units, asked.host_vertices);
+    }
+    let values = Config::PARAMETERS.iter().map(|it| (it.name, (it.get)(built), (it.get)(&meant)));
+    values
+        .filter(|(_, built, asked)| built != asked)
+        .map(|(name, built, asked)| format!("{name} = {built}, not {asked}"))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preset_stands_for_that_of_an_earlier_release_and_a_file_for_itself() {
+        let mut built = Config::STANDARD;
+        (built.memory_mib, built.texture_cache_kib, built.overlap, built.counters) = (30, 32, 0, 0);
+        assert!(differences(&built, &Config::STANDARD).is_empty());
+        assert_eq!(differences(&built, &Config::SMALL), ["host_vertices = 0, not 1"]);
+        assert_eq!(differences(&built, &Config::FULL), ["texture_units = 2, not 4"]);
+        let mut file = built.clone();
+        file.tile_side = 32;
+        assert_eq!(differences(&built, &file), ["tile_side = 64, not 32"]);
     }
 }
