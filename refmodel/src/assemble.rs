@@ -41,7 +41,12 @@ pub enum Assembled {
 
 /// The primitives of `count` vertices.
 pub fn assemble(mode: Mode, count: u32) -> impl Iterator<Item = Assembled> {
-    let primitives = match mode {
+    (0..primitives(mode, count)).map(move |index| primitive(mode, count, index))
+}
+
+/// How many of them there are.
+pub(crate) fn primitives(mode: Mode, count: u32) -> u32 {
+    match mode {
         Mode::Points => count,
         Mode::Lines => count / 2,
         Mode::LineLoop if count >= 2 => count,
@@ -50,11 +55,11 @@ pub fn assemble(mode: Mode, count: u32) -> impl Iterator<Item = Assembled> {
         Mode::TriangleStrip | Mode::TriangleFan | Mode::Polygon => count.saturating_sub(2),
         Mode::Quads => count / 4 * 2,
         Mode::QuadStrip => count.saturating_sub(2) / 2 * 2,
-    };
-    (0..primitives).map(move |index| primitive(mode, count, index))
+    }
 }
 
-fn primitive(mode: Mode, count: u32, i: u32) -> Assembled {
+#[inline(always)]
+pub(crate) fn primitive(mode: Mode, count: u32, i: u32) -> Assembled {
     use Boundary::{Always, Flagged, Never};
     let line = |ends, restart| Assembled::Line { ends, restart };
     let whole = |corners, edge| Assembled::Triangle { corners, edges: [edge; 3], restart: true };
@@ -68,7 +73,9 @@ fn primitive(mode: Mode, count: u32, i: u32) -> Assembled {
     match mode {
         Mode::Points => Assembled::Point(i),
         Mode::Lines => line([2 * i, 2 * i + 1], true),
-        Mode::LineLoop | Mode::LineStrip => line([i, (i + 1) % count], i == 0),
+        Mode::LineLoop | Mode::LineStrip => {
+            line([i, if i + 1 < count { i + 1 } else { 0 }], i == 0)
+        }
         Mode::Triangles => whole([3 * i + 2, 3 * i, 3 * i + 1], Flagged),
         Mode::TriangleStrip if is_even => whole([i + 2, i, i + 1], Always),
         Mode::TriangleStrip => whole([i + 2, i + 1, i], Always),

@@ -4,7 +4,7 @@
 //! triangles that share an edge share its new vertices and meshes do not crack. Filled polygons
 //! are clipped in x and y only at a guard band of twice the viewport, which few of them reach.
 
-use crate::scaled::{abs, add, less, mad, mul, negate, reciprocal};
+use crate::scaled::{abs, add, canonical, less, mad, mul, negate, reciprocal};
 use crate::vertex_engine::Vertex;
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -78,7 +78,10 @@ impl Plane {
             (inside, outside, within)
         };
         let t = mul(distance, reciprocal(add(within, beyond)));
-        let blend = |from: Scaled, to: Scaled| mad(t, add(to, negate(from)), from);
+        let blend = |from: Scaled, to: Scaled| match from == to {
+            true => canonical(from),
+            false => mad(t, add(to, negate(from)), from),
+        };
         let mut vertex =
             Vertex(from_fn(|at| from_fn(|lane| blend(from.0[at][lane], to.0[at][lane]))));
         // Between two distant ends, rounding alone could leave the vertex anywhere.

@@ -1,7 +1,7 @@
 //! Finds which way a triangle faces, and so its colours and what is drawn of it: nothing, its
 //! inside, its edges or its vertices (GL 1.2.1, 2.13.1, 3.5.1 and 3.5.4).
 
-use crate::project::{Attributes, Colours, Projected};
+use crate::project::{Attributes, Colours, Place, Projected};
 use crate::setup::{self, Ready, Setup};
 use isa::state::{GeometryState, PolygonMode};
 
@@ -54,7 +54,22 @@ pub fn attributes(
     Attributes { colours: faces[usize::from(back && state.two_sided)], ..vertex.attributes }
 }
 
-/// Draws a triangle as its face's polygon mode asks. One without area is a back face.
+/// Whether a triangle of this area is a back face. One without area is.
+#[inline]
+pub(crate) fn is_back(state: &GeometryState, area: i64) -> bool {
+    if state.front_is_clockwise { area >= 0 } else { area <= 0 }
+}
+
+/// The depth offset of a triangle that is drawn in this mode.
+#[inline]
+pub(crate) fn offset(state: &GeometryState, mode: PolygonMode, places: &[Place; 3]) -> i32 {
+    match state.offset.modes.get(mode as usize) {
+        Some(true) => setup::polygon_offset(&state.offset, places),
+        _ => 0,
+    }
+}
+
+/// Draws a triangle as its face's polygon mode asks.
 #[inline]
 pub fn triangle(
     setup: &mut Setup,
@@ -65,13 +80,9 @@ pub fn triangle(
 ) {
     let state = setup.state;
     let places = corners.map(|corner| corner.place);
-    let area = setup::area(&places);
-    let back = if state.front_is_clockwise { area >= 0 } else { area <= 0 };
+    let back = is_back(state, setup::area(&places));
     let mode = if back { state.back_mode } else { state.front_mode };
-    let offset = || match state.offset.modes[mode as usize] {
-        true => setup::polygon_offset(&state.offset, &places),
-        false => 0,
-    };
+    let offset = || offset(state, mode, &places);
     let carried = |corner: usize| attributes(state, corners[corner], provoking, back);
     let starts = (0..3).filter(|&corner| boundaries[corner]);
     match mode {

@@ -1,16 +1,16 @@
 //! Runs a draw, a batch of primitives at a time. A vertex that a batch shares is transformed once.
 
 use crate::Stages;
-use crate::assemble::{Assembled, assemble};
+use crate::assemble::{self, Assembled};
 use crate::geometry::{Bound, Geometry, SetUp, Sink, Transformed};
 use crate::memory::{Memory, Outside};
 use crate::setup::Ready;
-use crate::simd::{self, LANES};
-use crate::vertex_engine::{self, Vertex};
-use crate::vertex_fetch::{ORIGIN, fetch_into, vertex_number};
+use crate::simd::Transformer;
+use crate::vertex_engine;
+use crate::vertex_fetch::{fetch, vertex_number};
 use alloc::vec::Vec;
+use core::ops::Range;
 use isa::stream::Job;
-use isa::vertex::INPUTS;
 
 /// How many primitives make a batch. It changes no result.
 const BATCH: usize = 256;
@@ -21,7 +21,7 @@ const TAGS: usize = 512;
 pub struct Drawing<'a, P> {
     job: &'a Job,
     bound: &'a Bound,
-    stages: Stages,
+    simd: Option<Transformer>,
     geometry: Geometry<'a>,
     remaining: P,
     /// The batch at hand.
@@ -36,13 +36,23 @@ pub fn start<'a>(
     bound: &'a Bound,
     stages: Stages,
 ) -> Drawing<'a, impl Iterator<Item = Assembled>> {
+    start_at(job, bound, stages, 0..assemble::primitives(job.draw.mode, job.draw.count))
+}
+
+/// Starts some of its primitives.
+pub(crate) fn start_at<'a>(
+    job: &'a Job,
+    bound: &'a Bound,
+    stages: Stages,
+    wanted: Range<u32>,
+) -> Drawing<'a, impl Iterator<Item = Assembled>> {
     let geometry = Geometry::new(&bound.state, job.fragment);
     Drawing {
         job,
         bound,
-        stages,
+        simd: (stages == Stages::Simd).then(|| Transformer::new(bound).ok()).flatten(),
         geometry,
-        remaining: assemble(job.draw.mode, job.draw.count),
+        remaining: wanted.map(|index| assemble::primitive(job.draw.mode, job.draw.count, index)),
         batch: Vec::new(),
         triangles: 0,
     }
@@ -88,22 +98,14 @@ impl<P: Iterator<Item = Assembled>> Drawing<'_, P> {
         Ok(true)
     }
 
-    fn transform(&self, memory: &Memory, numbers: &[u32]) -> Result<Vec<Transformed>, Outside> {
-        let Bound { program, constants, arrays, .. } = self.bound;
+    fn transform(&mut self, memory: &Memory, numbers: &[u32]) -> Result<Vec<Transformed>, Outside> {
         let mut transformed = Vec::with_capacity(numbers.len());
-        let (mut inputs, mut vertices) = ([[ORIGIN; INPUTS]; LANES], [Vertex::default(); LANES]);
-        for numbers in numbers.chunks(LANES) {
-            let (inputs, vertices) = (&mut inputs[..numbers.len()], &mut vertices[..numbers.len()]);
-            for (inputs, &number) in inputs.iter_mut().zip(numbers) {
-                fetch_into(inputs, memory, arrays, number)?;
+        let mut admit = |vertex| transformed.push(self.geometry.admit(vertex));
+        if self.simd.as_mut().is_none_or(|simd| simd.run(memory, numbers, &mut admit).is_err()) {
+            let Bound { program, constants, arrays, .. } = self.bound;
+            for &number in numbers {
+                admit(vertex_engine::run(program, constants, &fetch(memory, arrays, number)?));
             }
-            match self.stages {
-                Stages::Simd => simd::run(program, constants, inputs, vertices),
-                Stages::Scalar => vertices.iter_mut().zip(inputs).for_each(|(vertex, inputs)| {
-                    *vertex = vertex_engine::run(program, constants, inputs);
-                }),
-            }
-            transformed.extend(vertices.iter().map(|vertex| self.geometry.admit(*vertex)));
         }
         Ok(transformed)
     }

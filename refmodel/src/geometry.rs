@@ -41,7 +41,7 @@ impl<F: FnMut(Ready)> Sink for SetUp<F> {
 
 /// The stages from clipping to setup, for one draw.
 pub struct Geometry<'a> {
-    setup: Setup<'a>,
+    pub(crate) setup: Setup<'a>,
     frustum: Volume,
     polygon_volume: Volume,
 }
@@ -56,6 +56,10 @@ impl<'a> Geometry<'a> {
             .all(|mode| matches!(mode, PolygonMode::Fill | PolygonMode::Cull));
         let polygon_volume = Volume { guard_band, ..frustum };
         Self { setup: Setup::new(state, fragment_state), frustum, polygon_volume }
+    }
+
+    pub(crate) fn has_guard_band(&self) -> bool {
+        self.polygon_volume.guard_band
     }
 
     /// Takes in a vertex from the vertex engine.

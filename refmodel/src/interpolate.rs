@@ -5,7 +5,7 @@
 //! texture stage can take differences.
 
 use crate::arithmetic::{leading_reciprocal, magnitude, round, saturate, shift};
-use crate::project::Attributes;
+use crate::project::{Attributes, perspective};
 use crate::rasterize::{QUAD_PIXELS, edge_planes};
 use crate::scaled::signed_digits;
 use crate::setup::{PIXEL, Ready};
@@ -68,7 +68,7 @@ impl Lane {
     }
 
     #[inline]
-    fn coordinate(&self, weights: Weights) -> i64 {
+    pub fn coordinate(&self, weights: Weights) -> i64 {
         let power = self.scale - Scaled::UNIT_SCALE - Aligned::FRACTION as i32;
         to_coordinate(self.digits(weights), power)
     }
@@ -80,20 +80,57 @@ fn to_coordinate(digits: i64, power: i32) -> i64 {
     saturate::<Coordinate>(shift(digits, power + Coordinate::FRACTION as i32))
 }
 
+/// Turns a primitive's edge functions into weights.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Weigher {
+    /// The power of 2 that brings the area between 1/2 and 1, as a [`Weight`].
+    pub normalization: i32,
+    pub whole: i64,
+    /// Each corner's 1/w: its digits, and how far it lies below the largest.
+    pub perspective: [(i64, u32); 3],
+}
+
+impl Weigher {
+    #[inline(always)]
+    pub fn new(area: i64, [a, b, c]: [Scaled; 3]) -> Self {
+        let largest = a.scale().max(b.scale()).max(c.scale());
+        let normalization = Weight::FRACTION as i32 - 1 - magnitude(area);
+        let corner = |inverse_w: Scaled| {
+            let below = saturate::<PerspectiveShift>((largest - inverse_w.scale()).into());
+            (perspective(inverse_w).into(), below as u32)
+        };
+        let perspective = [corner(a), corner(b), corner(c)];
+        Self { normalization, whole: shift(area, normalization), perspective }
+    }
+
+    /// The weights of a pixel at which the edge functions have these values.
+    #[inline]
+    pub fn weights(&self, edges: [i64; 2]) -> Weights {
+        let [u, v] = edges.map(|edge| saturate::<Weight>(shift(edge, self.normalization)));
+        let linear = [self.whole - u - v, u, v];
+        let [a, b, c] = from_fn(|corner| {
+            let (digits, below) = self.perspective[corner];
+            (linear[corner] * digits) >> below
+        });
+        // The sum is not positive only beyond the horizon, where no pixel is covered.
+        let (inverse, power) = leading_reciprocal((a + b + c).max(1));
+        [b, c].map(|part| {
+            let part = saturate::<Weight>(shift(part, Weight::FRACTION as i32 - power));
+            round(part * inverse, Approximation::FRACTION)
+        })
+    }
+}
+
 /// One primitive, ready to be asked about pixels.
 pub struct Interpolator {
     /// The change of each edge function for one pixel in x and in y.
     edge_steps: [[i64; 2]; 2],
-    /// The power of 2 that brings the area between 1/2 and 1, as a [`Weight`].
-    pub(crate) normalization: i32,
-    pub(crate) whole: i64,
-    /// Each corner's 1/w: its digits, and how far it lies below the largest.
-    pub(crate) perspective: [(i64, u32); 3],
-    pub(crate) primary: [Ramp; 4],
-    pub(crate) secondary: [Ramp; 3],
-    pub(crate) fog: Lane,
-    pub(crate) used: [Coordinates; SAMPLERS],
-    pub(crate) lanes: [[Lane; 4]; SAMPLERS],
+    weigher: Weigher,
+    primary: [Ramp; 4],
+    secondary: [Ramp; 3],
+    fog: Lane,
+    used: [Coordinates; SAMPLERS],
+    lanes: [[Lane; 4]; SAMPLERS],
 }
 
 impl Interpolator {
@@ -102,8 +139,6 @@ impl Interpolator {
         let corners = attributes.each_ref();
         let ramp =
             |channel: &dyn Fn(&Attributes) -> u16| Ramp::new(corners.map(|it| channel(it).into()));
-        let largest = corners.iter().fold(0, |largest, it| it.inverse_w.scale().max(largest));
-        let normalization = Weight::FRACTION as i32 - 1 - magnitude(primitive.area);
         let varyings = primitive.varyings;
         let (secondary, fog) = if varyings.secondary_and_fog {
             (
@@ -115,12 +150,7 @@ impl Interpolator {
         };
         Self {
             edge_steps: edge_planes(primitive).map(|it| it.slope.map(|at| at * i64::from(PIXEL))),
-            normalization,
-            whole: shift(primitive.area, normalization),
-            perspective: corners.map(|it| {
-                let below = saturate::<PerspectiveShift>((largest - it.inverse_w.scale()).into());
-                (it.perspective().into(), below as u32)
-            }),
+            weigher: Weigher::new(primitive.area, corners.map(|it| it.inverse_w)),
             primary: from_fn(|at| ramp(&|it| it.colours.primary[at])),
             secondary,
             fog,
@@ -136,21 +166,10 @@ impl Interpolator {
     #[inline]
     pub fn weights(&self, quad: &Quad, pixel: usize) -> Weights {
         let [dx, dy] = QUAD_PIXELS[pixel].map(i64::from);
-        let [u, v] = from_fn(|edge| {
+        self.weigher.weights(from_fn(|edge| {
             let [across, up] = self.edge_steps[edge];
-            saturate::<Weight>(shift(quad.edges[edge] + dx * across + dy * up, self.normalization))
-        });
-        let linear = [self.whole - u - v, u, v];
-        let [a, b, c] = from_fn(|corner| {
-            let (digits, below) = self.perspective[corner];
-            (linear[corner] * digits) >> below
-        });
-        // The sum is not positive only beyond the horizon, where no pixel is covered.
-        let (inverse, power) = leading_reciprocal((a + b + c).max(1));
-        [b, c].map(|part| {
-            let part = saturate::<Weight>(shift(part, Weight::FRACTION as i32 - power));
-            round(part * inverse, Approximation::FRACTION)
-        })
+            quad.edges[edge] + dx * across + dy * up
+        }))
     }
 
     /// The primary colour.
@@ -176,22 +195,30 @@ impl Interpolator {
     /// A sampler's s, t and r, as [`Coordinate`]s.
     #[inline]
     pub fn coordinates(&self, sampler: usize, weights: Weights) -> [i64; 3] {
-        let [s, t, r, q] = &self.lanes[sampler];
-        match self.used[sampler] {
-            Coordinates::Unused => [0; 3],
-            Coordinates::Planar => [s.coordinate(weights), t.coordinate(weights), 0],
-            Coordinates::Volume => [s, t, r].map(|lane| lane.coordinate(weights)),
-            Coordinates::Projective => {
-                let divisor = q.digits(weights);
-                let (inverse, power) = leading_reciprocal(divisor.abs().max(1));
-                let inverse = if divisor < 0 { -inverse } else { inverse };
-                [s, t, r].map(|lane| {
-                    // The reciprocal is at most 1, so one more place loses no digit.
-                    let quotient =
-                        (lane.digits(weights) * inverse) >> (Approximation::FRACTION - 1);
-                    to_coordinate(quotient, lane.scale - q.scale - power - 1)
-                })
-            }
+        coordinates(self.used[sampler], &self.lanes[sampler], weights)
+    }
+}
+
+/// The same of the lanes s, t, r and q.
+#[inline]
+pub(crate) fn coordinates(
+    used: Coordinates,
+    [s, t, r, q]: &[Lane; 4],
+    weights: Weights,
+) -> [i64; 3] {
+    match used {
+        Coordinates::Unused => [0; 3],
+        Coordinates::Planar => [s.coordinate(weights), t.coordinate(weights), 0],
+        Coordinates::Volume => [s, t, r].map(|lane| lane.coordinate(weights)),
+        Coordinates::Projective => {
+            let divisor = q.digits(weights);
+            let (inverse, power) = leading_reciprocal(divisor.abs().max(1));
+            let inverse = if divisor < 0 { -inverse } else { inverse };
+            [s, t, r].map(|lane| {
+                // The reciprocal is at most 1, so one more place loses no digit.
+                let quotient = (lane.digits(weights) * inverse) >> (Approximation::FRACTION - 1);
+                to_coordinate(quotient, lane.scale - q.scale - power - 1)
+            })
         }
     }
 }

@@ -28,6 +28,7 @@ mod host;
 pub mod interpolate;
 pub mod memory;
 mod model;
+mod pass;
 pub mod project;
 pub mod projected;
 pub mod rasterize;
@@ -42,3 +43,4 @@ pub mod vertex_fetch;
 
 pub use host::HostVertices;
 pub use model::{Counts, Model, Stages};
+pub use simd::Instructions;

@@ -70,11 +70,17 @@ impl Memory {
 
     /// The values in `count` slots from `address`.
     pub fn load_all<F: Stored>(&self, address: u32, count: usize) -> Result<Vec<F::Host>, Outside> {
-        if count == 0 {
-            return Ok(Vec::new());
-        }
-        let stride = F::STRIDE as usize;
-        Ok(self.get(align::<F>(address), count * stride)?.chunks(stride).map(F::unpack).collect())
+        Ok(self.slots::<F>(address, count)?.chunks(F::STRIDE as usize).map(F::unpack).collect())
+    }
+
+    /// The bytes of those slots.
+    pub(crate) fn slots<F: Stored>(&self, address: u32, count: usize) -> Result<&[u8], Outside> {
+        if count == 0 { Ok(&[]) } else { self.get(align::<F>(address), count * F::STRIDE as usize) }
+    }
+
+    /// All of it, to be written.
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
     }
 
     /// The first run of unknown bytes within `range`.

@@ -4,12 +4,14 @@ use crate::bin::{Bins, Item};
 use crate::command::{Front, Processor, Step, Work};
 use crate::geometry::Bound;
 use crate::memory::{Memory, Outside};
+use crate::pass::{Order, Pass, Piece};
 use crate::shade::Shader;
+use crate::simd::{Instructions, Irregular, Renderer};
 use crate::tile::Tile;
 use crate::{draw, projected};
 use alloc::{collections::BTreeMap, vec::Vec};
 use isa::state::{ClearState, GeometryState, Target};
-use isa::stream::{Job, ProjectedJob};
+use isa::stream::ProjectedJob;
 use isa::{Config, Device, DeviceError, Fence};
 
 /// What a device has drawn.
@@ -25,10 +27,10 @@ pub struct Counts {
 /// Which form of its stages the model runs. Both give the same bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stages {
-    /// Sixteen vertices or pixels at a time.
+    /// Eight vertices or pixels at a time.
     #[default]
     Simd,
-    /// One at a time: the definition, and several times slower.
+    /// One at a time: the definition, and many times slower.
     Scalar,
 }
 
@@ -41,6 +43,11 @@ pub struct Model {
     submissions: u64,
     counts: Counts,
     rendered: Vec<Target>,
+    /// What waits for the SIMD stages.
+    pass: Pass,
+    renderer: Renderer,
+    irregular_passes: u64,
+    /// What waits for the scalar stages.
     bins: Bins,
     /// The shaders of what is in the bins, and their indices by address.
     shaders: Vec<Shader>,
@@ -59,6 +66,9 @@ impl Model {
             submissions: 0,
             counts: Counts::default(),
             rendered: Vec::new(),
+            pass: Pass::default(),
+            renderer: Renderer::default(),
+            irregular_passes: 0,
             bins: Bins::default(),
             shaders: Vec::new(),
             shader_indices: BTreeMap::new(),
@@ -73,6 +83,18 @@ impl Model {
     /// The same device, running this form of the stages.
     pub fn with_stages(self, stages: Stages) -> Self {
         Self { stages, ..self }
+    }
+
+    /// The same device, running its SIMD stages on these instructions.
+    pub fn with_instructions(mut self, instructions: Instructions) -> Self {
+        self.renderer.instructions = instructions;
+        self
+    }
+
+    /// How many passes the SIMD stages have left to the scalar ones, such as those that may read
+    /// outside memory.
+    pub fn irregular_passes(&self) -> u64 {
+        self.irregular_passes
     }
 
     /// Its memory.
@@ -93,29 +115,86 @@ impl Model {
     fn run(&mut self, address: u32) -> Result<(), DeviceError> {
         self.rendered.clear();
         self.start_pass(Target::default());
+        self.pass.clear();
         let mut processor = Processor::new(address);
-        while let Some(step) = processor.step(&self.memory, self.front)? {
-            match step {
-                Step::Work(Work::Draw(job)) => self.draw(&job)?,
-                Step::Projected(job) => self.draw_projected(&job)?,
-                Step::Work(Work::Clear(clear)) => {
-                    let state = self.memory.load::<ClearState>(clear.state)?;
-                    self.bins.push(Item::Clear(state, clear.area));
-                    self.render_if_full()?;
-                }
-                Step::Work(Work::Target(target)) => {
-                    self.render()?;
+        loop {
+            let step = processor.step(&self.memory, self.front);
+            // An earlier draw's fault comes first.
+            match step.or_else(|fault| self.bin_pass().map_err(Into::into).and(Err(fault)))? {
+                Some(Step::Work(Work::Draw(job))) => self.order(Order::Draw(Piece::whole(job)))?,
+                Some(Step::Projected(job)) => self.order(Order::Projected(job))?,
+                Some(Step::Work(Work::Clear(clear))) => self.order(Order::Clear(clear))?,
+                Some(Step::Work(Work::Target(target))) => {
+                    self.finish_pass()?;
                     self.start_pass(target);
                 }
-                Step::Work(Work::Scratch(_)) => self.render()?,
+                Some(Step::Work(Work::Scratch(_))) => self.finish_pass()?,
+                None => return Ok(self.finish_pass()?),
             }
         }
-        Ok(self.render()?)
     }
 
-    fn draw(&mut self, job: &Job) -> Result<(), Outside> {
+    fn order(&mut self, order: Order) -> Result<(), Outside> {
+        if self.stages == Stages::Scalar {
+            return self.bin(&order);
+        }
+        let mut rest = Some(order);
+        while let Some(order) = rest {
+            rest = self.pass.push(&self.memory, order);
+            if self.pass.is_full(&self.bins.target()) {
+                self.finish_pass()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Renders all that waits.
+    fn finish_pass(&mut self) -> Result<(), Outside> {
+        let target = self.bins.target();
+        if !self.pass.orders().is_empty() {
+            match self.renderer.render(&mut self.memory, &self.config, &target, &self.pass) {
+                Ok((counts, is_touched)) => {
+                    self.counts.triangles += counts.triangles;
+                    self.counts.fragments += counts.fragments;
+                    self.note_rendered(is_touched);
+                    self.pass.clear();
+                }
+                Err(Irregular) => {
+                    self.irregular_passes += 1;
+                    self.bin_pass()?;
+                }
+            }
+        }
+        self.render()
+    }
+
+    fn note_rendered(&mut self, is_touched: bool) {
+        let target = self.bins.target();
+        if is_touched && !self.rendered.contains(&target) {
+            self.rendered.push(target);
+        }
+    }
+
+    /// Hands the pass to the scalar stages.
+    fn bin_pass(&mut self) -> Result<(), Outside> {
+        core::mem::take(&mut self.pass).orders().iter().try_for_each(|order| self.bin(order))
+    }
+
+    fn bin(&mut self, order: &Order) -> Result<(), Outside> {
+        match order {
+            Order::Draw(piece) => self.draw(piece),
+            Order::Projected(job) => self.draw_projected(job),
+            Order::Clear(clear) => {
+                let state = self.memory.load::<ClearState>(clear.state)?;
+                self.bins.push(Item::Clear(state, clear.area));
+                self.render_if_full()
+            }
+        }
+    }
+
+    fn draw(&mut self, Piece { job, primitives }: &Piece) -> Result<(), Outside> {
         let bound = Bound::load(&self.memory, job)?;
-        let mut drawing = draw::start(job, &bound, self.stages);
+        let mut drawing = draw::start_at(job, &bound, self.stages, primitives.clone());
         loop {
             let shader = self.shader(job.fragment)?;
             let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));
@@ -163,9 +242,7 @@ impl Model {
     /// Renders what is in the bins to memory.
     fn render(&mut self) -> Result<(), Outside> {
         let (target, touched) = (self.bins.target(), self.bins.touched());
-        if !touched.is_empty() && !self.rendered.contains(&target) {
-            self.rendered.push(target);
-        }
+        self.note_rendered(!touched.is_empty());
         let tiles = each_tile(touched, |index| {
             let mut tile = Tile::load(&self.memory, &target, self.bins.area(index))?;
             self.bins

@@ -101,12 +101,16 @@ fn channel(value: Scaled) -> u16 {
     ((unit * i64::from(CHANNEL_ONE)) >> (UnitChannel::FRACTION - VertexChannel::FRACTION)) as u16
 }
 
+#[inline]
+pub(crate) fn perspective(inverse_w: Scaled) -> u32 {
+    inverse_w.digits() >> (Digits::FRACTION - Perspective::FRACTION) | 1 << Perspective::FRACTION
+}
+
 impl Attributes {
     /// The [`Perspective`] digits of 1 / w. They have their leading one even if it is zero.
     #[inline]
     pub fn perspective(&self) -> u32 {
-        self.inverse_w.digits() >> (Digits::FRACTION - Perspective::FRACTION)
-            | 1 << Perspective::FRACTION
+        perspective(self.inverse_w)
     }
 
     /// The varying words, as the hardware carries them: with zero in its one form.

@@ -16,7 +16,7 @@ use isa::table::{SAMPLE_COUNT, SAMPLES};
 pub const QUAD_PIXELS: [[u32; 2]; 4] = [[0, 0], [1, 0], [0, 1], [1, 1]];
 
 /// A linear function of a [`Window`] offset from a primitive's corner 0.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Plane {
     /// Its value at corner 0.
     pub origin: i64,
@@ -31,11 +31,13 @@ impl Plane {
     }
 
     /// `limit` minus this.
+    #[inline]
     fn below(self, limit: i64) -> Self {
         Self { origin: limit - self.origin, slope: self.slope.map(|slope| -slope) }
     }
 
     /// The plane that is at least zero exactly where a sample is inside this edge.
+    #[inline]
     fn with_fill_rule(self) -> Self {
         let owns_edge = self.slope > [0, 0];
         Self { origin: self.origin - i64::from(!owns_edge), ..self }
@@ -43,6 +45,7 @@ impl Plane {
 }
 
 /// A primitive's edge functions u and v, times its area.
+#[inline(always)]
 pub fn edge_planes(primitive: &Primitive) -> [Plane; 2] {
     let [origin, first, second] = primitive.corners;
     let [[x1, y1], [x2, y2]] =
@@ -60,6 +63,7 @@ pub struct Rasterizer<'a> {
 
 impl<'a> Rasterizer<'a> {
     /// Prepares a primitive.
+    #[inline(always)]
     pub fn new(primitive: &'a Primitive) -> Self {
         let edges @ [u, v] = edge_planes(primitive);
         let area = primitive.area;
@@ -72,13 +76,6 @@ impl<'a> Rasterizer<'a> {
             Shape::Box | Shape::Disc => [open; 4],
         };
         Self { primitive, edges, sides: sides.map(Plane::with_fill_rule) }
-    }
-
-    /// Whether the first three sides at a pixel's centre decide its coverage.
-    #[inline]
-    pub(crate) fn has_three_sides(&self) -> bool {
-        let Primitive { shape, smooth, dashes, .. } = self.primitive;
-        matches!(shape, Shape::Triangle | Shape::Band | Shape::Box) && !smooth && dashes.gaps == 0
     }
 
     /// The offset of a pixel's centre from corner 0.
@@ -160,6 +157,7 @@ impl<'a> Rasterizer<'a> {
 }
 
 /// The pixels that two rectangles share. If there are none, an end is not past its start.
+#[inline]
 pub fn overlap(a: &Rectangle, b: &Rectangle) -> Rectangle {
     Rectangle {
         start: from_fn(|axis| a.start[axis].max(b.start[axis])),

@@ -15,7 +15,7 @@ use isa::table::{HALF_LOG2, HalfLog2Index};
 /// Red, green, blue and alpha.
 pub type Texel = [u8; 4];
 
-const HALF_LEVEL: i32 = 1 << (Lod::FRACTION - 1);
+pub(crate) const HALF_LEVEL: i32 = 1 << (Lod::FRACTION - 1);
 const HALF_TEXEL: i64 = 1 << (Subtexel::FRACTION - 1);
 
 /// How the pixels of one quad are filtered.
@@ -93,13 +93,10 @@ impl Texture {
     pub fn filter(&self, lod: i32) -> Filter {
         let sampler = &self.sampler;
         let lod = (lod + sampler.lod_bias).max(sampler.min_lod).min(sampler.max_lod);
-        // Magnifying a little further keeps a minified texture from looking the sharper (3.8.6).
-        let lingers =
-            sampler.magnify_linear && !sampler.minify_linear && sampler.mipmap != Mipmap::Off;
-        if lod <= if lingers { HALF_LEVEL } else { 0 } {
+        if lod <= self.last_magnified() {
             return Filter { linear: sampler.magnify_linear, level: 0, next_level: 0 };
         }
-        let last = (sampler.last_level as usize).min(MAX_LEVELS - 1);
+        let last = self.last_level();
         let (level, next_level) = match sampler.mipmap {
             Mipmap::Off => (0, 0),
             Mipmap::Nearest => (((lod + HALF_LEVEL - 1) >> Lod::FRACTION) as usize, 0),
@@ -112,21 +109,49 @@ impl Texture {
         Filter { linear: sampler.minify_linear, level: level.min(last), next_level }
     }
 
+    /// The greatest level of detail that is magnified. Going a little further keeps a minified
+    /// texture from looking the sharper (3.8.6).
+    #[inline]
+    pub(crate) fn last_magnified(&self) -> i32 {
+        let Sampler { magnify_linear, minify_linear, mipmap, .. } = self.sampler;
+        if magnify_linear && !minify_linear && mipmap != Mipmap::Off { HALF_LEVEL } else { 0 }
+    }
+
+    /// The last level that can be read.
+    #[inline]
+    pub(crate) fn last_level(&self) -> usize {
+        match self.sampler.mipmap {
+            Mipmap::Off => 0,
+            _ => (self.sampler.last_level as usize).min(MAX_LEVELS - 1),
+        }
+    }
+
     /// The texture's value at a pixel's coordinates.
     #[inline]
     pub fn sample(&self, memory: &Memory, filter: Filter, at: [i64; 3]) -> Result<Texel, Outside> {
-        let level = |next| self.sample_level(memory, filter.level + next, filter.linear, at);
+        self.sample_by(&|address| memory.array(address), filter, at)
+    }
+
+    /// The same, where `read` gives the texel at an address.
+    #[inline]
+    pub(crate) fn sample_by<E>(
+        &self,
+        read: &impl Fn(u32) -> Result<Texel, E>,
+        filter: Filter,
+        at: [i64; 3],
+    ) -> Result<Texel, E> {
+        let level = |next| self.sample_level(read, filter.level + next, filter.linear, at);
         blend(level, filter.next_level)
     }
 
     #[inline]
-    fn sample_level(
+    fn sample_level<E>(
         &self,
-        memory: &Memory,
+        read: &impl Fn(u32) -> Result<Texel, E>,
         level: usize,
         linear: bool,
         at: [i64; 3],
-    ) -> Result<Texel, Outside> {
+    ) -> Result<Texel, E> {
         let [s, t, r] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
             true => self.footprint(level, axis, linear, at[axis]),
             false => Footprint { offsets: [Some(0); 2], share: 0 },
@@ -134,7 +159,7 @@ impl Texture {
         let base = self.sampler.levels[level] * BLOCK_BYTES;
         let texel = |i: usize, j: usize, k: usize| match (s.offsets[i], t.offsets[j], r.offsets[k])
         {
-            (Some(x), Some(y), Some(z)) => memory.array(base.wrapping_add(x | y | z)),
+            (Some(x), Some(y), Some(z)) => read(base.wrapping_add(x | y | z)),
             _ => Ok(self.sampler.border_colour),
         };
         blend(|k| blend(|j| blend(|i| texel(i, j, k), s.share), t.share), r.share)
@@ -170,7 +195,7 @@ impl Texture {
 
 /// Blends values 0 and 1, of which the second has this [`Subtexel`] share.
 #[inline(always)]
-fn blend(value: impl Fn(usize) -> Result<Texel, Outside>, share: u8) -> Result<Texel, Outside> {
+fn blend<E>(value: impl Fn(usize) -> Result<Texel, E>, share: u8) -> Result<Texel, E> {
     let first = value(0)?;
     if share == 0 {
         return Ok(first);

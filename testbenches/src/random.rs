@@ -5,7 +5,7 @@
 
 use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
 use isa::field::{Field, Number};
-use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Lod, Scaled, Vector, Width};
+use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Lod, MAX_SIDE_LOG2, Scaled, Vector, Width};
 use isa::memory::{BLOCK_BYTES, LevelLayout, MIN_SCRATCH_BYTES, Stored, surface_bytes};
 use isa::shading::{
     FinalCombiner, FinalInput, MAX_LEVELS, MAX_STAGES, Mapping, Register, Role, Sampler, Scale,
@@ -25,13 +25,34 @@ use std::ops::Range;
 
 /// The inputs that arrays feed: a position, two colours and three more vectors.
 const FED_INPUTS: u32 = 6;
-const VERTICES: u32 = 12;
 const EXTREMES: [f32; 8] = [0.0, -0.0, 1e-38, -1e-20, 4e9, -3e38, f32::INFINITY, f32::NAN];
+
+/// How far the choices of a stream range.
+#[derive(Clone, Debug)]
+pub struct Scope {
+    /// The target's width and height.
+    pub sides: [Range<u32>; 2],
+    /// How many vertices a draw's arrays hold. At least 3.
+    pub vertices: u32,
+    /// Whether numbers come in every size: specks and slivers, corners whose w are far apart,
+    /// coordinates far from zero, and the longest textures.
+    pub is_wild: bool,
+}
+
+impl Scope {
+    /// Small enough to simulate.
+    pub const SMALL: Self = Self { sides: [20..100, 20..80], vertices: 12, is_wild: false };
+}
 
 /// A submission that clears a target and makes `draws` draws to it, and that target.
 pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
+    submission_in(&Scope::SMALL, seed, config, draws)
+}
+
+/// The same, in any scope.
+pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
     let mut rng = SmallRng::seed_from_u64(seed);
-    let (width, height) = (rng.gen_range(20..100), rng.gen_range(20..80));
+    let [width, height] = scope.sides.clone().map(|side| rng.gen_range(side));
     let bytes = surface_bytes(width, height);
     let target = Target {
         colour: MIN_SCRATCH_BYTES,
@@ -39,7 +60,8 @@ pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
         width,
         height,
     };
-    let mut maker = Maker { rng, config, target, batch: Batch::new(target.depth_stencil + bytes) };
+    let mut maker =
+        Maker { rng, scope, config, target, batch: Batch::new(target.depth_stencil + bytes) };
     maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(Command::BindTarget(target));
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
@@ -52,6 +74,7 @@ pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
 
 struct Maker<'a> {
     rng: SmallRng,
+    scope: &'a Scope,
     config: &'a Config,
     target: Target,
     batch: Batch,
@@ -60,6 +83,16 @@ struct Maker<'a> {
 impl Maker<'_> {
     fn chance(&mut self, probability: f64) -> bool {
         self.rng.gen_bool(probability)
+    }
+
+    /// Whether a wild stream takes a chance.
+    fn is_wild(&mut self, probability: f64) -> bool {
+        self.scope.is_wild && self.chance(probability)
+    }
+
+    /// A power of 2, or else 1.
+    fn size(&mut self, probability: f64, powers: Range<f32>) -> f32 {
+        if self.is_wild(probability) { self.rng.gen_range(powers).exp2() } else { 1.0 }
     }
 
     fn bytes(&mut self, count: usize) -> Vec<u8> {
@@ -137,9 +170,10 @@ impl Maker<'_> {
     }
 
     fn draw(&mut self) -> Draw {
-        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(0..VERTICES - 2));
+        let named = self.scope.vertices - 2;
+        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(0..named));
         let size = if indices == Indices::Short { size_of::<u16>() } else { size_of::<u32>() };
-        let numbers = (0..count).map(|_| self.rng.gen_range(0..VERTICES - 2));
+        let numbers = (0..count).map(|_| self.rng.gen_range(0..named));
         let bytes: Vec<u8> =
             numbers.flat_map(|it| it.to_le_bytes().into_iter().take(size)).collect();
         Draw {
@@ -157,7 +191,7 @@ impl Maker<'_> {
         let nearest = if self.chance(0.2) { -0.5 } else { 0.6 };
         let repeats = 2f32.powi(self.rng.gen_range(-2..6));
         let array = |input: u32| {
-            let vectors: Vec<Vector> = (0..VERTICES)
+            let mut vectors: Vec<Vector> = (0..self.scope.vertices)
                 .map(|_| {
                     match input {
                         0 => [-reach..reach, -reach..reach, -1.0..1.0, nearest..2.0],
@@ -167,6 +201,9 @@ impl Maker<'_> {
                     .map(|range| self.number(range))
                 })
                 .collect();
+            if self.scope.is_wild {
+                self.distort(input, &mut vectors);
+            }
             let is_bytes = input == 2;
             Array {
                 address: self.batch.place::<Vector>(&vectors).address,
@@ -177,6 +214,30 @@ impl Maker<'_> {
             }
         };
         (0..FED_INPUTS).map(array).collect()
+    }
+
+    /// Squeezes an input's vectors about one of them, and scales them together or each alone.
+    fn distort(&mut self, input: u32, vectors: &mut [Vector]) {
+        let centre = vectors[0].map(|lane| f32::from_bits(lane.0));
+        let spread: [f32; 4] = match input {
+            0 => [
+                self.size(0.3, -10.0..0.0),
+                self.size(0.3, -10.0..0.0),
+                1.0,
+                self.size(0.7, -12.0..0.0),
+            ],
+            _ => [self.size(0.4, -30.0..0.0); 4],
+        };
+        let all = if input > 2 { self.size(0.5, -12.0..18.0) } else { 1.0 };
+        let depths =
+            if input == 0 && self.chance(0.5) { self.rng.gen_range(0.0..10.0) } else { 0f32 };
+        for vector in vectors {
+            let scale = all * self.rng.gen_range(-depths..=depths).exp2();
+            *vector = from_fn(|lane| {
+                let offset = f32::from_bits(vector[lane].0) - centre[lane];
+                Scaled::from_f32((centre[lane] + offset * spread[lane]) * scale)
+            });
+        }
     }
 
     /// Some instructions of any kind, then a move to most outputs.
@@ -302,6 +363,16 @@ impl Maker<'_> {
             portion.scale = self.mostly::<Scale>(Scale::One);
             portion.bias = self.mostly::<bool>(false);
         }
+        // Texture environments have nothing negative, and many factors of 0 and 1.
+        if self.is_wild(0.6) {
+            for portion in [&mut stage.colour, &mut stage.alpha] {
+                (portion.ab_dot, portion.cd_dot, portion.mux, portion.bias) = Default::default();
+                for input in &mut portion.inputs {
+                    input.mapping = [Mapping::Unsigned, Mapping::Invert][self.rng.gen_range(0..2)];
+                    input.register = if self.chance(0.3) { Register::Zero } else { input.register };
+                }
+            }
+        }
         stage
     }
 
@@ -310,6 +381,10 @@ impl Maker<'_> {
         let mut sampler = self.noise::<Sampler>();
         let dimensions = sampler.dimensions.count();
         sampler.size_log2 = from_fn(|_| self.rng.gen_range(0..=[8, 6, 3][dimensions - 1]));
+        if self.is_wild(0.2) {
+            sampler.size_log2 = [1; 3];
+            sampler.size_log2[self.rng.gen_range(0..dimensions)] = MAX_SIDE_LOG2;
+        }
         sampler.has_border = self.chance(0.2);
         sampler.lod_bias %= 2 * LEVEL;
         sampler.min_lod = self.mostly::<Lod>(-4 * LEVEL);

@@ -16,10 +16,15 @@ impl Setup<'_> {
     /// A line, unless it can touch no pixel. The stipple moves on even then.
     pub fn line(
         &mut self,
-        [start, end]: [Place; 2],
+        ends: [Place; 2],
         offset: i32,
-        attributes: [Attributes; 2],
+        [start, end]: [Attributes; 2],
     ) -> Option<Ready> {
+        Some(Ready { primitive: self.bare_line(ends, offset)?, attributes: [start, end, start] })
+    }
+
+    /// The same without attributes.
+    pub(crate) fn bare_line(&mut self, [start, end]: [Place; 2], offset: i32) -> Option<Primitive> {
         let along: [i32; 2] = from_fn(|axis| end.position[axis] - start.position[axis]);
         if along == [0, 0] {
             return None;
@@ -58,10 +63,7 @@ impl Setup<'_> {
         let dashes = self.dashes([first, stop], major, forward, step);
         let shape = if smooth { Shape::Parallelogram } else { Shape::Band };
         let primitive = self.primitive(shape, span, outline, offset)?;
-        Some(Ready {
-            primitive: Primitive { smooth, dashes, ..primitive },
-            attributes: [attributes[0], attributes[1], attributes[0]],
-        })
+        Some(Primitive { smooth, dashes, ..primitive })
     }
 
     /// The stipple of the pixels from `first` up to `stop`, past which the phase then moves.

@@ -59,20 +59,33 @@ impl<'a> Setup<'a> {
         offset: i32,
         attributes: impl Fn(usize) -> Attributes,
     ) -> Option<Ready> {
+        let (primitive, order) = self.bare_triangle(places, offset)?;
+        Some(Ready { primitive, attributes: order.map(attributes) })
+    }
+
+    /// The same without attributes, and which of `places` each of its corners is.
+    #[inline(always)]
+    pub(crate) fn bare_triangle(
+        &self,
+        places: [Place; 3],
+        offset: i32,
+    ) -> Option<(Primitive, [usize; 3])> {
         let order = if area(&places) < 0 { [0, 2, 1] } else { [0, 1, 2] };
         let smooth = self.state.smooth_polygons;
         let reach = around(&places.map(|place| place.position), smooth);
         let span = intersect(reach, &self.state.viewport_area);
         let primitive =
             self.primitive(Shape::Triangle, span, order.map(|at| places[at]), offset)?;
-        Some(Ready {
-            primitive: Primitive { smooth, ..primitive },
-            attributes: order.map(attributes),
-        })
+        Some((Primitive { smooth, ..primitive }, order))
     }
 
     /// A point, unless it can touch no pixel.
     pub fn point(&self, place: Place, offset: i32, attributes: Attributes) -> Option<Ready> {
+        Some(Ready { primitive: self.bare_point(place, offset)?, attributes: [attributes; 3] })
+    }
+
+    /// The same without attributes.
+    pub(crate) fn bare_point(&self, place: Place, offset: i32) -> Option<Primitive> {
         let smooth = self.state.smooth_points;
         let radius = width(self.state.point_size, smooth) / 2;
         let square = [-radius, radius].map(|reach| place.position.map(|centre| centre + reach));
@@ -85,14 +98,11 @@ impl<'a> Setup<'a> {
         let places = [[0, 0], [1, 0], [0, 1]].map(|step| moved(place, step));
         let (shape, radius) = if smooth { (Shape::Disc, radius as u32) } else { (Shape::Box, 0) };
         let primitive = self.primitive(shape, span, places, offset)?;
-        Some(Ready {
-            primitive: Primitive { smooth, radius, ..primitive },
-            attributes: [attributes; 3],
-        })
+        Some(Primitive { smooth, radius, ..primitive })
     }
 
     /// What every shape has. None if the bounds are empty or the area is not positive.
-    #[inline]
+    #[inline(always)]
     fn primitive(
         &self,
         shape: Shape,
@@ -163,8 +173,8 @@ fn depth_slopes(places: &[Place; 3]) -> [Scaled; 2] {
 }
 
 /// The pixels that the box around `points` touches, or else those whose centres it holds.
-#[inline]
-fn around(points: &[[i32; 2]], touched: bool) -> Span {
+#[inline(always)]
+pub(crate) fn around(points: &[[i32; 2]], touched: bool) -> Span {
     let (below, above) = if touched { (0, PIXEL) } else { (HALF_PIXEL - 1, HALF_PIXEL) };
     let along = |axis: usize| points.iter().map(move |point| point[axis]);
     [

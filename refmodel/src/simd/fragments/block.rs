@@ -1,0 +1,163 @@
+//! Blocks of pixels, and the queue in which they wait to be shaded.
+
+use super::ramps::Ramps;
+use crate::bin::TILE_SIDE;
+use crate::simd::lanes::{Aligned, LANES, Lanes};
+use core::cell::Cell;
+use isa::state::Varyings;
+
+/// A block's width and height.
+pub const SIDES: [u32; 2] = [4, 2];
+/// Each lane's column and row in its block.
+pub const OFFSETS: [[i32; LANES]; 2] = [[0, 1, 0, 1, 2, 3, 2, 3], [0, 0, 1, 1, 0, 0, 1, 1]];
+/// How many blocks lie across a tile.
+pub const ACROSS: usize = (TILE_SIDE / SIDES[0]) as usize;
+/// How many blocks a tile has.
+pub const BLOCKS: usize = ACROSS * (TILE_SIDE / SIDES[1]) as usize;
+/// The most blocks that are shaded together. Their rows must stay in the first cache.
+pub const RUN: usize = 32;
+/// Less than a run, then a primitive that fills the tile.
+const CAPACITY: usize = RUN + BLOCKS;
+
+/// A number for each pixel of a block.
+pub type Pixels = [i32; LANES];
+
+/// Some of a run's blocks, a bit for each.
+pub type Marks = u64;
+
+const _: () = assert!(RUN <= Marks::BITS as usize);
+
+/// The indices of the blocks that are marked.
+pub fn marked(mut marks: Marks) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let first = (marks != 0).then_some(marks.trailing_zeros() as usize);
+        marks &= marks.wrapping_sub(1);
+        first
+    })
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(4))]
+pub struct Block {
+    /// Its index in the tile, row by row.
+    pub place: u16,
+    /// The index of its primitive's ramps.
+    pub primitive: u8,
+    /// A bit for each lane that is still a fragment.
+    pub live: u8,
+}
+
+impl Block {
+    /// Its first pixel, from the tile's.
+    #[inline(always)]
+    pub fn position(self) -> [i32; 2] {
+        let (place, across) = (u32::from(self.place), ACROSS as u32);
+        [(place % across * SIDES[0]) as i32, (place / across * SIDES[1]) as i32]
+    }
+
+    #[inline(always)]
+    pub fn mask<W: Lanes>(self) -> W {
+        let bits = W::new([1, 2, 4, 8, 16, 32, 64, 128]);
+        (bits & i32::from(self.live)).equals(bits)
+    }
+
+    /// Whether a mask holds in a quad that has a fragment.
+    #[inline(always)]
+    pub fn minds<W: Lanes>(self, mask: W) -> bool {
+        let signs = mask.signs() as u8;
+        signs != 0 && [0x0f, 0xf0].iter().any(|quad| signs & quad != 0 && self.live & quad != 0)
+    }
+}
+
+/// A number for each pixel of a run. A stage may write a row that it reads.
+#[derive(Clone)]
+pub struct Row(Aligned<[Cell<Pixels>; RUN]>);
+
+impl Default for Row {
+    fn default() -> Self {
+        Self(Aligned([const { Cell::new([0; LANES]) }; RUN]))
+    }
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn get<W: Lanes>(&self, block: usize) -> W {
+        W::new(self.pixels(block))
+    }
+
+    #[inline(always)]
+    pub fn set<W: Lanes>(&self, block: usize, value: W) {
+        self.set_pixels(block, value.lanes());
+    }
+
+    #[inline(always)]
+    pub fn pixels(&self, block: usize) -> Pixels {
+        self.0[block % RUN].get()
+    }
+
+    #[inline(always)]
+    pub fn set_pixels(&self, block: usize, pixels: Pixels) {
+        self.0[block % RUN].set(pixels);
+    }
+}
+
+pub struct Queue {
+    pub blocks: [Block; CAPACITY],
+    /// Set only where the tests come after shading.
+    pub depths: Aligned<[Pixels; CAPACITY]>,
+    /// Set only for smooth primitives.
+    pub coverages: Aligned<[Pixels; CAPACITY]>,
+    pub count: usize,
+    /// How many primitives the blocks belong to.
+    pub primitives: u8,
+}
+
+impl Default for Queue {
+    fn default() -> Self {
+        let zeros = Aligned([[0; LANES]; CAPACITY]);
+        Self {
+            blocks: [Block::default(); _],
+            depths: zeros,
+            coverages: zeros,
+            count: 0,
+            primitives: 0,
+        }
+    }
+}
+
+/// Blocks that are shaded together.
+pub struct Run<'a> {
+    pub blocks: &'a mut [Block],
+    pub depths: &'a mut [Pixels],
+    pub coverages: &'a [Pixels],
+    pub ramps: &'a [Ramps; RUN],
+    pub varyings: Varyings,
+    /// Whether any of their primitives may be smooth.
+    pub has_smooth: bool,
+    /// The tile's first pixel.
+    pub corner: [u32; 2],
+}
+
+impl<'a> Run<'a> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Each block with its index and its primitive.
+    #[inline(always)]
+    pub fn each(&self) -> impl Iterator<Item = (usize, Block, &'a Ramps)> {
+        let ramps = self.ramps;
+        let blocks = self.blocks.iter().enumerate();
+        blocks.map(move |(at, &block)| (at, block, &ramps[usize::from(block.primitive) % RUN]))
+    }
+
+    #[inline(always)]
+    pub fn ramps(&self, at: usize) -> &'a Ramps {
+        &self.ramps[usize::from(self.blocks[at].primitive) % RUN]
+    }
+
+    pub fn all(&self) -> Marks {
+        Marks::MAX >> (Marks::BITS as usize - self.len())
+    }
+}

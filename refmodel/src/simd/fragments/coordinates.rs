@@ -1,0 +1,162 @@
+//! The texture and fog coordinates of [`crate::interpolate`], for a run.
+//!
+//! Lanes hold coordinates within 2^30 of zero, so that their differences fit too. Each function
+//! marks the blocks that it cannot vouch for, which are then left to the scalar stage.
+
+use super::block::{Marks, OFFSETS, Row, Run};
+use super::interpolate::Weights;
+use super::ramps::Scalars;
+use crate::interpolate::{self as scalar, Lane};
+use crate::simd::arithmetic::approximate;
+use crate::simd::lanes::{Lanes, apart};
+use crate::simd::record;
+use core::array::from_fn;
+use isa::field::{Field, Number};
+use isa::format::{Aligned, Approximation, Coordinate, Digits, Scaled, Weight};
+use isa::shading::STIPPLE_LOG2;
+use isa::state::Coordinates;
+use isa::table::Function;
+
+/// The place of the bound on coordinates.
+pub const BOUND: u32 = i32::BITS - 2;
+
+/// Where a sampler's coordinates come from.
+#[derive(Clone, Copy)]
+pub enum Source {
+    /// The records, from this word on.
+    Carried(Coordinates, usize),
+    Stipple,
+}
+
+impl Source {
+    pub fn of(run: &Run, sampler: usize) -> Self {
+        Self::Carried(
+            run.varyings.coordinates[sampler],
+            record::coordinates(&run.varyings, sampler),
+        )
+    }
+
+    /// Finds one coordinate for each row. Of one that `repeats`, only the low bits and the
+    /// differences are right.
+    pub fn find<W: Lanes>(
+        self,
+        run: &Run,
+        weights: &Weights,
+        repeats: [bool; 2],
+        to: &[Row],
+    ) -> Marks {
+        match self {
+            Self::Carried(Coordinates::Projective, first) => {
+                projective::<W>(run, weights, first, to)
+            }
+            Self::Carried(Coordinates::Planar | Coordinates::Volume, first) => {
+                let axis =
+                    |axis: usize| direct::<W>(run, weights, first + axis, repeats[axis], &to[axis]);
+                (0..to.len()).map(axis).fold(0, |all, marks| all | marks)
+            }
+            _ => apart!(W, {
+                for (at, block, _) in run.each() {
+                    for axis in 0..to.len() {
+                        let first = run.corner[axis] as i32 + block.position()[axis];
+                        let centre = stipple(W::new(OFFSETS[axis]) + first);
+                        to[axis].set(at, centre & -i32::from(matches!(self, Self::Stipple)));
+                    }
+                }
+                0
+            }),
+        }
+    }
+
+    /// The scalar stage's s, t and r for each pixel of a block.
+    pub fn exact<const N: usize>(self, run: &Run, weights: &Weights, at: usize) -> [[i64; 3]; N] {
+        let Self::Carried(used, first) = self else {
+            let position = run.blocks[at].position();
+            return from_fn(|lane| {
+                let pixel =
+                    |axis: usize| run.corner[axis] as i32 + position[axis] + OFFSETS[axis][lane];
+                [
+                    i64::from(2 * pixel(0) + 1) << STIPPLE_UP,
+                    i64::from(2 * pixel(1) + 1) << STIPPLE_UP,
+                    0,
+                ]
+            });
+        };
+        let lanes = from_fn(|lane| match lane < record::lanes(used) {
+            true => run.ramps(at).scalars.lane(first + lane),
+            false => Lane::default(),
+        });
+        let weights = weights.each_ref().map(|row| row.pixels(at));
+        from_fn(|lane| scalar::coordinates(used, &lanes, weights.map(|it| it[lane].into())))
+    }
+}
+
+/// Makes half pixels a coordinate in the polygon stipple.
+const STIPPLE_UP: u32 = Coordinate::FRACTION - STIPPLE_LOG2 - 1;
+
+#[inline(always)]
+fn stipple<W: Lanes>(pixel: W) -> W {
+    (pixel + pixel + 1) << STIPPLE_UP
+}
+
+#[inline(always)]
+fn digits<W: Lanes>(from: &Scalars, word: usize, [first, second]: [W; 2]) -> W {
+    let rise = first.times_all(from.steps[0][word]) + second.times_all(from.steps[1][word]);
+    (rise + (1 << (Weight::FRACTION - 1))).narrow(Weight::FRACTION) + from.base[word]
+}
+
+/// The coordinate in a word of the records.
+pub fn direct<W: Lanes>(
+    run: &Run,
+    weights: &Weights,
+    word: usize,
+    repeats: bool,
+    to: &Row,
+) -> Marks {
+    // Corner 0's share is within half of what the lanes hold, or else of what saturates.
+    let most_up = (if repeats { Coordinate::BITS - 1 } else { BOUND } - Aligned::BITS) as i32;
+    apart!(W, {
+        let mut unfit = 0;
+        for (at, block, ramps) in run.each() {
+            let (from, weights) = (&*ramps.scalars, [weights[0].get::<W>(at), weights[1].get(at)]);
+            let digits = digits(from, word, weights);
+            to.set(at, digits.shr_each(from.down[word].into()).up_each(from.up[word].into()));
+            let is_far = weights[0].abs().max(weights[1].abs()).above(from.reach[word]);
+            if from.up[word] > most_up || block.minds(is_far) {
+                unfit |= 1 << at;
+            }
+        }
+        unfit
+    })
+}
+
+fn projective<W: Lanes>(run: &Run, weights: &Weights, first: usize, to: &[Row]) -> Marks {
+    // Up to these weights, digits are within 2^29 and a little.
+    const REACH: i32 = 1 << (BOUND - 2 + Weight::FRACTION - Aligned::BITS);
+    let q = first + 3;
+    apart!(W, {
+        let mut unfit = 0;
+        for (at, block, ramps) in run.each() {
+            let (from, weights) = (&*ramps.scalars, [weights[0].get::<W>(at), weights[1].get(at)]);
+            let mut is_far = weights[0].abs().max(weights[1].abs()).above(REACH);
+            let divisor = digits(from, q, weights);
+            let leading = divisor.abs().max(1).scaled_below();
+            let inverse =
+                approximate(Function::Reciprocal, W::from(0), leading).times_sign(divisor | 1);
+            let power =
+                (leading >> Digits::FRACTION) + (from.up[q] - from.down[q] - Scaled::UNIT_SCALE);
+            for (word, to) in (first..).zip(to) {
+                let quotient =
+                    digits(from, word, weights).times(inverse).narrow(Approximation::FRACTION - 1);
+                let scale = from.up[word] - from.down[word] + Coordinate::FRACTION as i32 - 1;
+                let up = (W::from(scale) - power).max(0);
+                let kept = quotient.shr_each(up - scale + power);
+                is_far = is_far | kept.abs().above(W::from((1 << BOUND) - 1).down_each(up));
+                to.set(at, kept.up_each(up));
+            }
+            if block.minds(is_far) {
+                unfit |= 1 << at;
+            }
+        }
+        unfit
+    })
+}
