@@ -20,6 +20,9 @@ use isa::table::Function;
 /// The place of the bound on coordinates.
 pub const BOUND: u32 = i32::BITS - 2;
 
+/// Up to these weights, digits are within 2^29 and a little.
+const REACH: i32 = 1 << (BOUND - 2 + Weight::FRACTION - Aligned::BITS);
+
 /// Where a sampler's coordinates come from.
 #[derive(Clone, Copy)]
 pub enum Source {
@@ -112,26 +115,37 @@ pub fn direct<W: Lanes>(
     repeats: bool,
     to: &Row,
 ) -> Marks {
-    // Corner 0's share is within half of what the lanes hold, or else of what saturates.
-    let most_up = (if repeats { Coordinate::BITS - 1 } else { BOUND } - Aligned::BITS) as i32;
-    apart!(W, {
+    // Up to this, corner 0's share is within half of what the lanes hold.
+    const MOST_UP: i32 = (BOUND - Aligned::BITS) as i32;
+apart!(W, {
         let mut unfit = 0;
         for (at, block, ramps) in run.each() {
             let (from, weights) = (&*ramps.scalars, [weights[0].get::<W>(at), weights[1].get(at)]);
             let digits = digits(from, word, weights);
             to.set(at, digits.shr_each(from.down[word].into()).up_each(from.up[word].into()));
-            let is_far = weights[0].abs().max(weights[1].abs()).above(from.reach[word]);
-            if from.up[word] > most_up || block.minds(is_far) {
-                unfit |= 1 << at;
+            let weight = weights[0].abs().max(weights[1].abs());
+            let may_be_far = from.up[word] > MOST_UP || weight.above(from.reach[word]).any();
+            if may_be_far && block.minds(weight.above(REACH) | is_far(digits, from.up[word], repeats)) {
+unfit |= 1 << at;
             }
         }
         unfit
     })
 }
 
+/// Where digits that are moved up leave the bound. Those that repeat need only keep their
+/// differences within it, and not saturate.
+#[inline(always)]
+fn is_far<W: Lanes>(digits: W, up: i32, repeats: bool) -> W {
+    let limit = |place: u32| W::from(1).up_each((place as i32 - up).min(BOUND as i32 + 1).into()) - 1;
+    let [origin, ..] = digits.spread_each();
+    match repeats {
+        true => digits.abs().above(limit(Coordinate::BITS - 1)) | (digits - origin).abs().above(limit(BOUND)),
+        false => digits.abs().above(limit(BOUND)),
+    }
+}
+
 fn projective<W: Lanes>(run: &Run, weights: &Weights, first: usize, to: &[Row]) -> Marks {
-    // Up to these weights, digits are within 2^29 and a little.
-    const REACH: i32 = 1 << (BOUND - 2 + Weight::FRACTION - Aligned::BITS);
     let q = first + 3;
     apart!(W, {
         let mut unfit = 0;
