@@ -1,14 +1,19 @@
 //! The `sinopia` command.
 
+mod bench;
 mod commands;
 mod failure;
+mod junit;
 mod library;
 mod options;
 mod output;
+mod profile;
 mod progress;
 mod replay;
+mod shard;
 mod simulation;
 mod supervisor;
+mod table;
 
 use std::process::ExitCode;
 
