@@ -10,6 +10,9 @@ use isa::format::{DEPTH_ONE, MAX_SIDE};
 use isa::memory::{PIXEL_BYTES, row_bytes, surface_bytes};
 use isa::state::{ClearState, Rectangle, Target, WriteMask};
 
+/// How much of a picture is read at once: several of the longest rows, which stay in a cache.
+const BAND_BYTES: usize = 64 << 10;
+
 /// The buffers that a surface has beside its front colour buffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Visual {
@@ -157,13 +160,25 @@ impl Surface {
 
     /// Waits for a colour buffer and gives its RGBA bytes, top row first.
     pub fn read(&self, buffer: Buffer) -> Result<Vec<u8>> {
-        let buffers = self.buffers();
-        let (length, pitch) = buffers.row_lengths();
-        let block = buffers.colour(buffer);
-        let stored = buffers.read_rows(&mut self.gpu.queue(), block, 0..buffers.height)?;
-        let mut rgba = Vec::with_capacity(stored.len());
-        stored.chunks(pitch).rev().for_each(|row| rgba.extend_from_slice(&row[..length]));
+        let (width, height) = self.size();
+        let mut rgba = Vec::with_capacity((width * height * PIXEL_BYTES) as usize);
+        self.scan(buffer, |row| rgba.extend_from_slice(row))?;
         Ok(rgba)
+    }
+
+    /// The same, a row at a time, with no copy of the whole. `take` must not use the GPU.
+    pub fn scan(&self, buffer: Buffer, mut take: impl FnMut(&[u8])) -> Result {
+        let (buffers, mut queue) = (self.buffers(), self.gpu.queue());
+        let (length, pitch) = buffers.row_lengths();
+        let mut band = vec![0; BAND_BYTES / pitch * pitch];
+        let mut left = surface_bytes(buffers.width, buffers.height) as usize;
+        while left > 0 {
+            band.truncate(left);
+            left -= band.len();
+            queue.read(buffers.colour(buffer), left as u32, &mut band)?;
+            band.chunks(pitch).rev().for_each(|row| take(&row[..length]));
+        }
+        Ok(())
     }
 
     /// Fills a colour buffer with RGBA bytes, top row first.

@@ -4,13 +4,14 @@ use std::fmt::Display;
 use std::fs::File;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, Once, OnceLock, PoisonError};
-use std::{panic, process, ptr};
+use std::{panic, process, ptr, thread};
 
 use driver::{Gpu, Surface};
 use isa::capture::Recorder;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 
+use crate::background::{Background, PATIENCE, Pacer};
 use crate::launch::{Backend, DeviceKind, Mailbox, News, Settings};
 
 static SETTINGS: LazyLock<Settings> =
@@ -30,14 +31,33 @@ static UNSWAPPED: Mutex<Option<Surface>> = Mutex::new(None);
 enum Link {
     Plain(Backend),
     Recorded(Recorder<Backend, File>),
+    /// Where its submissions end depends on time, so it is never recorded.
+    Background(Background),
 }
 
 impl Link {
-    /// The device, for what is not to be recorded.
-    fn backend(&mut self) -> &mut Backend {
+    fn device(&mut self) -> &mut dyn Device {
         match self {
             Self::Plain(backend) => backend,
-            Self::Recorded(recorder) => recorder.device_mut(),
+            Self::Recorded(recorder) => recorder,
+            Self::Background(background) => background,
+        }
+    }
+
+    /// The device, for what is not to be recorded.
+    fn backend(&mut self) -> Option<&mut Backend> {
+        match self {
+            Self::Plain(backend) => Some(backend),
+            Self::Recorded(recorder) => Some(recorder.device_mut()),
+            Self::Background(_) => None,
+        }
+    }
+
+    /// Waits until the device has done all that it was asked.
+    fn finish(&mut self) -> Result<(), DeviceError> {
+        match self {
+            Self::Background(background) => background.model().map(drop),
+            _ => self.backend().map_or(Ok(()), Backend::finish),
         }
     }
 }
@@ -73,24 +93,42 @@ pub fn join() {
 
 pub fn gpu() -> &'static Gpu {
     static GPU: LazyLock<Gpu> = LazyLock::new(|| {
-        let mut setup = SETTINGS.setup.clone();
-        setup.waveform.take_if(|_| !writes_waveform());
-        let backend = Backend::open(&SETTINGS.device, &setup, drop).unwrap_or_else(|it| fail(it));
-        let config = backend.config().clone();
-        *lock(&LINK) = Some(match recording() {
-            None => Link::Plain(backend),
-            Some((mailbox, _)) => {
-                let started = File::create(mailbox.draft()).and_then(|f| Recorder::new(backend, f));
-                Link::Recorded(started.unwrap_or_else(|error| cannot_record(&error)))
-            }
-        });
+        let (mut link, pacer) = match open_in_background() {
+            Some((background, pacer)) => (Link::Background(background), Some(pacer)),
+            None => (open(), None),
+        };
+        let proxy = Box::new(Proxy(link.device().config().clone()));
+        *lock(&LINK) = Some(link);
         OWNER.get_or_init(process::id);
         post(News::Opened);
         // SAFETY: the library is never unloaded, so the handler is still there at exit.
         unsafe { libc::atexit(close) };
-        Gpu::new(Box::new(Proxy(config)))
+        match pacer {
+            Some(mut pacer) => Gpu::paced(proxy, move || pacer.is_due()),
+            None => Gpu::new(proxy),
+        }
     });
     &GPU
+}
+
+/// The model on a thread of its own, if that is the device and there is a core for it.
+fn open_in_background() -> Option<(Background, Pacer)> {
+    let has_cores = thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+    let is_wanted = SETTINGS.device == DeviceKind::Model && recording().is_none() && has_cores;
+    is_wanted.then(|| Background::new(SETTINGS.setup.config.clone(), PATIENCE).ok())?
+}
+
+fn open() -> Link {
+    let mut setup = SETTINGS.setup.clone();
+    setup.waveform.take_if(|_| !writes_waveform());
+    let backend = Backend::open(&SETTINGS.device, &setup, drop).unwrap_or_else(|it| fail(it));
+    match recording() {
+        None => Link::Plain(backend),
+        Some((mailbox, _)) => {
+            let started = File::create(mailbox.draft()).and_then(|f| Recorder::new(backend, f));
+            Link::Recorded(started.unwrap_or_else(|error| cannot_record(&error)))
+        }
+    }
 }
 
 /// Whether windows are shown on a board's monitor. Reading them back for X would take far longer
@@ -102,7 +140,7 @@ pub fn has_monitor() -> bool {
 /// Shows a front buffer there, with no swap and so no end of a frame.
 pub fn show_on_monitor(surface: &Surface) -> driver::Result {
     let target = surface.front()?;
-    let shown = lock(&LINK).as_mut().map(|link| link.backend().present(&target));
+    let shown = lock(&LINK).as_mut().and_then(Link::backend).map(|it| it.present(&target));
     shown.transpose().unwrap_or_else(|error| fail(error));
     Ok(())
 }
@@ -128,7 +166,7 @@ extern "C" fn close() {
             surface.swap().ok();
         }
         let mut link = lock(&LINK).take();
-        let ending = link.as_mut().map_or(Ok(()), |link| link.backend().finish());
+        let ending = link.as_mut().map_or(Ok(()), Link::finish);
         match link {
             Some(Link::Recorded(recorder)) => {
                 recorder.finish().unwrap_or_else(|error| cannot_record(&error));
@@ -168,16 +206,11 @@ fn quit(message: impl Display) -> ! {
 impl Proxy {
     /// Exit handlers that run after ours may still call GL, and nothing comes of it.
     fn call<T: Default>(call: impl FnOnce(&mut dyn Device) -> Result<T, DeviceError>) -> T {
-        let (result, backend);
         let mut link = lock(&LINK);
-        match &mut *link {
-            Some(Link::Plain(plain)) => (result, backend) = (call(plain), &*plain),
-            Some(Link::Recorded(recorder)) => {
-                (result, backend) = (call(recorder), recorder.device())
-            }
-            None => return T::default(),
-        }
-        if let Some((mismatch, mailbox)) = backend.mismatch().zip(SETTINGS.mailbox.as_ref()) {
+        let Some(link) = &mut *link else { return T::default() };
+        let result = call(link.device());
+        let mismatch = link.backend().and_then(|backend| backend.mismatch());
+        if let Some((mismatch, mailbox)) = mismatch.zip(SETTINGS.mailbox.as_ref()) {
             static TOLD: Once = Once::new();
             TOLD.call_once(|| {
                 mailbox.post(News::Mismatch);

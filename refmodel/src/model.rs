@@ -91,6 +91,13 @@ impl Model {
         self
     }
 
+    /// The same device, which leaves one core to the host for as long as the flag is set.
+    #[cfg(feature = "std")]
+    pub fn beside_host(mut self, is_busy: std::sync::Arc<std::sync::atomic::AtomicBool>) -> Self {
+        self.renderer.threads.host_is_busy = is_busy;
+        self
+    }
+
     /// How many passes the SIMD stages have left to the scalar ones, such as those that may read
     /// outside memory.
     pub fn irregular_passes(&self) -> u64 {

@@ -48,6 +48,17 @@ impl Gpu {
         Self(Arc::new((device.config().clone(), Lock::new(Queue::new(device)))))
     }
 
+    /// The same, for a device that renders beside the host. Before a draw or a clear is added to
+    /// others, `is_due` is asked whether to submit those first. That changes no pixel.
+    pub fn paced(
+        device: Box<dyn Device + Send>,
+        is_due: impl FnMut() -> bool + Send + 'static,
+    ) -> Self {
+        let gpu = Self::new(device);
+        gpu.queue().is_due = Some(Box::new(is_due));
+        gpu
+    }
+
     /// How the device is built.
     pub fn config(&self) -> &Config {
         &self.0.0
@@ -80,6 +91,7 @@ impl Gpu {
 /// The device, its memory, and the submission that is being gathered.
 pub(crate) struct Queue {
     device: Box<dyn Device + Send>,
+    is_due: Option<Box<dyn FnMut() -> bool + Send>>,
     fault: Option<DeviceError>,
     heap: Heap,
     scratch: Scratch,
@@ -98,8 +110,19 @@ impl Queue {
         let scratch = Scratch { address: 0, bytes: scratch_bytes(memory) };
         let arena_bytes = memory / ARENA_SHARE;
         let heap = Heap::new(heap_range(memory));
-        let (fault, spare_scratch, batch, running) = Default::default();
-        Self { device, fault, heap, scratch, spare_scratch, arena_bytes, batch, ended: 0, running }
+        let (is_due, fault, spare_scratch, batch, ended, running) = Default::default();
+        Self {
+            device,
+            is_due,
+            fault,
+            heap,
+            scratch,
+            spare_scratch,
+            arena_bytes,
+            batch,
+            ended,
+            running,
+        }
     }
 
     fn check<T>(&mut self, result: core::result::Result<T, DeviceError>) -> Result<T> {
@@ -122,7 +145,8 @@ impl Queue {
         blocks: impl IntoIterator<Item = &'a Block>,
     ) -> Result<&mut Batch> {
         Error::OutOfMemory.unless(bytes + STATE_BYTES <= self.arena_bytes as usize)?;
-        if self.batch.bytes() + bytes + STATE_BYTES > self.arena_bytes as usize {
+        let is_due = self.batch.has_commands() && self.is_due.as_mut().is_some_and(|ask| ask());
+        if is_due || self.batch.bytes() + bytes + STATE_BYTES > self.arena_bytes as usize {
             self.submit()?;
         }
         let serial = self.serial();

@@ -23,9 +23,9 @@ impl State {
     fn show(&mut self, display: Display, drawable: &Drawable) -> Result {
         drawable.surface.take_front_damage();
         if let Some(native) = drawable.native.filter(|_| !is_on_monitor(drawable)) {
-            let rgba = drawable.surface.read(Buffer::Front)?;
-            let (size, top) = placement(drawable);
-            self.connect(display).presenter.put(native, drawable.config.visual, size, top, &rgba);
+            let ((size, top), visual) = (placement(drawable), drawable.config.visual);
+            let scan = |take: &mut dyn FnMut(&[u8])| drawable.surface.scan(Buffer::Front, take);
+            self.connect(display).presenter.put(native, visual, size, top, scan)?;
         }
         Ok(())
     }

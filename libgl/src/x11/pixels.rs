@@ -8,7 +8,10 @@ pub fn pack(rgba: &[u8], masks: [u32; 3], size: usize, pixels: &mut [u8]) {
     let (colours, _) = rgba.as_chunks::<4>();
     if masks == USUAL_MASKS && size == 4 {
         for (&colour, pixel) in colours.iter().zip(pixels.as_chunks_mut::<4>().0) {
-            *pixel = u32::from_be_bytes(colour).rotate_right(8).to_le_bytes();
+            // Written with masks, which every processor has in vectors; a byte swap it may not.
+            let (colour, red_and_blue) = (u32::from_le_bytes(colour), masks[0] | masks[2]);
+            let swapped = (colour & red_and_blue).rotate_left(u16::BITS);
+            *pixel = (colour & !red_and_blue | swapped).to_le_bytes();
         }
         return;
     }

@@ -23,30 +23,36 @@ impl Presenter {
         Self { display, segment: None, may_share: true }
     }
 
-    /// Draws RGBA8 rows, top row first, from row `y` of a drawable down. Returns once the server
-    /// has drawn them. A drawable that has gone is no error.
-    pub fn put(&mut self, drawable: XID, visual: Visual, size: (u32, u32), y: i32, rgba: &[u8]) {
+    /// Draws the RGBA8 rows that `scan` hands over, top row first, from row `y` of a drawable down.
+    /// Returns once the server has drawn them. A drawable that has gone is no error.
+    pub fn put<E>(
+        &mut self,
+        drawable: XID,
+        visual: Visual,
+        size: (u32, u32),
+        y: i32,
+        scan: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<(), E>,
+    ) -> Result<(), E> {
         let display = self.display;
-        let Some(mut image) = self.describe(visual, size) else { return };
+        let Some(mut image) = self.describe(visual, size) else { return Ok(()) };
         let (pitch, pixel_size) = (image.bytes_per_line as usize, image.bits_per_pixel / 8);
         let length = pitch * size.1 as usize;
-        let fill = |bytes: &mut [u8]| {
-            for (from, to) in rgba.chunks(size.0 as usize * 4).zip(bytes.chunks_mut(pitch)) {
-                pixels::pack(from, visual.masks, pixel_size as usize, to);
-            }
-        };
         // Xlib reorders bytes for the wire, but nothing reorders them in shared memory.
         let shareable = image.byte_order == xlib::LSBFirst;
         image.byte_order = xlib::LSBFirst;
-        let segment = if shareable { self.segment(length) } else { None };
+        let mut segment = if shareable { self.segment(length) } else { None };
+        let mut bytes = vec![0; if segment.is_some() { 0 } else { length }];
+        let mut rows = segment.as_mut().map_or(&mut bytes[..], |it| it.bytes()).chunks_mut(pitch);
+        scan(&mut |from| {
+            if let Some(to) = rows.next() {
+                pixels::pack(from, visual.masks, pixel_size as usize, to);
+            }
+        })?;
         display.trap(|| {
             let gc = display.create_gc(drawable);
             if let Some(segment) = segment {
-                fill(segment.bytes());
                 segment.put(display, drawable, gc, image, y);
             } else {
-                let mut bytes = vec![0; length];
-                fill(&mut bytes);
                 image.data = bytes.as_mut_ptr().cast();
                 let (put, raw) = (XLIB.XPutImage, display.raw());
                 // SAFETY: the display is open, and `bytes` holds the whole image.
@@ -56,6 +62,7 @@ impl Presenter {
             unsafe { (XLIB.XFreeGC)(display.raw(), gc) };
             display.sync();
         });
+        Ok(())
     }
 
     /// The reverse of [`Self::put`]. Leaves alpha alone, and all of `rgba` if the server refuses.

@@ -7,7 +7,8 @@ use super::instructions::with_lanes;
 use super::lanes::Lanes;
 use super::shaders::Shaders;
 use super::surface::Surface;
-use super::{Instructions, Irregular, threads};
+use super::threads::Threads;
+use super::{Instructions, Irregular};
 use crate::memory::Memory;
 use crate::pass::{MAX_WORK, Order, Pass, Piece};
 use crate::{Counts, projected};
@@ -29,6 +30,7 @@ struct Worker {
 #[derive(Default)]
 pub struct Renderer {
     pub instructions: Instructions,
+    pub threads: Threads,
     workers: Vec<Box<Worker>>,
     shaders: Shaders,
     parts: Vec<Bins>,
@@ -47,21 +49,25 @@ impl Renderer {
         let (grid, surface) = (Grid::new(target), Surface::new(target, memory.bytes().len())?);
         Irregular::unless(pass.orders().iter().all(|it| it.work() <= MAX_WORK))?;
         let mut indices = self.find_shaders(memory, config, pass)?;
-        self.workers.resize_with(threads::count(), Box::default);
+        self.workers.resize_with(self.threads.count(), Box::default);
         for worker in &mut self.workers {
             (worker.counts, worker.is_irregular) = Default::default();
         }
         self.parts.resize_with(self.parts.len().max(pass.parts().len()), Bins::default);
         let (instructions, parts) = (self.instructions, &mut self.parts[..pass.parts().len()]);
 
-        threads::share(&mut self.workers, pass.parts().zip(&mut *parts), |worker, (part, bins)| {
-            bins.reset(grid);
-            let (orders, shaders) = (&pass.orders()[part.clone()], &indices[part]);
-            let binned =
-                with_lanes!(instructions, W => worker.bin::<W>(memory, orders, shaders, bins));
-            worker.is_irregular |= binned.is_err();
-            bins.close();
-        });
+        self.threads.share(
+            &mut self.workers,
+            pass.parts().zip(&mut *parts),
+            |worker, (part, bins)| {
+                bins.reset(grid);
+                let (orders, shaders) = (&pass.orders()[part.clone()], &indices[part]);
+                let binned =
+                    with_lanes!(instructions, W => worker.bin::<W>(memory, orders, shaders, bins));
+                worker.is_irregular |= binned.is_err();
+                bins.close();
+            },
+        );
         Irregular::unless(self.workers.iter().all(|worker| !worker.is_irregular))?;
 
         let (shaders, parts) = (&self.shaders.all[..], &*parts);
@@ -71,7 +77,7 @@ impl Renderer {
         let (plots, readable) =
             surface.divide(memory.bytes_mut(), (&grid, has_list), (spans, &mut self.copy));
         let is_touched = !plots.is_empty();
-        threads::share(&mut self.workers, plots.into_iter(), |worker, plot| {
+        self.threads.share(&mut self.workers, plots.into_iter(), |worker, plot| {
             worker.counts.fragments += with_lanes!(instructions, W => {
                 worker.painter.paint::<W>(plot, parts, shaders, &readable)
             });

@@ -117,7 +117,7 @@ pub fn direct<W: Lanes>(
 ) -> Marks {
     // Up to this, corner 0's share is within half of what the lanes hold.
     const MOST_UP: i32 = (BOUND - Aligned::BITS) as i32;
-apart!(W, {
+    apart!(W, {
         let mut unfit = 0;
         for (at, block, ramps) in run.each() {
             let (from, weights) = (&*ramps.scalars, [weights[0].get::<W>(at), weights[1].get(at)]);
@@ -125,8 +125,10 @@ apart!(W, {
             to.set(at, digits.shr_each(from.down[word].into()).up_each(from.up[word].into()));
             let weight = weights[0].abs().max(weights[1].abs());
             let may_be_far = from.up[word] > MOST_UP || weight.above(from.reach[word]).any();
-            if may_be_far && block.minds(weight.above(REACH) | is_far(digits, from.up[word], repeats)) {
-unfit |= 1 << at;
+            if may_be_far
+                && block.minds(weight.above(REACH) | is_far(digits, from.up[word], repeats))
+            {
+                unfit |= 1 << at;
             }
         }
         unfit
@@ -137,10 +139,14 @@ unfit |= 1 << at;
 /// differences within it, and not saturate.
 #[inline(always)]
 fn is_far<W: Lanes>(digits: W, up: i32, repeats: bool) -> W {
-    let limit = |place: u32| W::from(1).up_each((place as i32 - up).min(BOUND as i32 + 1).into()) - 1;
+    let limit =
+        |place: u32| W::from(1).up_each((place as i32 - up).min(BOUND as i32 + 1).into()) - 1;
     let [origin, ..] = digits.spread_each();
     match repeats {
-        true => digits.abs().above(limit(Coordinate::BITS - 1)) | (digits - origin).abs().above(limit(BOUND)),
+        true => {
+            digits.abs().above(limit(Coordinate::BITS - 1))
+                | (digits - origin).abs().above(limit(BOUND))
+        }
         false => digits.abs().above(limit(BOUND)),
     }
 }
