@@ -101,7 +101,11 @@ impl Row {
     }
 }
 
+/// The blocks that one primitive may cover, with room to write whole lanes after any.
+pub type Candidates = [i32; BLOCKS + LANES];
+
 pub struct Queue {
+    pub candidates: Candidates,
     pub blocks: [Block; CAPACITY],
     /// Set only where the tests come after shading.
     pub depths: Aligned<[Pixels; CAPACITY]>,
@@ -116,6 +120,7 @@ impl Default for Queue {
     fn default() -> Self {
         let zeros = Aligned([[0; LANES]; CAPACITY]);
         Self {
+            candidates: [0; _],
             blocks: [Block::default(); _],
             depths: zeros,
             coverages: zeros,

@@ -5,7 +5,7 @@
 
 use super::block::{Marks, OFFSETS, Row, Run};
 use super::interpolate::Weights;
-use super::ramps::Scalars;
+use super::ramps::{SCALARS, Scalars};
 use crate::interpolate::{self as scalar, Lane};
 use crate::simd::arithmetic::approximate;
 use crate::simd::lanes::{Lanes, apart};
@@ -52,11 +52,10 @@ impl Source {
             Self::Carried(Coordinates::Projective, first) => {
                 projective::<W>(run, weights, first, to)
             }
-            Self::Carried(Coordinates::Planar | Coordinates::Volume, first) => {
-                let axis =
-                    |axis: usize| direct::<W>(run, weights, first + axis, repeats[axis], &to[axis]);
-                (0..to.len()).map(axis).fold(0, |all, marks| all | marks)
-            }
+            Self::Carried(Coordinates::Planar | Coordinates::Volume, first) => match to {
+                [s, t] => direct::<W, 2>(run, weights, first, repeats, [s, t]),
+                _ => direct::<W, 1>(run, weights, first, [repeats[0]], [&to[0]]),
+            },
             _ => apart!(W, {
                 for (at, block, _) in run.each() {
                     for axis in 0..to.len() {
@@ -107,28 +106,35 @@ fn digits<W: Lanes>(from: &Scalars, word: usize, [first, second]: [W; 2]) -> W {
     (rise + (1 << (Weight::FRACTION - 1))).narrow(Weight::FRACTION) + from.base[word]
 }
 
-/// The coordinate in a word of the records.
-pub fn direct<W: Lanes>(
+/// The coordinates in `N` words of the records.
+pub fn direct<W: Lanes, const N: usize>(
     run: &Run,
     weights: &Weights,
-    word: usize,
-    repeats: bool,
-    to: &Row,
+    first: usize,
+    repeats: [bool; N],
+    to: [&Row; N],
 ) -> Marks {
     // Up to this, corner 0's share is within half of what the lanes hold.
     const MOST_UP: i32 = (BOUND - Aligned::BITS) as i32;
     apart!(W, {
+        assert!(first <= SCALARS - N);
         let mut unfit = 0;
         for (at, block, ramps) in run.each() {
             let (from, weights) = (&*ramps.scalars, [weights[0].get::<W>(at), weights[1].get(at)]);
-            let digits = digits(from, word, weights);
-            to.set(at, digits.shr_each(from.down[word].into()).up_each(from.up[word].into()));
             let weight = weights[0].abs().max(weights[1].abs());
-            let may_be_far = from.up[word] > MOST_UP || weight.above(from.reach[word]).any();
-            if may_be_far
-                && block.minds(weight.above(REACH) | is_far(digits, from.up[word], repeats))
-            {
-                unfit |= 1 << at;
+            let (mut found, mut reach, mut up) = ([W::from(0); N], W::from(i32::MAX), 0);
+            for (axis, word) in (0..N).zip(first..) {
+                found[axis] = digits(from, word, weights);
+                let moved = found[axis].shr_each(from.down[word].into());
+                to[axis].set(at, moved.up_each(from.up[word].into()));
+                (reach, up) = (reach.min(from.reach[word]), up.max(from.up[word]));
+            }
+            if up > MOST_UP || weight.above(reach).any() {
+                let mut is_unfit = weight.above(REACH);
+                for axis in 0..N {
+                    is_unfit = is_unfit | is_far(found[axis], from.up[first + axis], repeats[axis]);
+                }
+                unfit |= Marks::from(block.minds(is_unfit)) << at;
             }
         }
         unfit

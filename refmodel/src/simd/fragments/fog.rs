@@ -25,7 +25,7 @@ pub fn fill<W: Lanes>(fog: &Fog, run: &Run, weights: &Weights, to: &Row) {
         let everywhere = [with_factor(crate::fog::factor(fog, 0)); _];
         return (0..run.len()).for_each(|at| to.set_pixels(at, everywhere));
     }
-    let unfit = direct::<W>(run, weights, record::FOG, false, to);
+    let unfit = direct::<W, 1>(run, weights, record::FOG, [false], [to]);
     // An end beyond these makes no difference to any distance that the lanes hold.
     let end = fog.end.clamp((-ONE).into(), ((1 << BOUND) + ONE).into()) as i32;
     apart!(W, {

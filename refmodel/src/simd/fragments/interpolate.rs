@@ -1,7 +1,7 @@
 //! The weights and the colours of [`crate::interpolate`], for a run.
 
-use super::block::{Block, Marks, OFFSETS, Row, Run, marked};
-use super::ramps::{Edge, PERSPECTIVE_PLACES, Ramps, Weighing};
+use super::block::{Block, OFFSETS, Row, Run, marked};
+use super::ramps::{LEVEL_PLACES, PERSPECTIVE_PLACES, Ramps, Weighing};
 use crate::setup::PIXEL;
 use crate::simd::arithmetic::approximate;
 use crate::simd::lanes::{LANES, Lanes, Longs, apart};
@@ -19,11 +19,15 @@ pub fn weigh<W: Lanes>(run: &Run, weights: &Weights, divisors: &Row) {
         let (mut in_lanes, mut unfit) = (0, 0);
         for (at, block, ramps) in run.each() {
             let mut linear = [W::from(0); 2];
-            if ramps.weighing == Weighing::Lanes {
-                linear = [edge(ramps, &ramps.edges[0], block), edge(ramps, &ramps.edges[1], block)];
-                in_lanes |= 1 << at;
+            match ramps.weighing {
+                Weighing::Needless => {}
+                Weighing::Scalar => unfit |= 1 << at,
+                Weighing::Level => linear = edges(ramps, block, true),
+                Weighing::Lanes => {
+                    linear = edges(ramps, block, false);
+                    in_lanes |= 1 << at;
+                }
             }
-            unfit |= Marks::from(ramps.weighing == Weighing::Scalar) << at;
             weights[0].set(at, linear[0]);
             weights[1].set(at, linear[1]);
         }
@@ -50,11 +54,7 @@ pub fn weigh<W: Lanes>(run: &Run, weights: &Weights, divisors: &Row) {
         for at in marked(in_lanes) {
             let inverse = approximate(Function::Reciprocal, W::from(0), divisors.get(at));
             for row in weights {
-                let half = 1 << (Approximation::FRACTION - 1);
-                row.set(
-                    at,
-                    (row.get::<W>(at).times(inverse) + half).narrow(Approximation::FRACTION),
-                );
+                row.set(at, to_weight(row.get::<W>(at).times(inverse)));
             }
         }
         unfit
@@ -62,12 +62,29 @@ pub fn weigh<W: Lanes>(run: &Run, weights: &Weights, divisors: &Row) {
     marked(unfit).for_each(|at| weigh_each_lane(run, at, weights));
 }
 
+/// A block's linear weights, or its final ones if its primitive `is_level`.
 #[inline(always)]
-fn edge<W: Lanes>(ramps: &Ramps, edge: &Edge, block: Block) -> W {
-    let [x, y] = block.position();
-    let coarse = W::new(edge.first) + (edge.slope[0] * x + edge.slope[1] * y);
-    let held = coarse.shr_each(ramps.down.into()).clamp(-ramps.limit, ramps.limit);
-    (held.up_each(ramps.up.into()) + edge.last).saturate::<Weight>()
+fn edges<W: Lanes>(ramps: &Ramps, block: Block, is_level: bool) -> [W; 2] {
+    let ([x, y], mut weights) = (block.position(), [W::from(0); 2]);
+    for at in 0..weights.len() {
+        let edge = &ramps.edges[at];
+        let coarse = W::new(edge.first) + (edge.slope[0] * x + edge.slope[1] * y);
+        let held = coarse.shr_each(ramps.down.into()).clamp(-ramps.limit, ramps.limit);
+        let moved = held.up_each(ramps.up.into());
+        weights[at] = (moved + edge.last).saturate::<Weight>();
+        if is_level {
+            // The scale is less than 4, so this fits.
+            let part = weights[at].times_all(ramps.level[0]).narrow(LEVEL_PLACES);
+            weights[at] = to_weight(part.saturate::<Weight>().times_all(ramps.level[1]));
+        }
+    }
+    weights
+}
+
+/// Rounds the product of a weight and an [`Approximation`].
+#[inline(always)]
+fn to_weight<W: Lanes>(product: Longs<W>) -> W {
+    (product + (1 << (Approximation::FRACTION - 1))).narrow(Approximation::FRACTION)
 }
 
 /// A linear weight times its corner's 1/w, with zeros for the digits that the scalar stage drops.

@@ -27,7 +27,7 @@ use block::{Queue, RUN, Run};
 use isa::state::Varyings;
 use ramps::Ramps;
 use shade::Bench;
-use tile::Tile;
+use tile::{COLOUR, DEPTH_STENCIL, Tile};
 
 /// How many entries of a list lie between the one that is drawn and the one that is prefetched.
 const AHEAD: usize = 2;
@@ -51,9 +51,9 @@ impl Painter {
         shaders: &[Compiled],
         readable: &Readable,
     ) -> u64 {
-        self.tile.load::<W>(&plot);
-        let (this, tile) = (&mut *self, plot.tile);
-        let fragments = apart!(W, this.draw::<W>(tile, parts, shaders, readable));
+        self.tile.start(&plot);
+        let (this, drawn) = (&mut *self, &plot);
+        let fragments = apart!(W, this.draw::<W>(drawn, parts, shaders, readable));
         self.tile.store::<W>(&mut plot);
         fragments
     }
@@ -61,14 +61,14 @@ impl Painter {
     #[inline(always)]
     fn draw<W: Lanes>(
         &mut self,
-        tile: usize,
+        plot: &Plot,
         parts: &[Bins],
         shaders: &[Compiled],
         readable: &Readable,
     ) -> u64 {
-        let (mut fragments, mut queued) = (0, (0, Varyings::default()));
+        let (mut fragments, mut queued) = (0, (u32::MAX, Varyings::default()));
         for bins in parts {
-            let list = bins.list(tile);
+            let list = bins.list(plot.tile);
             for at in 0..list.len() {
                 if let Some(&entry) = list.get(at + AHEAD) {
                     bins.prefetch::<W>(entry);
@@ -77,7 +77,7 @@ impl Painter {
                     Item::Primitive(binned) => binned,
                     Item::Clear(state, area) => {
                         self.flush::<W>(shaders, queued, readable);
-                        self.tile.clear::<W>(state, area);
+                        self.tile.clear::<W>(plot, state, area);
                         continue;
                     }
                 };
@@ -85,6 +85,9 @@ impl Painter {
                 if queued != (primitive.state, primitive.varyings) {
                     self.flush::<W>(shaders, queued, readable);
                     queued = (primitive.state, primitive.varyings);
+                    let [colour, depth] = shaders[primitive.state as usize].accesses;
+                    self.tile.prepare::<W>(plot, COLOUR, colour);
+                    self.tile.prepare::<W>(plot, DEPTH_STENCIL, depth);
                 }
                 bins.prefetch_records::<W>(binned);
                 let (shader, before) = (&shaders[primitive.state as usize], self.queue.count);

@@ -2,6 +2,7 @@
 
 use super::block::Pixels;
 use super::rasterize::{FAR, offsets};
+use crate::arithmetic::leading_reciprocal;
 use crate::interpolate::{Lane, Ramp, Weigher};
 use crate::rasterize::{Plane, Rasterizer};
 use crate::simd::bin::Binned;
@@ -13,9 +14,11 @@ use isa::shading::SAMPLERS;
 use isa::stream::Shape;
 
 /// The most words before a record's colours, in whole lanes.
-const SCALARS: usize = (record::FOG + 1 + 4 * SAMPLERS).next_multiple_of(LANES);
+pub const SCALARS: usize = (record::FOG + 1 + 4 * SAMPLERS).next_multiple_of(LANES);
 /// The digits of 1/w are moved up by this, less how far they lie below the largest.
 pub const PERSPECTIVE_PLACES: u32 = 13;
+/// The most that a weight times the digits of 1/w is moved down, where that is the same everywhere.
+pub const LEVEL_PLACES: u32 = format::Perspective::FRACTION;
 /// How far digits can be moved up, with room for what they are held to.
 const MAX_UP: i32 = i32::BITS as i32 - 3;
 
@@ -25,6 +28,8 @@ pub enum Weighing {
     /// They make no difference, since its corners carry the same.
     #[default]
     Needless,
+    /// Its corners have one w, so all its pixels have one divisor.
+    Level,
     Lanes,
     /// By the scalar stage: it is a speck, or far deeper at one corner than at another.
     Scalar,
@@ -84,6 +89,9 @@ pub struct Ramps {
     /// What is held to this before it is moved up still saturates.
     pub limit: i32,
     pub perspective: [i32; 3],
+    /// If it is level: what brings a weight beside the divisor, with [`LEVEL_PLACES`], and the
+    /// divisor's reciprocal.
+    pub level: [i32; 2],
     pub weigher: Weigher,
     /// The edge functions, from the centre of the tile's first pixel.
     pub planes: [Plane; 2],
@@ -143,7 +151,13 @@ impl Ramps {
                 last: last as i32,
             };
         }
-        Weighing::Lanes
+        if a != b || a != c {
+            return Weighing::Lanes;
+        }
+        let (inverse, power) = leading_reciprocal(self.weigher.whole * a.0);
+        let scale = a.0 << (Weight::FRACTION + LEVEL_PLACES - power as u32);
+        self.level = [scale as i32, inverse as i32];
+        Weighing::Level
     }
 
     /// Says whether any varies.

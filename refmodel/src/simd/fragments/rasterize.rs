@@ -2,14 +2,17 @@
 //!
 //! A plane changes by a multiple of [`PIXEL`] from centre to centre, so the digits below that never
 //! carry. Without them, its changes over a tile fit a lane.
+//!
+//! A walk first lists the blocks that may be covered, eight at a time, and then visits those. So it
+//! has no branch that depends on a block, for none could be predicted.
 
-use super::block::{ACROSS, BLOCKS, Block, OFFSETS, Queue, SIDES};
+use super::block::{ACROSS, BLOCKS, Block, Candidates, OFFSETS, Queue, SIDES};
 use super::coverage::Sampled;
 use super::sieve::Timing;
-use super::tile::{DEPTH_STENCIL, Tile, within};
+use super::tile::{DEPTH_STENCIL, Tile};
 use crate::rasterize::{Plane, Rasterizer};
 use crate::setup::{HALF_PIXEL, PIXEL};
-use crate::simd::lanes::{LANES, Lanes, apart};
+use crate::simd::lanes::{FIRST, Half, LANES, Lanes, PAIR_BITS, apart, pair};
 use isa::field::Number;
 use isa::format::{DepthSlope, Window};
 use isa::stream::{DepthPlane, Primitive, Shape};
@@ -26,27 +29,33 @@ pub fn coarse(plane: &Plane, point: [i64; 2]) -> i32 {
 /// What some slopes add from a block's first pixel to each of the others.
 #[inline(always)]
 pub fn offsets<W: Lanes>([across, up]: [i32; 2]) -> W {
-    W::new(OFFSETS[0]) * across + W::new(OFFSETS[1]) * up
+    W::new(OFFSETS[0]) * across + W::from(up).times_sign(W::new(OFFSETS[1]))
 }
 
-/// A linear function that is stepped from block to block.
-#[derive(Clone, Copy)]
-struct Stepped<W> {
-    value: W,
-    steps: [W; 2],
+/// A linear function of a pixel's offset from the walk's first.
+#[derive(Clone, Copy, Default)]
+struct Linear {
+    first: i32,
+    slope: [i32; 2],
 }
 
-impl<W: Lanes> Stepped<W> {
+impl Linear {
     #[inline(always)]
     fn new(first: i32, slope: [i64; 2]) -> Self {
-        let slope = [slope[0] as i32, slope[1] as i32];
-        let steps = [W::from(slope[0]) * SIDES[0] as i32, W::from(slope[1]) * SIDES[1] as i32];
-        Self { value: offsets::<W>(slope) + first, steps }
+        Self { first, slope: [slope[0] as i32, slope[1] as i32] }
     }
 
+    /// Its values in the first block.
     #[inline(always)]
-    fn step(&mut self, axis: usize) {
-        self.value = self.value + self.steps[axis];
+    fn block<W: Lanes>(self) -> W {
+        offsets::<W>(self.slope) + self.first
+    }
+
+    /// The greatest of them.
+    #[inline(always)]
+    fn peak(self) -> i32 {
+        let [across, up] = self.slope;
+        self.first + across.max(0) * (SIDES[0] as i32 - 1) + up.max(0) * (SIDES[1] as i32 - 1)
     }
 }
 
@@ -56,8 +65,8 @@ struct Walk<'a> {
     primitive: &'a Primitive,
     /// Its bounds in the tile.
     bounds: [[i32; 2]; 2],
-    /// The first block's column and row, and its first pixel in the target.
-    first: [usize; 2],
+    /// The first block's first pixel, in the tile and in the target.
+    first: [u32; 2],
     pixel: [u32; 2],
 }
 
@@ -70,9 +79,9 @@ pub fn draw<W: Lanes>(
     queue: &mut Queue,
 ) -> u64 {
     let bounds @ [start, end] = tile.part(&primitive.bounds);
-    let [column, row] = [start[0] as u32 / SIDES[0], start[1] as u32 / SIDES[1]];
-    let pixel = [tile.area.start[0] + column * SIDES[0], tile.area.start[1] + row * SIDES[1]];
-    let walk = Walk { primitive, bounds, first: [column as usize, row as usize], pixel };
+    let first = [start[0] as u32 & !(SIDES[0] - 1), start[1] as u32 & !(SIDES[1] - 1)];
+    let pixel = [tile.area.start[0] + first[0], tile.area.start[1] + first[1]];
+    let walk = Walk { primitive, bounds, first, pixel };
 
     let Primitive { shape, smooth, dashes, depth, corners: [origin, ..], .. } = primitive;
     let reach = |axis: usize| {
@@ -103,84 +112,113 @@ impl Walk<'_> {
         let scalar = Rasterizer::new(primitive);
         let centre = scalar.centre(pixel);
         let sampled = if PLAIN { None } else { Sampled::new(primitive, &scalar, pixel) };
-        let mut rows = [Stepped::<W>::new(0, [0; 2]); 5];
-        for at in 0..3 {
+        let mut all_sides = [Linear::default(); 4];
+        let sides = &mut all_sides[..if PLAIN { 3 } else { 4 }];
+        for at in 0..sides.len() {
             let mut side = scalar.sides[at];
             if sampled.is_some() {
                 side.origin += (side.slope[0].abs() + side.slope[1].abs()) * i64::from(HALF_PIXEL);
             }
-            rows[at] = Stepped::new(coarse(&side, centre), side.slope);
+            sides[at] = Linear::new(coarse(&side, centre), side.slope);
         }
-        [rows[3], rows[4]] = depth_parts(&primitive.depth, centre);
+        let size = [end[0] - first[0] as i32, end[1] - first[1] as i32];
+        let listed = list::<W>(sides, size, &mut queue.candidates);
+
+        let ([a, b, c, _], [whole, fraction]) = (all_sides, depth_parts(&primitive.depth, centre));
+        let across: Half = [a.slope[0], b.slope[0], c.slope[0], whole.slope[0]];
+        let up: Half = [a.slope[1], b.slope[1], c.slope[1], whole.slope[1]];
+        let (across, up) = (W::from_halves([across; 2]), W::from_halves([up; 2]));
+        let fraction_slopes = W::from(pair(fraction.slope[0], fraction.slope[1]));
+        let [a, b, c]: [W; 3] = [a.block(), b.block(), c.block()];
+        let [whole, fraction]: [W; 2] = [whole.block(), fraction.block()];
         let (least, greatest) = (primitive.depth.least as i32, primitive.depth.greatest as i32);
+        // Each lane's column and row from the start of the bounds, and the last that are within.
+        let lanes = (W::new(OFFSETS[0]) | W::new(OFFSETS[1]) << PAIR_BITS)
+            .add_pairs(pair(first[0] as i32 - start[0], first[1] as i32 - start[1]).into());
+        let last = W::from(pair(end[0] - start[0] - 1, end[1] - start[1] - 1));
 
         let (mut early, is_late) = (timing.early, timing.late.is_some());
         early.stencil = early.stencil.filter(|_| !PLAIN);
-        let ends = [(end[0] as u32).div_ceil(SIDES[0]), (end[1] as u32).div_ceil(SIDES[1])];
-        // Moved so that one signed comparison finds the columns on both sides of the bounds.
-        let columns = W::new(OFFSETS[0]) + (i32::MIN.wrapping_sub(start[0] % SIDES[0] as i32));
-        let last_column = W::from(i32::MIN + (end[0] - start[0] - 1));
         let (mut count, mut fragments) = (queue.count, 0);
-        for row in first[1]..ends[1] as usize {
-            let (mut planes, mut columns) = (rows, columns);
-            planes[0].value =
-                within::<W>(1, row, start[1], end[1]).select(planes[0].value, -FAR as i32);
-            for column in first[0]..ends[0] as usize {
-                let [a, b, c, whole, fraction] = planes;
-                let outside = a.value | b.value | c.value | columns.above(last_column);
-                if outside.signs() != u32::from(u8::MAX) {
-                    let mut live = outside.above(-1);
-                    let mut depth = (whole.value + (fraction.value >> DepthSlope::FRACTION))
-                        .clamp(least, greatest);
-                    let here = || {
-                        [(column - first[0]) as u32 * SIDES[0], (row - first[1]) as u32 * SIDES[1]]
-                    };
-                    if let Some(sampled) = &sampled {
-                        let coverage = sampled.coverage::<W>(here());
-                        (queue.coverages[count], live) =
-                            (coverage.lanes(), live & coverage.above(0));
-                    }
-                    if is_steep {
-                        depth = W::new(steep_depths(&scalar, pixel, here()));
-                    }
-                    fragments += u64::from(live.signs().count_ones());
-                    let place = (row * ACROSS + column) % BLOCKS;
-                    let stored = &mut tile.buffers[DEPTH_STENCIL][place];
-                    let live = early.apply(stored, live, depth, None).signs() as u8;
-                    queue.blocks[count] =
-                        Block { place: place as u16, primitive: queue.primitives, live };
-                    if is_late {
-                        queue.depths[count] = depth.lanes();
-                    }
-                    count += usize::from(live != 0);
-                }
-                for plane in &mut planes {
-                    plane.step(0);
-                }
-                columns = columns + SIDES[0] as i32;
+        let (first_place, index) = (place(first), queue.primitives);
+        for &candidate in &queue.candidates[..listed] {
+            let here = [(candidate & FIRST) as u32, candidate as u32 >> PAIR_BITS];
+            let offset = W::from(candidate);
+            let rises = (across * (offset & FIRST) + up * offset.down(PAIR_BITS)).spread_each();
+            let is_within = lanes.add_pairs(offset).sub_pairs_held(last).equals(0);
+            let mut live = ((a + rises[0]) | (b + rises[1]) | (c + rises[2])).above(-1) & is_within;
+            let carry = (fraction + offset.dot_pairs(fraction_slopes)) >> DepthSlope::FRACTION;
+            let mut depth = (whole + rises[3] + carry).clamp(least, greatest);
+            if let Some(sampled) = &sampled {
+                let coverage = sampled.coverage::<W>(here);
+                (queue.coverages[count], live) = (coverage.lanes(), live & coverage.above(0));
             }
-            for plane in &mut rows {
-                plane.step(1);
+            if !PLAIN && is_steep {
+                depth = W::new(steep_depths(&scalar, pixel, here));
             }
+            fragments += u64::from(live.signs().count_ones());
+            let place = (first_place + place(here)) % BLOCKS;
+            let stored = &mut tile.buffers[DEPTH_STENCIL][place];
+            let live = early.apply(stored, live, depth, None).signs() as u8;
+            queue.blocks[count] = Block { place: place as u16, primitive: index, live };
+            if is_late {
+                queue.depths[count] = depth.lanes();
+            }
+            count += usize::from(live != 0);
         }
         queue.count = count;
         fragments
     }
 }
 
+/// The index of the block that starts at a pixel of the tile.
+#[inline(always)]
+fn place([x, y]: [u32; 2]) -> usize {
+    (y / SIDES[1]) as usize * ACROSS + (x / SIDES[0]) as usize
+}
+
+/// Lists the blocks of so many pixels that lie wholly outside no side, and counts them. Each is
+/// the pair of its offsets from the first.
+#[inline(always)]
+fn list<W: Lanes>(sides: &[Linear], [width, height]: [i32; 2], to: &mut Candidates) -> usize {
+    let [block_width, block_height] = [SIDES[0] as i32, SIDES[1] as i32];
+    let (mut count, mut left) = (0, 0);
+    while left < width {
+        let columns = W::new([0, 1, 2, 3, 4, 5, 6, 7]) * block_width + left;
+        let (mut peaks, beyond) = ([W::from(0); 4], columns.above(width - 1));
+        for at in 0..sides.len() {
+            peaks[at] = columns * sides[at].slope[0] + sides[at].peak();
+        }
+        let mut row = 0;
+        while row < height {
+            let mut outside = beyond;
+            for at in 0..sides.len() {
+                outside = outside | peaks[at];
+                peaks[at] = peaks[at] + sides[at].slope[1] * block_height;
+            }
+            // A primitive is convex, so these follow one another.
+            let inside = !outside.signs() as u8;
+            let skipped = inside.trailing_zeros() as i32 * block_width;
+            (columns + pair(skipped, row)).store(&mut to[count..]);
+            count += inside.count_ones() as usize;
+            row += block_height;
+        }
+        left += LANES as i32 * block_width;
+    }
+    count
+}
+
 /// Depth as whole steps, which may wrap on the way, and a fraction that carries into them.
 #[inline(always)]
-fn depth_parts<W: Lanes>(depth: &DepthPlane, centre: [i64; 2]) -> [Stepped<W>; 2] {
+fn depth_parts(depth: &DepthPlane, centre: [i64; 2]) -> [Linear; 2] {
     const PLACES: u32 = DepthSlope::FRACTION;
+    const { assert!(PLACES < PAIR_BITS, "a fraction is half of a signed pair") };
     let half = 1 << (PLACES + Window::FRACTION - 1);
     let rise = Plane { origin: half, slope: depth.slope }.at(centre) >> Window::FRACTION;
     let ([x, y], low) = (depth.slope, (1 << PLACES) - 1);
     [
-        Stepped::new(
-            depth.origin.wrapping_add((rise >> PLACES) as i32),
-            [x >> PLACES, y >> PLACES],
-        ),
-        Stepped::new((rise & low) as i32, [x & low, y & low]),
+        Linear::new(depth.origin.wrapping_add((rise >> PLACES) as i32), [x >> PLACES, y >> PLACES]),
+        Linear::new((rise & low) as i32, [x & low, y & low]),
     ]
 }
 

@@ -8,7 +8,7 @@ use super::fog;
 use super::interpolate::{self, Weights};
 use super::sieve::{MAX_STENCIL, Test, Timing};
 use super::texture::{self, Sampling};
-use super::tile::{COLOUR, DEPTH_STENCIL, Tile};
+use super::tile::{Access, COLOUR, DEPTH_STENCIL, Tile};
 use crate::shade::Shader;
 use crate::simd::Irregular;
 use crate::simd::lanes::{BYTE_BITS, Lanes, apart};
@@ -40,6 +40,8 @@ pub struct Compiled {
     pub(super) timing: Timing,
     /// Whether anything is left to do after the early tests.
     pub(super) needs_fragments: bool,
+    /// What it does with each buffer of a tile.
+    pub(super) accesses: [Access; 2],
     /// The samplers that make a difference, by index.
     samplers: Vec<(usize, Role, Sampling)>,
     combiners: Combiners,
@@ -75,7 +77,9 @@ impl Compiled {
             }
         }
         let needs_fragments = blender.written != 0 || timing.late.is_some();
-        Ok(Self { shader, timing, needs_fragments, samplers, combiners, blender })
+        let colour = if blender.written != 0 { Access::Write } else { Access::Nothing };
+        let accesses = [colour, timing.late.unwrap_or(timing.early).access()];
+        Ok(Self { shader, timing, needs_fragments, accesses, samplers, combiners, blender })
     }
 
     /// The bytes that it reads.

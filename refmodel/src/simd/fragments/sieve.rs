@@ -1,6 +1,7 @@
 //! The alpha, stencil and depth tests of [`crate::fragment`], and when they are made.
 
 use super::block::Pixels;
+use super::tile::Access;
 use crate::shade::Shader;
 use crate::simd::lanes::{BYTE_BITS, Lanes};
 use isa::format::DEPTH_ONE;
@@ -10,7 +11,7 @@ use isa::state::{Comparison, Operations, Stencil, StencilAction};
 pub const MAX_STENCIL: i32 = u8::MAX as i32;
 
 /// A comparison, as the differences that it admits. They are one range if they wrap.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Test {
     /// Moves the least of them to the least integer.
     offset: i32,
@@ -68,6 +69,14 @@ impl Sieve {
 
     pub fn writes(&self) -> bool {
         self.depth_bits != 0 || self.writes_stencil()
+    }
+
+    pub fn access(&self) -> Access {
+        match self.stencil.is_some() || self.depth != Test::new(Comparison::Always) {
+            _ if self.writes() => Access::Write,
+            true => Access::Read,
+            false => Access::Nothing,
+        }
     }
 
     /// Gives the fragments that pass. `reference` replaces the state's.

@@ -73,6 +73,15 @@ impl Avx2 {
         xor _mm256_xor_si256,
     }
 
+    /// The nth 64-bit number of the nth register.
+    #[inline(always)]
+    fn interleaved([a, b, c, d]: [__m256i; 4]) -> Self {
+        Self(run!(_mm256_blend_epi32::<0xf0>(
+            _mm256_blend_epi32::<0x0c>(a, b),
+            _mm256_blend_epi32::<0xc0>(c, d)
+        )))
+    }
+
     /// The bits of the nearest `Scaled`, with ties to even.
     #[inline(always)]
     fn converted(self) -> Self {
@@ -187,17 +196,17 @@ impl Lanes for Avx2 {
     fn look_up_two(self, table: &[i32]) -> [Self; 2] {
         let last = table.len().checked_sub(2).expect("a table has two entries");
         let held = Self(run!(_mm256_min_epu32(self.0, Self::from(last as i32).0))).lanes();
-        let mut twos = [0; LANES];
+        let mut twos = [self.0; LANES];
         for (two, index) in twos.iter_mut().zip(&held) {
             // SAFETY: the index is at most `last`. It is read as volatile so that it comes from
             // memory, which is quicker than taking the register apart.
             *two = unsafe {
                 let index = core::ptr::read_volatile(index) as u32 as usize;
-                table.as_ptr().add(index).cast::<i64>().read_unaligned()
+                _mm256_set1_epi64x(table.as_ptr().add(index).cast::<i64>().read_unaligned())
             };
         }
         let [a, b, c, d, e, f, g, h] = twos;
-        run!(Self(_mm256_setr_epi64x(a, b, e, f)).deal(Self(_mm256_setr_epi64x(c, d, g, h))))
+        Self::interleaved([a, b, e, f]).deal(Self::interleaved([c, d, g, h]))
     }
 
     #[inline(always)]

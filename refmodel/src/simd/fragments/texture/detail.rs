@@ -2,7 +2,7 @@
 
 use super::Sampling;
 use crate::simd::arithmetic::widen;
-use crate::simd::fragments::block::{Pixels, RUN, Row};
+use crate::simd::fragments::block::{Marks, Pixels, RUN, Row};
 use crate::simd::lanes::{Aligned, BYTE_BITS, LANES, Lanes, PAIR_BITS, apart};
 use crate::texture::{Filter, HALF_LEVEL};
 use isa::field::{Field, Number};
@@ -20,14 +20,15 @@ static HALF_LOG2_WIDE: [[u8; 4]; HALF_LOG2.len()] = widen(&HALF_LOG2);
 /// A [`Filter`] for each quad. Each half of a group has one quad of each of its blocks.
 pub struct Choices {
     groups: Aligned<[Pixels; RUN / GROUP]>,
-    /// Whether any is linear, and whether any has a share of the next level.
+    /// Whether any may be linear.
     pub any_linear: bool,
-    pub any_next: bool,
+    /// The blocks in which a quad has a share of the next level, and perhaps some past the run.
+    pub with_next: Marks,
 }
 
 impl Default for Choices {
     fn default() -> Self {
-        Self { groups: Aligned([[0; LANES]; _]), any_linear: false, any_next: false }
+        Self { groups: Aligned([[0; LANES]; _]), any_linear: false, with_next: 0 }
     }
 }
 
@@ -39,11 +40,6 @@ impl Choice {
     #[inline(always)]
     pub fn level(self) -> usize {
         usize::from((self.0 >> BYTE_BITS) as u8)
-    }
-
-    #[inline(always)]
-    pub fn next_share(self) -> i32 {
-        (self.0 as u8).into()
     }
 
     /// The level and the mask of a linear filter, of choices in lanes.
@@ -66,24 +62,28 @@ impl Choices {
         if texture.ignores_detail() {
             let Filter { linear, .. } = texture.filter(0);
             groups.fill([if linear { LINEAR } else { 0 }; LANES]);
-            (self.any_linear, self.any_next) = (linear, false);
+            (self.any_linear, self.with_next) = (linear, 0);
             return;
         }
         let sampler = &texture.sampler;
         self.any_linear = sampler.magnify_linear || sampler.minify_linear;
-        self.any_next = sampler.mipmap == Mipmap::Linear;
-        apart!(W, {
+        self.with_next = apart!(W, {
+            let mut with_next = 0;
             for (group, to) in groups.iter_mut().enumerate() {
                 let [across_s, up_s] = steps::<W>(s, group * GROUP, sampling.size_log2[0]);
                 let [across_t, up_t] = steps::<W>(t, group * GROUP, sampling.size_log2[1]);
                 *to = squared_log2(across_s, across_t).max(squared_log2(up_s, up_t)).lanes();
             }
-            for group in groups {
+            for (at, group) in groups.iter_mut().enumerate() {
                 let longest = W::new(*group);
                 let fraction = (longest & (HALF_LOG2.len() as i32 - 1)).look_up(&HALF_LOG2_WIDE);
                 let lod = (longest >> HalfLog2Index::FRACTION) * HALF_LEVEL + fraction;
-                *group = filter(sampling, lod.saturate::<Lod>()).lanes();
+                let choices = filter(sampling, lod.saturate::<Lod>());
+                *group = choices.lanes();
+                let quads = (choices & i32::from(u8::MAX)).above(0).signs();
+                with_next |= Marks::from((quads | quads >> GROUP) % (1 << GROUP)) << (at * GROUP);
             }
+            with_next
         });
     }
 }

@@ -3,7 +3,7 @@
 use super::Sampling;
 use super::detail::{Choice, Choices};
 use crate::simd::fragments::block::{Marks, Row, marked};
-use crate::simd::lanes::{Lanes, NOWHERE, apart};
+use crate::simd::lanes::{LANES, Lanes, NOWHERE, apart};
 use crate::texture::Texel;
 use isa::field::Number;
 use isa::format::{Coordinate, Subtexel};
@@ -18,6 +18,9 @@ const BORDER: i32 = i32::MIN / 2;
 
 /// The blocks to sample, with their coordinates and their filters.
 type Wanted<'a> = (&'a [Row; 2], &'a Choices, Marks);
+
+/// A texture's texels, and its border colour if an index can stand for that.
+type Level<'a> = (&'a [Texel], Option<i32>);
 
 /// The texels of one level that each pixel blends.
 #[derive(Default)]
@@ -38,10 +41,9 @@ impl Taps {
     ) {
         let (coordinates, choices, blocks) = wanted;
         self.level::<W, false>(sampling, wanted, texels, to);
-        if choices.any_next {
-            let has_next = |&at: &usize| choices.get(at).iter().any(|it| it.next_share() != 0);
-            let blocks = marked(blocks).filter(has_next).fold(0, |all, at| all | 1 << at);
-            self.level::<W, true>(sampling, (coordinates, choices, blocks), texels, to);
+        if blocks & choices.with_next != 0 {
+            let wanted = (coordinates, choices, blocks & choices.with_next);
+            self.level::<W, true>(sampling, wanted, texels, to);
         }
     }
 
@@ -56,24 +58,32 @@ impl Taps {
         let (is_linear, wrap) = (wanted.1.any_linear, sampling.wrap);
         let has_border =
             wrap.contains(&Wrap::ClampToBorder) || is_linear && wrap.contains(&Wrap::Clamp);
-        match wrap {
-            [Wrap::Repeat, Wrap::Repeat] => {
-                apart!(W, self.find::<W>(sampling, [Wrap::Repeat; 2], wanted, NEXT))
-            }
-            _ => apart!(W, self.find::<W>(sampling, wrap, wanted, NEXT)),
+        macro_rules! find {
+            ($($usual:ident)*) => {
+                match wrap {
+                    $([Wrap::$usual, Wrap::$usual] => {
+                        apart!(W, self.find::<W>(sampling, [Wrap::$usual; 2], wanted, NEXT))
+                    })*
+                    _ => apart!(W, self.find::<W>(sampling, wrap, wanted, NEXT)),
+                }
+            };
         }
+        let shared = find!(Repeat Clamp ClampToEdge);
         let border = i32::from_le_bytes(sampling.texture.sampler.border_colour);
         match (is_linear, has_border) {
-            (true, false) => apart!(W, self.read::<W, NEXT>(wanted, (texels, None), true, to)),
+            (true, false) => {
+                apart!(W, self.read::<W, NEXT>(wanted, shared, (texels, None), true, to))
+            }
             (true, true) => {
-                apart!(W, self.read::<W, NEXT>(wanted, (texels, Some(border)), true, to))
+                apart!(W, self.read::<W, NEXT>(wanted, shared, (texels, Some(border)), true, to))
             }
             (false, _) => {
-                apart!(W, self.read::<W, NEXT>(wanted, (texels, Some(border)), false, to))
+                apart!(W, self.read::<W, NEXT>(wanted, shared, (texels, Some(border)), false, to))
             }
         }
     }
 
+    /// Gives the blocks in which the pixels of each quad share their texels.
     #[inline(always)]
     fn find<W: Lanes>(
         &self,
@@ -81,7 +91,8 @@ impl Taps {
         wrap: [Wrap; 2],
         ([s, t], choices, blocks): Wanted,
         next: bool,
-    ) {
+    ) -> Marks {
+        let mut shared = 0;
         let Sampling { starts, size_log2: [width, height], .. } = sampling;
         let (width, height) = (W::from(width - i32::from(next)), W::from(height - i32::from(next)));
         for at in marked(blocks) {
@@ -106,23 +117,41 @@ impl Taps {
             }
             self.shares[0].set(at, s.share);
             self.shares[1].set(at, t.share);
+            let moves = (s.first ^ s.first.spread_each()[0]) | (t.first ^ t.first.spread_each()[0]);
+            shared |= Marks::from(!(!moves.equals(0)).any()) << at;
         }
+        shared
     }
 
     #[inline(always)]
     fn read<W: Lanes, const NEXT: bool>(
         &self,
+        (coordinates, choices, blocks): Wanted,
+        shared: Marks,
+        level: Level,
+        is_linear: bool,
+        to: &Row,
+    ) {
+        self.read_some::<W, NEXT, true>((coordinates, choices, shared), level, is_linear, to);
+        let others = (coordinates, choices, blocks & !shared);
+        self.read_some::<W, NEXT, false>(others, level, is_linear, to);
+    }
+
+    #[inline(always)]
+    fn read_some<W: Lanes, const NEXT: bool, const SHARED: bool>(
+        &self,
         (_, choices, blocks): Wanted,
-        level: (&[Texel], Option<i32>),
+        level: Level,
         is_linear: bool,
         to: &Row,
     ) {
         for at in marked(blocks) {
-            let mut colour = self.tap::<W>(0, at, level);
+            let mut colour = self.tap::<W, SHARED>(0, at, level);
             if is_linear {
                 let (s, t) = (self.shares[0].get(at), self.shares[1].get(at));
-                let lower = blend(colour, self.tap(1, at, level), s);
-                colour = blend(lower, blend(self.tap(2, at, level), self.tap(3, at, level), s), t);
+                let lower = blend(colour, self.tap::<W, SHARED>(1, at, level), s);
+                let upper = self.tap::<W, SHARED>(2, at, level);
+                colour = blend(lower, blend(upper, self.tap::<W, SHARED>(3, at, level), s), t);
             }
             if NEXT {
                 let [first, second] = choices.get(at);
@@ -137,22 +166,29 @@ impl Taps {
     }
 
     #[inline(always)]
-    fn tap<W: Lanes>(
+    fn tap<W: Lanes, const SHARED: bool>(
         &self,
         tap: usize,
         at: usize,
-        (texels, border): (&[Texel], Option<i32>),
+        (texels, border): Level,
     ) -> [W; 2] {
-        let index = self.indices[tap].get::<W>(at);
+        let (index, each) = (self.indices[tap].get::<W>(at), self.indices[tap].pixels(at));
+        let texel = |lane: usize| {
+            texels.get(each[lane] as u32 as usize).map_or(0, |it| i32::from_le_bytes(*it))
+        };
+        let found =
+            if SHARED { W::spread([texel(0), texel(LANES / 2)]) } else { index.look_up(texels) };
         match border {
-            None => index.look_up(texels).widen_bytes(),
-            Some(border) => index.less(0).select(border, index.look_up(texels)).widen_bytes(),
+            None => found.widen_bytes(),
+            Some(border) => index.less(0).select(border, found).widen_bytes(),
         }
     }
 }
 
 /// Where the samples fall along one axis.
 struct Footprint<W> {
+    /// The first index before it is wrapped, from which the others follow.
+    first: W,
     indices: [W; 2],
     /// [`BORDER`] where an index stands for it.
     borders: [W; 2],
@@ -184,7 +220,7 @@ impl<W: Lanes> Footprint<W> {
             }
             *index = held;
         }
-        Self { indices, borders, share: share(position & linear) }
+        Self { first, indices, borders, share: share(position & linear) }
     }
 }
 
