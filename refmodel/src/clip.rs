@@ -70,7 +70,7 @@ impl Plane {
 
     /// Where an edge crosses the plane. Starting from the nearer end keeps the digits that matter
     /// when the other is far away, and leaves a value that both ends share unchanged.
-    fn crossing(self, inside: &Vertex, outside: &Vertex) -> Vertex {
+    fn crossing(self, between: Between, inside: &Vertex, outside: &Vertex) -> Vertex {
         let (within, beyond) = (self.distance(inside), self.distance(outside));
         let (from, to, distance) = if less(beyond, within) {
             (outside, inside, beyond)
@@ -78,18 +78,24 @@ impl Plane {
             (inside, outside, within)
         };
         let t = mul(distance, reciprocal(add(within, beyond)));
-        let blend = |from: Scaled, to: Scaled| match from == to {
-            true => canonical(from),
-            false => mad(t, add(to, negate(from)), from),
-        };
-        let mut vertex =
-            Vertex(from_fn(|at| from_fn(|lane| blend(from.0[at][lane], to.0[at][lane]))));
+        let mut vertex = between(from, to, t);
         // Between two distant ends, rounding alone could leave the vertex anywhere.
         if let Self::Frustum { axis, upper, guarded } = self {
             vertex[Output::Position][axis] = Self::limit(&vertex, upper, guarded);
         }
         vertex
     }
+}
+
+/// Finds the vertex that lies a share of the way from one to another.
+pub(crate) type Between = fn(&Vertex, &Vertex, Scaled) -> Vertex;
+
+pub(crate) fn between(from: &Vertex, to: &Vertex, share: Scaled) -> Vertex {
+    let blend = |from: Scaled, to: Scaled| match from == to {
+        true => canonical(from),
+        false => mad(share, add(to, negate(from)), from),
+    };
+    Vertex(from_fn(|at| from_fn(|lane| blend(from.0[at][lane], to.0[at][lane]))))
 }
 
 impl Volume {
@@ -121,12 +127,20 @@ pub fn point(volume: &Volume, vertex: &Vertex) -> bool {
 }
 
 /// What is left of a line.
-pub fn line(volume: &Volume, [mut start, mut end]: [Vertex; 2]) -> Option<[Vertex; 2]> {
+pub fn line(volume: &Volume, ends: [Vertex; 2]) -> Option<[Vertex; 2]> {
+    line_by(between, volume, ends)
+}
+
+pub(crate) fn line_by(
+    between: Between,
+    volume: &Volume,
+    [mut start, mut end]: [Vertex; 2],
+) -> Option<[Vertex; 2]> {
     for (_, plane) in volume.planes() {
         match (plane.excludes(&start), plane.excludes(&end)) {
             (false, false) => {}
-            (false, true) => end = plane.crossing(&start, &end),
-            (true, false) => start = plane.crossing(&end, &start),
+            (false, true) => end = plane.crossing(between, &start, &end),
+            (true, false) => start = plane.crossing(between, &end, &start),
             (true, true) => return None,
         }
     }
@@ -141,6 +155,10 @@ pub type Corner = (Vertex, bool);
 /// A convex polygon leaves a plane once at most. One that does so twice lies in the plane to
 /// within rounding, and is dropped, which bounds the hardware's storage.
 pub fn triangle(volume: &Volume, corners: [Corner; 3]) -> Vec<Corner> {
+    triangle_by(between, volume, corners)
+}
+
+pub(crate) fn triangle_by(between: Between, volume: &Volume, corners: [Corner; 3]) -> Vec<Corner> {
     let mut polygon = Vec::from(corners);
     for (_, plane) in volume.planes() {
         if !polygon.iter().any(|(vertex, _)| plane.excludes(vertex)) {
@@ -152,10 +170,10 @@ pub fn triangle(volume: &Volume, corners: [Corner; 3]) -> Vec<Corner> {
             match (plane.excludes(here), plane.excludes(next)) {
                 (false, false) => kept.push((*here, *boundary)),
                 (false, true) => {
-                    kept.extend([(*here, *boundary), (plane.crossing(here, next), true)]);
+                    kept.extend([(*here, *boundary), (plane.crossing(between, here, next), true)]);
                     exits += 1;
                 }
-                (true, false) => kept.push((plane.crossing(next, here), *boundary)),
+                (true, false) => kept.push((plane.crossing(between, next, here), *boundary)),
                 (true, true) => {}
             }
         }

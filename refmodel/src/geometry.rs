@@ -1,7 +1,7 @@
 //! Runs a primitive through the stages from clipping to setup.
 
 use crate::assemble::{Assembled, Boundary};
-use crate::clip::{self, Outcode, Volume};
+use crate::clip::{self, Between, Outcode, Volume};
 use crate::cull::{self, Figure, Provoking};
 use crate::memory::{Memory, Outside};
 use crate::project::{self, Projected};
@@ -44,6 +44,7 @@ pub struct Geometry<'a> {
     pub(crate) setup: Setup<'a>,
     frustum: Volume,
     polygon_volume: Volume,
+    pub(crate) between: Between,
 }
 
 impl<'a> Geometry<'a> {
@@ -55,7 +56,12 @@ impl<'a> Geometry<'a> {
             .iter()
             .all(|mode| matches!(mode, PolygonMode::Fill | PolygonMode::Cull));
         let polygon_volume = Volume { guard_band, ..frustum };
-        Self { setup: Setup::new(state, fragment_state), frustum, polygon_volume }
+        Self {
+            setup: Setup::new(state, fragment_state),
+            frustum,
+            polygon_volume,
+            between: clip::between,
+        }
     }
 
     pub(crate) fn has_guard_band(&self) -> bool {
@@ -66,6 +72,16 @@ impl<'a> Geometry<'a> {
     pub fn admit(&self, vertex: Vertex) -> Transformed {
         let outside_frustum = self.frustum.outcode(&vertex);
         let inside = outside_frustum == 0 || self.polygon_volume.outcode(&vertex) == 0;
+        self.admit_sorted(vertex, outside_frustum, inside)
+    }
+
+    /// The same, given its outcode and whether it lies inside what polygons are clipped to.
+    pub(crate) fn admit_sorted(
+        &self,
+        vertex: Vertex,
+        outside_frustum: Outcode,
+        inside: bool,
+    ) -> Transformed {
         let unclipped = if inside { self.project(&vertex) } else { None };
         Transformed { vertex, outside_frustum, unclipped }
     }
@@ -113,7 +129,8 @@ impl<'a> Geometry<'a> {
 
     fn line(&mut self, [start, end]: [&Transformed; 2], sink: &mut impl Sink) {
         if start.outside_frustum & end.outside_frustum == 0
-            && let Some(clipped) = clip::line(&self.frustum, [start.vertex, end.vertex])
+            && let Some(clipped) =
+                clip::line_by(self.between, &self.frustum, [start.vertex, end.vertex])
             && let [Some(a), Some(b)] = &clipped.map(|end| self.project(&end))
         {
             sink.accept(&mut self.setup, Figure::Line([a, b]), &provoking(end));
@@ -141,7 +158,7 @@ impl<'a> Geometry<'a> {
 
         // What clipping leaves is drawn as a fan about its first corner.
         let corners = core::array::from_fn(|at| (corners[at].vertex, boundaries[at]));
-        let polygon = clip::triangle(&self.polygon_volume, corners);
+        let polygon = clip::triangle_by(self.between, &self.polygon_volume, corners);
         let projected: Vec<_> = polygon.iter().map(|(vertex, _)| self.project(vertex)).collect();
         for at in 2..polygon.len() {
             if let (Some(a), Some(b), Some(c)) = (&projected[0], &projected[at - 1], &projected[at])

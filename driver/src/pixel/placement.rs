@@ -107,6 +107,11 @@ impl Placement {
         }
     }
 
+    /// Whether each element is a float as the host has them.
+    pub fn has_native_floats(&self) -> bool {
+        self.encoding.kind == Type::Float && !self.swap_bytes
+    }
+
     fn big_endian(&self) -> bool {
         self.swap_bytes != cfg!(target_endian = "big")
     }

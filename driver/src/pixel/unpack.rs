@@ -95,6 +95,12 @@ impl<'a> Packed<'a> {
         if let Some(reversed) = self.placement.byte_order_reversed() {
             return self.byte_colours(channels, reversed).map(Colours::Bytes);
         }
+        use Channel::{Alpha, Blue, Green, Red};
+        match (channels, self.placement.has_native_floats()) {
+            ([Red, Green, Blue, Alpha], true) => return self.floats(|rgba| rgba),
+            ([Red, Green, Blue], true) => return self.floats(|[r, g, b]| [r, g, b, 1.0]),
+            _ => {}
+        }
         let load = |row: &[u8], index| self.placement.load(row, index);
         let image = match self.placement.encoding.kind {
             Type::Packed { widths, reversed } => self.each_group(|row, x| {
@@ -109,6 +115,15 @@ impl<'a> Packed<'a> {
                 expand(channels, elements, 1.0)
             }),
         };
+        image.map(Colours::Floats)
+    }
+
+    fn floats<const N: usize>(&self, expand: impl Fn([f32; N]) -> Rgba) -> Result<Colours> {
+        let image = self.each_row(|groups, row| {
+            for (group, words) in groups.iter_mut().zip(row.as_chunks().0.as_chunks().0) {
+                *group = expand(words.map(f32::from_ne_bytes));
+            }
+        });
         image.map(Colours::Floats)
     }
 

@@ -118,8 +118,15 @@ impl Level {
         if colours.groups.is_empty() {
             return;
         }
-        let base = self.shape.base;
-        self.texels.paste(colours, corner, |colour| base.select(colour, u8::MAX));
+        // The usual formats have a loop each.
+        let select = |base: BaseFormat, colour| base.select(colour, u8::MAX);
+        match self.shape.base {
+            BaseFormat::Rgba => {
+                self.texels.paste(colours, corner, |it| select(BaseFormat::Rgba, it))
+            }
+            BaseFormat::Rgb => self.texels.paste(colours, corner, |it| select(BaseFormat::Rgb, it)),
+            base => self.texels.paste(colours, corner, |it| select(base, it)),
+        }
         let new = self.shape.block_rows(corner, colours.size);
         let old = self.stale.take().unwrap_or(new.clone());
         self.stale = Some(old.start.min(new.start)..old.end.max(new.end));

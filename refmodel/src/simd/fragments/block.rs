@@ -27,15 +27,6 @@ pub type Marks = u64;
 
 const _: () = assert!(RUN <= Marks::BITS as usize);
 
-/// The indices of the blocks that are marked.
-pub fn marked(mut marks: Marks) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let first = (marks != 0).then_some(marks.trailing_zeros() as usize);
-        marks &= marks.wrapping_sub(1);
-        first
-    })
-}
-
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(4))]
 pub struct Block {

@@ -1,10 +1,10 @@
 //! [`crate::fog`] for a run.
 
-use super::block::{Row, Run, marked};
+use super::block::{Row, Run};
 use super::coordinates::{BOUND, direct};
 use super::interpolate::Weights;
 use crate::simd::arithmetic::widen;
-use crate::simd::lanes::{BYTE_BITS, Lanes, apart};
+use crate::simd::lanes::{BYTE_BITS, Lanes, apart, marked};
 use crate::simd::record;
 use core::array::from_fn;
 use isa::field::Number;

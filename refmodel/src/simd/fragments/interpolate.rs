@@ -1,10 +1,10 @@
 //! The weights and the colours of [`crate::interpolate`], for a run.
 
-use super::block::{Block, OFFSETS, Row, Run, marked};
+use super::block::{Block, OFFSETS, Row, Run};
 use super::ramps::{LEVEL_PLACES, PERSPECTIVE_PLACES, Ramps, Weighing};
 use crate::setup::PIXEL;
 use crate::simd::arithmetic::approximate;
-use crate::simd::lanes::{LANES, Lanes, Longs, apart};
+use crate::simd::lanes::{LANES, Lanes, Longs, apart, marked};
 use core::array::from_fn;
 use isa::field::{Field, Number};
 use isa::format::{Approximation, ColourWeight, Digits, Scaled, VertexChannel, Weight};

@@ -7,6 +7,7 @@ use super::pack::Layout;
 use super::project::{CUT, Places};
 use super::vertex_engine::{BATCH, Numbers, Results};
 use crate::assemble::Boundary;
+use crate::clip::Outcode;
 use crate::cull;
 use crate::geometry::Geometry;
 use crate::project::Place;
@@ -15,7 +16,6 @@ use crate::simd::bin::{Binned, Bins};
 use crate::simd::lanes::{Lanes, apart};
 use crate::vertex_engine::Vertex;
 use alloc::vec::Vec;
-use core::array::from_fn;
 use isa::state::{GeometryState, PolygonMode};
 use isa::stream::Primitive;
 use isa::vertex::Output;
@@ -130,19 +130,20 @@ impl Finished<'_> {
 
     #[inline(never)]
     fn clip(&self, joined: &Joined, geometry: &mut Geometry, bins: &mut Bins) {
-        let vertices = joined.places.map(|place| geometry.admit(self.vertex(place)));
+        let vertices = joined.places.map(|place| {
+            let code = self.places.outcodes[usize::from(place)];
+            geometry.admit_sorted(self.vertex(place), code as Outcode, code & CUT == 0)
+        });
         let vertex = |at: u32| &vertices[at as usize];
         geometry.draw(joined.assembled(), vertex, &mut |ready| bins.push_ready(ready));
     }
 
     fn vertex(&self, place: u8) -> Vertex {
         let rank = self.survivors.ranks[usize::from(place)];
-        Vertex(from_fn(|output| match Output::ALL[output] {
-            output @ (Output::Position | Output::ClipDistances0 | Output::ClipDistances1) => {
-                from_fn(|lane| self.positions.value(output, lane, place))
-            }
-            output => from_fn(|lane| self.carried.value(output, lane, rank)),
-        }))
+        let mut vertex = Vertex::default();
+        self.positions.copy_wanted(place, &mut vertex);
+        self.carried.copy_wanted(rank, &mut vertex);
+        vertex
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 //! coordinates only for the vertices of primitives that culling has left.
 
 mod assemble;
+mod clip;
 mod cull;
 mod pack;
 mod program;
@@ -117,6 +118,7 @@ impl Drawer {
             geometry: Geometry::new(&self.state, shader),
             bins,
         };
+        bound.geometry.between = clip::between::<W>;
         self.bench.batch.clear();
         for Piece { job, primitives, .. } in pieces {
             let mut left = primitives.clone();

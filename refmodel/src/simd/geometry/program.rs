@@ -5,6 +5,7 @@
 //! is kept that the wanted outputs do not depend on.
 
 use super::scaled::ONE;
+use crate::simd::lanes::marked;
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use isa::vertex::{Bank, INPUTS, Instruction, Operation, Output, TEMPORARIES};
@@ -76,7 +77,12 @@ pub struct Step {
 pub struct Wanted(u64);
 
 impl Wanted {
-    pub const ALL: Self = Self(u64::MAX);
+    pub const ALL: Self = Self((1 << (4 * Output::ALL.len())) - 1);
+
+    /// Each lane, with its output.
+    pub fn lanes(self) -> impl Iterator<Item = (Output, usize)> {
+        marked(self.0).map(|bit| (Output::ALL[bit / 4], bit % 4))
+    }
 
     /// These, and the first `lanes` of an output.
     pub fn and(self, output: Output, lanes: usize) -> Self {
@@ -94,6 +100,7 @@ pub struct Code {
     pub fetches: Vec<(u8, [Option<u16>; 4])>,
     pub steps: Vec<Step>,
     /// Colours are not yet held to 0..1. What was not wanted is as it started.
+    pub wanted: Wanted,
     pub outputs: [Register; Output::ALL.len()],
     pub rows: usize,
 }
@@ -247,6 +254,6 @@ impl Graph {
             }
         }
         rename(outputs.as_flattened_mut(), &row_of);
-        Code { fetches, steps, outputs, rows: rows.into() }
+        Code { fetches, steps, wanted, outputs, rows: rows.into() }
     }
 }

@@ -6,7 +6,7 @@ use super::vertex_fetch::Inputs;
 use crate::memory::Memory;
 use crate::scaled::{self, canonical};
 use crate::simd::lanes::{Aligned, LANES, Lanes, apart};
-use crate::vertex_engine::execute;
+use crate::vertex_engine::{Vertex, execute};
 use alloc::vec::Vec;
 use core::cell::Cell;
 use isa::format::{ConstantOffset, Scaled};
@@ -191,6 +191,7 @@ impl<'a> Results<'a> {
     }
 
     /// One vertex's value of it, as the scalar stage gives it.
+    #[inline]
     pub fn value(&self, output: Output, lane: usize, place: u8) -> Scaled {
         let place = usize::from(place);
         let bits = match self.output(output, lane) {
@@ -200,6 +201,13 @@ impl<'a> Results<'a> {
         // The bits of values that are not negative order as the values do.
         let bits = if Output::COLOURS.contains(&output) { bits.clamp(0, ONE) } else { bits };
         canonical(Scaled(bits as u32))
+    }
+
+    /// Sets the lanes of one vertex that the code was made for.
+    pub fn copy_wanted(&self, place: u8, to: &mut Vertex) {
+        for (output, lane) in self.code.wanted.lanes() {
+            to[output][lane] = self.value(output, lane, place);
+        }
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@
 
 use super::{Half, LANES, Lanes};
 use bytemuck::cast;
+use core::arch::asm;
 use core::arch::x86_64::*;
 use core::ops::{Not, Shl, Shr};
 use isa::field::Field;
@@ -30,7 +31,7 @@ pub fn is_usable() -> bool {
     }
     let mut control = 0u32;
     // SAFETY: every x86-64 has this instruction, which writes the four bytes of `control`.
-    unsafe { core::arch::asm!("stmxcsr [{}]", in(reg) &raw mut control, options(nostack)) };
+    unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut control, options(nostack)) };
     let modes = control & (_MM_ROUND_DOWN | _MM_ROUND_UP | _MM_MASK_INEXACT);
     has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt") && modes == _MM_ROUND_NEAREST | _MM_MASK_INEXACT
 }
@@ -41,6 +42,18 @@ macro_rules! run {
         // SAFETY: the type is named only where the processor has them.
         unsafe { $instructions }
     };
+}
+
+/// The same bits, of which the optimiser knows nothing. It would otherwise narrow masks to a bit
+/// a lane and widen them again, and put lanes together one by one.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut bits: __m256i) -> __m256i {
+    // SAFETY: there is no instruction.
+    unsafe {
+        asm!("/* {} */", inout(ymm_reg) bits, options(pure, nomem, nostack, preserves_flags))
+    };
+    bits
 }
 
 /// Methods that are one instruction on two registers.
@@ -158,8 +171,8 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn prefetch<T>(value: &T) {
-        run!(_mm_prefetch::<_MM_HINT_T0>(core::ptr::from_ref(value).cast()));
+    fn prefetch<T>(value: *const T) {
+        run!(_mm_prefetch::<_MM_HINT_T0>(value.cast()));
     }
 
     #[inline(always)]
@@ -184,7 +197,8 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn spread([first, second]: [i32; 2]) -> Self {
-        Self(run!(_mm256_blend_epi32::<0xf0>(Self::from(first).0, Self::from(second).0)))
+        let [first, second] = [Self::from(first).0, Self::from(second).0];
+        Self(run!(_mm256_blend_epi32::<0xf0>(opaque(first), opaque(second))))
     }
 
     #[inline(always)]
@@ -202,7 +216,7 @@ impl Lanes for Avx2 {
             // memory, which is quicker than taking the register apart.
             *two = unsafe {
                 let index = core::ptr::read_volatile(index) as u32 as usize;
-                _mm256_set1_epi64x(table.as_ptr().add(index).cast::<i64>().read_unaligned())
+                opaque(_mm256_set1_epi64x(table.as_ptr().add(index).cast::<i64>().read_unaligned()))
             };
         }
         let [a, b, c, d, e, f, g, h] = twos;
@@ -218,7 +232,7 @@ impl Lanes for Avx2 {
             // SAFETY: as in `look_up_two`.
             let bytes =
                 unsafe { table.get_unchecked(core::ptr::read_volatile(index) as u32 as usize) };
-            *entry = Self::from(i32::from_le_bytes(*bytes)).0;
+            *entry = run!(opaque(Self::from(i32::from_le_bytes(*bytes)).0));
         }
         let [a, b, c, d, e, f, g, h] = all;
         Self(run!(_mm256_blend_epi32::<0xf0>(
@@ -268,12 +282,12 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn equals(self, other: impl Into<Self>) -> Self {
-        Self(run!(_mm256_cmpeq_epi32(self.0, other.into().0)))
+        Self(run!(opaque(_mm256_cmpeq_epi32(self.0, other.into().0))))
     }
 
     #[inline(always)]
     fn less(self, other: impl Into<Self>) -> Self {
-        Self(run!(_mm256_cmpgt_epi32(other.into().0, self.0)))
+        Self(run!(opaque(_mm256_cmpgt_epi32(other.into().0, self.0))))
     }
 
     #[inline(always)]

@@ -84,6 +84,15 @@ pub const fn picks([a, b, c, d]: [i32; 4]) -> i32 {
     a | b << 2 | c << 4 | d << 6
 }
 
+/// The places of the bits that are set.
+pub fn marked(mut marks: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let first = (marks != 0).then_some(marks.trailing_zeros() as usize);
+        marks &= marks.wrapping_sub(1);
+        first
+    })
+}
+
 /// Two 16-bit numbers in a lane.
 #[inline(always)]
 pub const fn pair(first: i32, second: i32) -> i32 {
@@ -113,8 +122,8 @@ pub trait Lanes:
 {
     /// See [`apart!`].
     fn apart<T>(work: impl FnOnce() -> T) -> T;
-    /// Says that a value will soon be read.
-    fn prefetch<T>(value: &T);
+    /// Says that a value will soon be read. Any address will do.
+    fn prefetch<T>(value: *const T);
 
     fn new(lanes: [i32; LANES]) -> Self;
     fn lanes(self) -> [i32; LANES];

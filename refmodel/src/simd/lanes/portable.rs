@@ -135,7 +135,7 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn prefetch<T>(_: &T) {}
+    fn prefetch<T>(_: *const T) {}
 
     #[inline(always)]
     fn new(lanes: [i32; LANES]) -> Self {

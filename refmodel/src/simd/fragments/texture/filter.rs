@@ -2,8 +2,8 @@
 
 use super::Sampling;
 use super::detail::{Choice, Choices};
-use crate::simd::fragments::block::{Marks, Row, marked};
-use crate::simd::lanes::{LANES, Lanes, NOWHERE, apart};
+use crate::simd::fragments::block::{Marks, Row};
+use crate::simd::lanes::{LANES, Lanes, NOWHERE, apart, marked};
 use crate::texture::Texel;
 use isa::field::Number;
 use isa::format::{Coordinate, Subtexel};
@@ -62,9 +62,9 @@ impl Taps {
             ($($usual:ident)*) => {
                 match wrap {
                     $([Wrap::$usual, Wrap::$usual] => {
-                        apart!(W, self.find::<W>(sampling, [Wrap::$usual; 2], wanted, NEXT))
+                        apart!(W, self.find::<W>(sampling, [Wrap::$usual; 2], wanted, texels, NEXT))
                     })*
-                    _ => apart!(W, self.find::<W>(sampling, wrap, wanted, NEXT)),
+                    _ => apart!(W, self.find::<W>(sampling, wrap, wanted, texels, NEXT)),
                 }
             };
         }
@@ -90,6 +90,7 @@ impl Taps {
         sampling: &Sampling,
         wrap: [Wrap; 2],
         ([s, t], choices, blocks): Wanted,
+        texels: &[Texel],
         next: bool,
     ) -> Marks {
         let mut shared = 0;
@@ -114,6 +115,10 @@ impl Taps {
                     let column = ((x & !WITHIN) << TEXEL_BLOCK_LOG2 | x & WITHIN) + s.borders[i];
                     self.indices[2 * j + i].set(at, row + column);
                 }
+            }
+            for (tap, lane) in [(0, 0), (3, LANES - 1)] {
+                let index = self.indices[tap].pixels(at)[lane];
+                W::prefetch(texels.as_ptr().wrapping_offset(index as isize));
             }
             self.shares[0].set(at, s.share);
             self.shares[1].set(at, t.share);
@@ -173,9 +178,8 @@ impl Taps {
         (texels, border): Level,
     ) -> [W; 2] {
         let (index, each) = (self.indices[tap].get::<W>(at), self.indices[tap].pixels(at));
-        let texel = |lane: usize| {
-            texels.get(each[lane] as u32 as usize).map_or(0, |it| i32::from_le_bytes(*it))
-        };
+        let last = texels.len().checked_sub(1).expect("a level has a texel");
+        let texel = |lane: usize| i32::from_le_bytes(texels[last.min(each[lane] as u32 as usize)]);
         let found =
             if SHARED { W::spread([texel(0), texel(LANES / 2)]) } else { index.look_up(texels) };
         match border {

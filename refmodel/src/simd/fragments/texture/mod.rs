@@ -5,11 +5,11 @@
 mod detail;
 mod filter;
 
-use super::block::{Marks, Row, Run, marked};
+use super::block::{Marks, Row, Run};
 use super::coordinates::Source;
 use super::interpolate::Weights;
 use crate::simd::Irregular;
-use crate::simd::lanes::{LANES, Lanes};
+use crate::simd::lanes::{LANES, Lanes, marked};
 use crate::texture::{Texel, Texture};
 use core::convert::Infallible;
 use core::ops::Range;
