@@ -159,18 +159,20 @@ pub fn triangle(volume: &Volume, corners: [Corner; 3]) -> Vec<Corner> {
 }
 
 pub(crate) fn triangle_by(between: Between, volume: &Volume, corners: [Corner; 3]) -> Vec<Corner> {
-    let mut polygon = Vec::from(corners);
+    let (mut polygon, mut kept) = (Vec::from(corners), Vec::new());
     for (_, plane) in volume.planes() {
         if !polygon.iter().any(|(vertex, _)| plane.excludes(vertex)) {
             continue;
         }
-        let mut kept = Vec::with_capacity(polygon.len() + 1);
+        kept.reserve(polygon.len() + 1);
         let mut exits = 0;
-        for ((here, boundary), (next, _)) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        for (corner, (next, _)) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+            let (here, boundary) = corner;
             match (plane.excludes(here), plane.excludes(next)) {
-                (false, false) => kept.push((*here, *boundary)),
+                (false, false) => kept.push(*corner),
                 (false, true) => {
-                    kept.extend([(*here, *boundary), (plane.crossing(between, here, next), true)]);
+                    kept.push(*corner);
+                    kept.push((plane.crossing(between, here, next), true));
                     exits += 1;
                 }
                 (true, false) => kept.push((plane.crossing(between, next, here), *boundary)),
@@ -180,7 +182,8 @@ pub(crate) fn triangle_by(between: Between, volume: &Volume, corners: [Corner; 3
         if exits != 1 {
             return Vec::new();
         }
-        polygon = kept;
+        polygon.clear();
+        core::mem::swap(&mut polygon, &mut kept);
     }
     polygon
 }

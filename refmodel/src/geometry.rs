@@ -24,6 +24,13 @@ pub struct Transformed {
     unclipped: Option<Projected>,
 }
 
+impl Transformed {
+    /// A vertex of a primitive that is known to need clipping, which will project what it leaves.
+    pub(crate) fn for_clipping(vertex: Vertex, outside_frustum: Outcode) -> Self {
+        Self { vertex, outside_frustum, unclipped: None }
+    }
+}
+
 /// Takes what clipping leaves.
 pub(crate) trait Sink {
     fn accept(&mut self, setup: &mut Setup, figure: Figure, provoking: &Provoking);
@@ -72,16 +79,6 @@ impl<'a> Geometry<'a> {
     pub fn admit(&self, vertex: Vertex) -> Transformed {
         let outside_frustum = self.frustum.outcode(&vertex);
         let inside = outside_frustum == 0 || self.polygon_volume.outcode(&vertex) == 0;
-        self.admit_sorted(vertex, outside_frustum, inside)
-    }
-
-    /// The same, given its outcode and whether it lies inside what polygons are clipped to.
-    pub(crate) fn admit_sorted(
-        &self,
-        vertex: Vertex,
-        outside_frustum: Outcode,
-        inside: bool,
-    ) -> Transformed {
         let unclipped = if inside { self.project(&vertex) } else { None };
         Transformed { vertex, outside_frustum, unclipped }
     }

@@ -34,8 +34,8 @@ pub struct Scope {
     pub sides: [Range<u32>; 2],
     /// How many vertices a draw's arrays hold. At least 3.
     pub vertices: u32,
-    /// Whether numbers come in every size: specks and slivers, corners whose w are far apart,
-    /// coordinates far from zero, and the longest textures.
+    /// Whether numbers come in every size: specks and slivers, corners whose w are far apart or
+    /// the same, coordinates far from zero, and the longest textures.
     pub is_wild: bool,
 }
 
@@ -224,7 +224,7 @@ impl Maker<'_> {
                 self.size(0.3, -10.0..0.0),
                 self.size(0.3, -10.0..0.0),
                 1.0,
-                self.size(0.7, -12.0..0.0),
+                if self.chance(0.2) { 0.0 } else { self.size(0.7, -12.0..0.0) },
             ],
             _ => [self.size(0.4, -30.0..0.0); 4],
         };

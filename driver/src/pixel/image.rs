@@ -32,7 +32,19 @@ pub(crate) fn quantize(component: f32, largest: usize) -> usize {
 /// Final conversion of a colour (2.13.9).
 #[inline]
 pub(crate) fn narrow(colour: Rgba) -> Rgba8 {
-    colour.map(|component| quantize(component, u8::MAX.into()) as u8)
+    let [red, green, blue, alpha] = colour;
+    [to_byte(red), to_byte(green), to_byte(blue), to_byte(alpha)]
+}
+
+/// [`quantize`] to a byte with no cast, since one that saturates is not vectorised.
+#[inline]
+fn to_byte(component: f32) -> u8 {
+    // Added to this, a number is rounded to a whole one, which stands in the low bits.
+    const WHOLE: f32 = 1.0 / f32::EPSILON;
+    let held = if component > 0.0 { component.min(1.0) } else { 0.0 };
+    let raised = held * f32::from(u8::MAX) + 0.5;
+    let rounded = raised + WHOLE;
+    (rounded.to_bits() - u32::from(rounded - WHOLE > raised)) as u8
 }
 
 /// The colour that stored components stand for.
@@ -107,6 +119,20 @@ impl<T: Copy + Default> Image<T> {
         for (index, row) in part.rows().enumerate() {
             let groups = &mut self.row_mut(y + index % height, z + index / height)[x..];
             groups.iter_mut().zip(row).for_each(|(group, &new)| *group = conversion(new));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_round_as_other_integers_do() {
+        let ties = (0..=512).map(|halves| (halves as f32 / 510.0).to_bits());
+        let near_ties = ties.flat_map(|bits| bits.saturating_sub(3)..bits + 4);
+        for component in near_ties.chain((0..=u32::MAX).step_by(1 << 14)).map(f32::from_bits) {
+            assert_eq!(usize::from(to_byte(component)), quantize(component, 255), "{component}");
         }
     }
 }

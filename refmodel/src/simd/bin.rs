@@ -154,6 +154,12 @@ impl Bins {
         }
     }
 
+    /// The primitive that an entry is known to name.
+    #[inline(always)]
+    pub fn primitive(&self, entry: u32) -> &Binned {
+        &self.primitives[entry as usize]
+    }
+
     #[inline(always)]
     pub fn item(&self, entry: u32) -> Item<'_> {
         match self.primitives.get(entry as usize) {

@@ -1,7 +1,7 @@
 //! Renders a pass: its parts are binned side by side, and then its tiles are drawn side by side.
 
 use super::bin::{Bins, Grid};
-use super::fragments::Painter;
+use super::fragments::{Painter, Scene};
 use super::geometry::Drawer;
 use super::instructions::with_lanes;
 use super::lanes::Lanes;
@@ -76,11 +76,11 @@ impl Renderer {
         let has_list = |tile| parts.iter().any(|bins| !bins.list(tile).is_empty());
         let (plots, readable) =
             surface.divide(memory.bytes_mut(), (&grid, has_list), (spans, &mut self.copy));
-        let is_touched = !plots.is_empty();
+        let (is_touched, scene) =
+            (!plots.is_empty(), Scene { parts, shaders, readable: &readable });
         self.threads.share(&mut self.workers, plots.into_iter(), |worker, plot| {
-            worker.counts.fragments += with_lanes!(instructions, W => {
-                worker.painter.paint::<W>(plot, parts, shaders, &readable)
-            });
+            worker.counts.fragments +=
+                with_lanes!(instructions, W => worker.painter.paint::<W>(plot, scene));
         });
 
         let mut counts = Counts::default();

@@ -1,39 +1,54 @@
-//! The model's SIMD stages against its scalar ones, in each instruction set.
+//! The model's SIMD stages against its scalar ones, in each instruction set and on few and many
+//! threads.
 
 use isa::command::{Clear, Command, Scratch};
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, Stored, surface_bytes};
 use isa::shading::{Sampler, Shading};
 use isa::state::{ClearState, FragmentState, Rectangle, Target, WriteMask};
 use isa::{Batch, Config, Device, DeviceError};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use refmodel::command::{Processor, Work};
 use refmodel::{Instructions, Model, Stages};
 use sinopia_testbenches::random::{self, Scope};
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 const CONFIG: Config = Config::FULL;
 
-/// The scalar stages first.
-struct Models(Vec<Model>);
+/// Seeds take these in turn.
+static POOLS: LazyLock<[ThreadPool; 3]> = LazyLock::new(|| {
+    [1, 2, 5].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap())
+});
+
+/// The models, the scalar stages first, and whether they leave a core to the host.
+struct Models(Vec<Model>, Arc<AtomicBool>);
 
 impl Models {
     fn new() -> Self {
+        let is_busy = Arc::<AtomicBool>::default();
         let simd = Instructions::available()
             .into_iter()
-            .map(|it| Model::new(CONFIG).with_instructions(it));
-        Self([Model::new(CONFIG).with_stages(Stages::Scalar)].into_iter().chain(simd).collect())
+            .map(|it| Model::new(CONFIG).with_instructions(it).beside_host(is_busy.clone()));
+        Self(
+            [Model::new(CONFIG).with_stages(Stages::Scalar)].into_iter().chain(simd).collect(),
+            is_busy,
+        )
     }
 
     /// Does the same to all, which must then agree on the target. Gives what came of it.
-    fn agree<T: PartialEq + std::fmt::Debug>(
+    fn agree<T: PartialEq + std::fmt::Debug + Send>(
         &mut self,
         seed: u64,
         target: &Target,
-        act: impl Fn(&mut Model) -> T,
+        act: impl Fn(&mut Model) -> T + Sync,
     ) -> T {
+        let pool = &POOLS[seed as usize % POOLS.len()];
+        self.1.store(seed % 2 == 1, Ordering::Relaxed);
         let (scalar, others) = self.0.split_first_mut().unwrap();
         let (expected, bytes) = (act(scalar), surface_bytes(target.width, target.height) as usize);
         for (model, instructions) in others.iter_mut().zip(Instructions::available()) {
-            assert_eq!(act(model), expected, "seed {seed} on {instructions:?}");
+            assert_eq!(pool.install(|| act(model)), expected, "seed {seed} on {instructions:?}");
             for at in [target.colour, target.depth_stencil] {
                 assert!(
                     model.memory().get(at, bytes) == scalar.memory().get(at, bytes),

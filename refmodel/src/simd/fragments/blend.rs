@@ -77,6 +77,11 @@ impl Blender {
         Self { equation, factors, logic, written: bits(operations.mask.colour) }
     }
 
+    /// Whether the stored colour makes no difference.
+    pub fn replaces(&self) -> bool {
+        self.equation == Equation::Replace && self.written == !0
+    }
+
     /// Puts a row's colours on a tile's. The usual equations have a loop each.
     pub fn paint<W: Lanes>(self, blocks: &[Block], colours: &Row, tile: &mut [Pixels; BLOCKS]) {
         match self.equation {

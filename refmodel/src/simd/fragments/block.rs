@@ -16,8 +16,8 @@ pub const ACROSS: usize = (TILE_SIDE / SIDES[0]) as usize;
 pub const BLOCKS: usize = ACROSS * (TILE_SIDE / SIDES[1]) as usize;
 /// The most blocks that are shaded together. Their rows must stay in the first cache.
 pub const RUN: usize = 32;
-/// Less than a run, then a primitive that fills the tile.
-const CAPACITY: usize = RUN + BLOCKS;
+/// How many blocks wait in the hope that some will be hidden.
+const PATIENCE: usize = 8 * BLOCKS;
 
 /// A number for each pixel of a block.
 pub type Pixels = [i32; LANES];
@@ -32,7 +32,7 @@ const _: () = assert!(RUN <= Marks::BITS as usize);
 pub struct Block {
     /// Its index in the tile, row by row.
     pub place: u16,
-    /// The index of its primitive's ramps.
+    /// The index of its primitive's ramps, once it is in a run.
     pub primitive: u8,
     /// A bit for each lane that is still a fragment.
     pub live: u8,
@@ -97,26 +97,48 @@ pub type Candidates = [i32; BLOCKS + LANES];
 
 pub struct Queue {
     pub candidates: Candidates,
-    pub blocks: [Block; CAPACITY],
+    /// A queue that is not full has room for a primitive that fills the tile.
+    pub blocks: [Block; PATIENCE + BLOCKS],
     /// Set only where the tests come after shading.
-    pub depths: Aligned<[Pixels; CAPACITY]>,
+    pub depths: Aligned<[Pixels; RUN + BLOCKS]>,
     /// Set only for smooth primitives.
-    pub coverages: Aligned<[Pixels; CAPACITY]>,
+    pub coverages: Aligned<[Pixels; RUN + BLOCKS]>,
     pub count: usize,
-    /// How many primitives the blocks belong to.
-    pub primitives: u8,
+}
+
+impl Queue {
+    /// Takes in the live ones of so many blocks that were written past its end. This is a loop of
+    /// its own because loads would wait for a store whose address the tests decide.
+    #[inline(always)]
+    pub fn admit(&mut self, written: usize, has_rows: bool) {
+        let mut count = self.count;
+        for at in self.count..self.count + written {
+            let block = self.blocks[at];
+            self.blocks[count] = block;
+            if has_rows {
+                (self.depths[count], self.coverages[count]) = (self.depths[at], self.coverages[at]);
+            }
+            count += usize::from(block.live != 0);
+        }
+        self.count = count;
+    }
+
+    /// It `is_patient` while its blocks have neither depths nor coverages.
+    #[inline(always)]
+    pub fn is_full(&self, is_patient: bool) -> bool {
+        self.count >= if is_patient { PATIENCE } else { RUN }
+    }
 }
 
 impl Default for Queue {
     fn default() -> Self {
-        let zeros = Aligned([[0; LANES]; CAPACITY]);
+        let zeros = Aligned([[0; LANES]; _]);
         Self {
             candidates: [0; _],
             blocks: [Block::default(); _],
             depths: zeros,
             coverages: zeros,
             count: 0,
-            primitives: 0,
         }
     }
 }
@@ -128,8 +150,8 @@ pub struct Run<'a> {
     pub coverages: &'a [Pixels],
     pub ramps: &'a [Ramps; RUN],
     pub varyings: Varyings,
-    /// Whether any of their primitives may be smooth.
-    pub has_smooth: bool,
+    /// Whether their primitives are smooth.
+    pub is_smooth: bool,
     /// The tile's first pixel.
     pub corner: [u32; 2],
 }

@@ -1,9 +1,11 @@
 //! The stages from rasterization to the tile, for runs of blocks.
 //!
 //! A block is two quads side by side, of one primitive. The rasterizer queues those that survive
-//! the early tests, and once a run of them waits under one shader, each later stage is a loop over
-//! the run. So state is looked at once a run, however small the primitives are.
+//! the early tests. Of these, what a later primitive hides is dropped, and the others are shaded in
+//! runs, each stage a loop over the run. So state is looked at once a run, however small the
+//! primitives are.
 
+mod backlog;
 mod blend;
 mod block;
 mod combine;
@@ -23,51 +25,43 @@ pub use shade::Compiled;
 use super::bin::{Bins, Item};
 use super::lanes::{Lanes, apart};
 use super::surface::{Plot, Readable};
-use block::{Queue, RUN, Run};
-use isa::state::Varyings;
-use ramps::Ramps;
-use shade::Bench;
+use backlog::Backlog;
 use tile::{COLOUR, DEPTH_STENCIL, Tile};
 
 /// How many entries of a list lie between the one that is drawn and the one that is prefetched.
 const AHEAD: usize = 2;
 
+/// What the tiles of a pass read.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub parts: &'a [Bins],
+    pub shaders: &'a [Compiled],
+    pub readable: &'a Readable<'a>,
+}
+
 /// What one thread needs to draw tiles.
 #[derive(Default)]
 pub struct Painter {
     tile: Tile,
-    queue: Queue,
-    /// Those of the primitives in the queue. Each has a block there, so a run has no more.
-    ramps: [Ramps; RUN],
-    bench: Bench,
+    backlog: Backlog,
 }
 
 impl Painter {
     /// Draws a tile's lists, and gives how many fragments they had.
-    pub fn paint<W: Lanes>(
-        &mut self,
-        mut plot: Plot,
-        parts: &[Bins],
-        shaders: &[Compiled],
-        readable: &Readable,
-    ) -> u64 {
+    pub fn paint<W: Lanes>(&mut self, mut plot: Plot, scene: Scene) -> u64 {
         self.tile.start(&plot);
         let (this, drawn) = (&mut *self, &plot);
-        let fragments = apart!(W, this.draw::<W>(drawn, parts, shaders, readable));
+        let fragments = apart!(W, this.draw::<W>(drawn, scene));
+        self.backlog.shade::<W>(scene, &mut self.tile);
         self.tile.store::<W>(&mut plot);
         fragments
     }
 
     #[inline(always)]
-    fn draw<W: Lanes>(
-        &mut self,
-        plot: &Plot,
-        parts: &[Bins],
-        shaders: &[Compiled],
-        readable: &Readable,
-    ) -> u64 {
-        let (mut fragments, mut queued) = (0, (u32::MAX, Varyings::default()));
-        for bins in parts {
+    fn draw<W: Lanes>(&mut self, plot: &Plot, scene: Scene) -> u64 {
+        let Self { tile, backlog } = self;
+        let (mut fragments, mut last, mut is_patient) = (0, None, true);
+        for (part, bins) in scene.parts.iter().enumerate() {
             let list = bins.list(plot.tile);
             for at in 0..list.len() {
                 if let Some(&entry) = list.get(at + AHEAD) {
@@ -76,66 +70,38 @@ impl Painter {
                 let binned = match bins.item(list[at]) {
                     Item::Primitive(binned) => binned,
                     Item::Clear(state, area) => {
-                        self.flush::<W>(shaders, queued, readable);
-                        self.tile.clear::<W>(plot, state, area);
+                        backlog.shade::<W>(scene, tile);
+                        tile.clear::<W>(plot, state, area);
                         continue;
                     }
                 };
                 let primitive = &binned.primitive;
-                if queued != (primitive.state, primitive.varyings) {
-                    self.flush::<W>(shaders, queued, readable);
-                    queued = (primitive.state, primitive.varyings);
-                    let [colour, depth] = shaders[primitive.state as usize].accesses;
-                    self.tile.prepare::<W>(plot, COLOUR, colour);
-                    self.tile.prepare::<W>(plot, DEPTH_STENCIL, depth);
+                let shader = &scene.shaders[primitive.state as usize];
+                if last != Some((primitive.state, primitive.smooth)) {
+                    last = Some((primitive.state, primitive.smooth));
+                    // Late tests must be made before another shader's early ones.
+                    let may_wait = shader.timing.late.is_none() && !primitive.smooth;
+                    if !(is_patient && may_wait) {
+                        backlog.shade::<W>(scene, tile);
+                    }
+                    is_patient = may_wait;
+                    tile.prepare::<W>(plot, COLOUR, shader.accesses[COLOUR]);
+                    tile.prepare::<W>(plot, DEPTH_STENCIL, shader.accesses[DEPTH_STENCIL]);
                 }
-                bins.prefetch_records::<W>(binned);
-                let (shader, before) = (&shaders[primitive.state as usize], self.queue.count);
-                fragments += rasterize::draw::<W>(
-                    primitive,
-                    &shader.timing,
-                    &mut self.tile,
-                    &mut self.queue,
-                );
+                let before = backlog.queue.count;
+                fragments +=
+                    rasterize::draw::<W>(primitive, &shader.timing, tile, &mut backlog.queue);
                 if !shader.needs_fragments {
-                    self.queue.count = 0;
-                } else if self.queue.count > before {
-                    let ramps = &mut self.ramps[usize::from(self.queue.primitives)];
-                    ramps.set::<W>(binned, &bins.words, self.tile.area.start);
-                    self.queue.primitives += 1;
-                    if self.queue.count >= RUN {
-                        self.flush::<W>(shaders, queued, readable);
+                    backlog.queue.count = before;
+                } else if backlog.queue.count > before {
+                    bins.prefetch_records::<W>(binned);
+                    backlog.close(part, list[at], shader.is_opaque && is_patient);
+                    if backlog.queue.is_full(is_patient) {
+                        backlog.shade::<W>(scene, tile);
                     }
                 }
             }
         }
-        self.flush::<W>(shaders, queued, readable);
         fragments
-    }
-
-    /// Shades what is queued, with the shader of an index.
-    #[inline(never)]
-    fn flush<W: Lanes>(
-        &mut self,
-        shaders: &[Compiled],
-        (shader, varyings): (u32, Varyings),
-        readable: &Readable,
-    ) {
-        let Self { tile, queue, ramps, bench } = self;
-        let has_smooth = ramps[..queue.primitives.into()].iter().any(|it| it.is_smooth);
-        for start in (0..queue.count).step_by(RUN) {
-            let blocks = start..queue.count.min(start + RUN);
-            let mut run = Run {
-                blocks: &mut queue.blocks[blocks.clone()],
-                depths: &mut queue.depths[blocks.clone()],
-                coverages: &queue.coverages[blocks],
-                ramps,
-                varyings,
-                has_smooth,
-                corner: tile.area.start,
-            };
-            shaders[shader as usize].shade::<W>(&mut run, bench, readable, tile);
-        }
-        (queue.count, queue.primitives) = (0, 0);
     }
 }

@@ -96,7 +96,6 @@ pub struct Ramps {
     /// The edge functions, from the centre of the tile's first pixel.
     pub planes: [Plane; 2],
     pub weighing: Weighing,
-    pub is_smooth: bool,
     pub is_polygon: bool,
 }
 
@@ -106,7 +105,7 @@ impl Ramps {
     pub fn set<W: Lanes>(&mut self, binned: &Binned, words: &[i32], corner: [u32; 2]) {
         let Binned { primitive, records: [a, b, c], faces } = binned;
         let records = [&words[*a as usize..], &words[*b as usize..], &words[*c as usize..]];
-        (self.is_smooth, self.is_polygon) = (primitive.smooth, primitive.shape == Shape::Triangle);
+        self.is_polygon = primitive.shape == Shape::Triangle;
         let mut varies = self.set_channels::<W>(words, faces, primitive.varyings.secondary_and_fog);
         let scalars = record::colours(&primitive.varyings);
         if scalars > record::FOG {

@@ -139,9 +139,11 @@ impl Walk<'_> {
 
         let (mut early, is_late) = (timing.early, timing.late.is_some());
         early.stencil = early.stencil.filter(|_| !PLAIN);
-        let (mut count, mut fragments) = (queue.count, 0);
-        let (first_place, index) = (place(first), queue.primitives);
-        for &candidate in &queue.candidates[..listed] {
+        let (sampled, first_place) = (sampled.as_ref().filter(|_| !PLAIN), place(first));
+        let (blocks, mut fragments) = (&mut queue.blocks[queue.count..][..listed], 0);
+        for (at, (block, &candidate)) in
+            (queue.count..).zip(blocks.iter_mut().zip(&queue.candidates))
+        {
             let here = [(candidate & FIRST) as u32, candidate as u32 >> PAIR_BITS];
             let offset = W::from(candidate);
             let rises = (across * (offset & FIRST) + up * offset.down(PAIR_BITS)).spread_each();
@@ -149,9 +151,12 @@ impl Walk<'_> {
             let mut live = ((a + rises[0]) | (b + rises[1]) | (c + rises[2])).above(-1) & is_within;
             let carry = (fraction + offset.dot_pairs(fraction_slopes)) >> DepthSlope::FRACTION;
             let mut depth = (whole + rises[3] + carry).clamp(least, greatest);
-            if let Some(sampled) = &sampled {
+            if let Some(sampled) = sampled {
                 let coverage = sampled.coverage::<W>(here);
-                (queue.coverages[count], live) = (coverage.lanes(), live & coverage.above(0));
+                live = live & coverage.above(0);
+                if primitive.smooth {
+                    queue.coverages[at] = coverage.lanes();
+                }
             }
             if !PLAIN && is_steep {
                 depth = W::new(steep_depths(&scalar, pixel, here));
@@ -160,13 +165,12 @@ impl Walk<'_> {
             let place = (first_place + place(here)) % BLOCKS;
             let stored = &mut tile.buffers[DEPTH_STENCIL][place];
             let live = early.apply(stored, live, depth, None).signs() as u8;
-            queue.blocks[count] = Block { place: place as u16, primitive: index, live };
+            *block = Block { place: place as u16, primitive: 0, live };
             if is_late {
-                queue.depths[count] = depth.lanes();
+                queue.depths[at] = depth.lanes();
             }
-            count += usize::from(live != 0);
         }
-        queue.count = count;
+        queue.admit(listed, is_late || !PLAIN && primitive.smooth);
         fragments
     }
 }

@@ -40,6 +40,8 @@ pub struct Compiled {
     pub(super) timing: Timing,
     /// Whether anything is left to do after the early tests.
     pub(super) needs_fragments: bool,
+    /// Whether each fragment that passes the early tests replaces its pixel's colour.
+    pub(super) is_opaque: bool,
     /// What it does with each buffer of a tile.
     pub(super) accesses: [Access; 2],
     /// The samplers that make a difference, by index.
@@ -79,7 +81,20 @@ impl Compiled {
         let needs_fragments = blender.written != 0 || timing.late.is_some();
         let colour = if blender.written != 0 { Access::Write } else { Access::Nothing };
         let accesses = [colour, timing.late.unwrap_or(timing.early).access()];
-        Ok(Self { shader, timing, needs_fragments, accesses, samplers, combiners, blender })
+        let discards =
+            samplers.iter().any(|(_, role, _)| matches!(role, Role::Mask | Role::Stipple))
+                || shader.operations.alpha_test != Comparison::Always;
+        let is_opaque = blender.replaces() && !discards && timing.late.is_none();
+        Ok(Self {
+            shader,
+            timing,
+            needs_fragments,
+            is_opaque,
+            accesses,
+            samplers,
+            combiners,
+            blender,
+        })
     }
 
     /// The bytes that it reads.
@@ -122,7 +137,7 @@ impl Compiled {
         }
 
         let colours = self.combiners.run::<W>(&self.shader, rows, run.len());
-        if run.has_smooth {
+        if run.is_smooth {
             cover::<W>(run, colours);
         }
         if self.shader.operations.alpha_test != Comparison::Always || self.timing.late.is_some() {
@@ -183,7 +198,7 @@ fn replace_depths<W: Lanes>(run: &mut Run, texels: &Row) {
 /// Scales the alpha of smooth primitives by their coverage.
 fn cover<W: Lanes>(run: &Run, colours: &Row) {
     apart!(W, {
-        for (at, _, _) in run.each().filter(|(.., ramps)| ramps.is_smooth) {
+        for at in 0..run.len() {
             let colour = colours.get::<W>(at);
             let alpha =
                 (colour.down(ALPHA_PLACE) * W::new(run.coverages[at])).round(Coverage::FRACTION);

@@ -9,7 +9,7 @@ use super::vertex_engine::{BATCH, Numbers, Results};
 use crate::assemble::Boundary;
 use crate::clip::Outcode;
 use crate::cull;
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Transformed};
 use crate::project::Place;
 use crate::setup::{self, Setup};
 use crate::simd::bin::{Binned, Bins};
@@ -130,10 +130,12 @@ impl Finished<'_> {
 
     #[inline(never)]
     fn clip(&self, joined: &Joined, geometry: &mut Geometry, bins: &mut Bins) {
-        let vertices = joined.places.map(|place| {
-            let code = self.places.outcodes[usize::from(place)];
-            geometry.admit_sorted(self.vertex(place), code as Outcode, code & CUT == 0)
-        });
+        let admit = |place: u8| {
+            let outcode = self.places.outcodes[usize::from(place)] as Outcode;
+            Transformed::for_clipping(self.vertex(place), outcode)
+        };
+        let [a, b, c] = joined.places;
+        let vertices = [admit(a), admit(b), admit(c)];
         let vertex = |at: u32| &vertices[at as usize];
         geometry.draw(joined.assembled(), vertex, &mut |ready| bins.push_ready(ready));
     }
