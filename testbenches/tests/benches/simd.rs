@@ -106,7 +106,7 @@ fn they_agree_on_draws_of_many_batches_and_parts() {
 fn they_agree_on_draws_of_several_passes() {
     // A draw with a line stipple is not split, so half of these are too long for one pass.
     let scope = Scope { sides: [3..5, 3..5], vertices: 150_000, is_wild: true };
-    assert!(compare(&scope, 0..4, 2) > 0);
+    assert!(compare(&scope, 0..7, 2) > 0);
 }
 
 /// Runs a stream, and then again with the first level of each texture at an address.

@@ -9,7 +9,7 @@
 use super::block::{ACROSS, BLOCKS, Block, Candidates, OFFSETS, Queue, SIDES};
 use super::coverage::Sampled;
 use super::sieve::Timing;
-use super::tile::{DEPTH_STENCIL, Tile};
+use super::tile::{Access, DEPTH_STENCIL, Tile};
 use crate::rasterize::{Plane, Rasterizer};
 use crate::setup::{HALF_PIXEL, PIXEL};
 use crate::simd::lanes::{FIRST, Half, LANES, Lanes, PAIR_BITS, apart, pair};
@@ -111,7 +111,7 @@ impl Walk<'_> {
         let Self { primitive, bounds: [start, end], first, pixel } = self;
         let scalar = Rasterizer::new(primitive);
         let centre = scalar.centre(pixel);
-        let sampled = if PLAIN { None } else { Sampled::new(primitive, &scalar, pixel) };
+        let sampled = if PLAIN { None } else { Sampled::<W>::new(primitive, &scalar, pixel) };
         let mut all_sides = [Linear::default(); 4];
         let sides = &mut all_sides[..if PLAIN { 3 } else { 4 }];
         for at in 0..sides.len() {
@@ -138,6 +138,7 @@ impl Walk<'_> {
         let last = W::from(pair(end[0] - start[0] - 1, end[1] - start[1] - 1));
 
         let (mut early, is_late) = (timing.early, timing.late.is_some());
+        let has_depth = is_late || early.access() != Access::Nothing;
         early.stencil = early.stencil.filter(|_| !PLAIN);
         let (sampled, first_place) = (sampled.as_ref().filter(|_| !PLAIN), place(first));
         let (blocks, mut fragments) = (&mut queue.blocks[queue.count..][..listed], 0);
@@ -149,26 +150,27 @@ impl Walk<'_> {
             let rises = (across * (offset & FIRST) + up * offset.down(PAIR_BITS)).spread_each();
             let is_within = lanes.add_pairs(offset).sub_pairs_held(last).equals(0);
             let mut live = ((a + rises[0]) | (b + rises[1]) | (c + rises[2])).above(-1) & is_within;
-            let carry = (fraction + offset.dot_pairs(fraction_slopes)) >> DepthSlope::FRACTION;
-            let mut depth = (whole + rises[3] + carry).clamp(least, greatest);
             if let Some(sampled) = sampled {
-                let coverage = sampled.coverage::<W>(here);
+                let coverage = sampled.coverage(here);
                 live = live & coverage.above(0);
                 if primitive.smooth {
                     queue.coverages[at] = coverage.lanes();
                 }
             }
-            if !PLAIN && is_steep {
-                depth = W::new(steep_depths(&scalar, pixel, here));
-            }
             fragments += u64::from(live.signs().count_ones());
             let place = (first_place + place(here)) % BLOCKS;
-            let stored = &mut tile.buffers[DEPTH_STENCIL][place];
-            let live = early.apply(stored, live, depth, None).signs() as u8;
-            *block = Block { place: place as u16, primitive: 0, live };
-            if is_late {
-                queue.depths[at] = depth.lanes();
+            if has_depth {
+                let carry = (fraction + offset.dot_pairs(fraction_slopes)) >> DepthSlope::FRACTION;
+                let mut depth = (whole + rises[3] + carry).clamp(least, greatest);
+                if !PLAIN && is_steep {
+                    depth = W::new(steep_depths(&scalar, pixel, here));
+                }
+                live = early.apply(&mut tile.buffers[DEPTH_STENCIL][place], live, depth, None);
+                if is_late {
+                    queue.depths[at] = depth.lanes();
+                }
             }
+            *block = Block { place: place as u16, primitive: 0, live: live.signs() as u8 };
         }
         queue.admit(listed, is_late || !PLAIN && primitive.smooth);
         fragments

@@ -19,6 +19,7 @@ pub struct Test {
 }
 
 impl Test {
+    #[inline]
     pub fn new(comparison: Comparison) -> Self {
         let most = DEPTH_ONE as i32;
         let (least, count) = match comparison {
@@ -71,6 +72,7 @@ impl Sieve {
         self.depth_bits != 0 || self.writes_stencil()
     }
 
+    #[inline(always)]
     pub fn access(&self) -> Access {
         match self.stencil.is_some() || self.depth != Test::new(Comparison::Always) {
             _ if self.writes() => Access::Write,
