@@ -14,7 +14,7 @@ use crate::sync::Lock;
 use crate::transform::{Transform, raster_position::RasterPosition, texgen::Generator};
 use crate::vertex::{Arrays, Current, Immediate};
 use crate::{Enum, Error, Gpu, Result, Surface, gl};
-use alloc::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
 use core::ops::DerefMut;
 use isa::shading::MAX_TEXTURE_UNITS;
 
@@ -71,6 +71,8 @@ pub struct Context {
     pub(crate) framebuffer: Framebuffer,
     pub(crate) hints: [Enum; HINTS],
     pub(crate) programs: Programs,
+    /// Where the latest draw from arrays packed its vertices.
+    pub(crate) gathered: Vec<u8>,
     pub(crate) stipple_texture: StippleTexture,
 }
 
@@ -119,6 +121,7 @@ impl Context {
             framebuffer: Framebuffer::INITIAL,
             hints: [gl::DONT_CARE; HINTS],
             programs: Programs::default(),
+            gathered: Vec::new(),
             stipple_texture: StippleTexture::default(),
         }
     }

@@ -15,7 +15,7 @@ use crate::vertex::{Attribute, Layout, Mesh, Vertices};
 use crate::{Buffer, Context, Result};
 use alloc::vec::Vec;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
-use isa::memory::{Stored, WORD_BYTES};
+use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
 use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
 use isa::state::{Coordinates, FragmentState, GeometryState, Operations, Varyings, WriteMask};
 use isa::vertex::Array;
@@ -89,16 +89,24 @@ impl Subroutine {
 
     /// The subroutine as it lies at `address`.
     pub fn encode(&self, mesh: &Mesh, address: u32) -> Vec<u8> {
-        let (mut bytes, arrays) = (mesh.bytes.clone(), mesh.layout.arrays(address));
-        bytes.resize(self.arrays, 0);
+        let (head, tail) = self.pieces(mesh, address);
+        [head, &tail].concat()
+    }
+
+    /// The same in two: the whole blocks of the mesh's own bytes, which are not copied, and the rest.
+    fn pieces<'a>(&self, mesh: &'a Mesh, address: u32) -> (&'a [u8], Vec<u8>) {
+        let (blocks, rest) = mesh.bytes.as_chunks::<{ BLOCK_BYTES as usize }>();
+        let (head, mut bytes) = (blocks.as_flattened(), rest.to_vec());
+        let arrays = mesh.layout.arrays(address);
+        bytes.resize(self.arrays - head.len(), 0);
         bytes.extend(Array::store_all(&arrays));
-        bytes.resize(self.commands, 0);
+        bytes.resize(self.commands - head.len(), 0);
         let (first, count) = (address + self.arrays as u32, arrays.len() as u32);
         let bind = Command::BindArrays(isa::command::Span { address: first, count });
         let draws = mesh.draws_at(address).map(Command::Draw);
         let commands = [bind].into_iter().chain(draws).chain([Command::Return]);
         bytes.extend(commands.flat_map(|command| command.encode()));
-        bytes
+        (head, bytes)
     }
 }
 
@@ -174,7 +182,9 @@ impl Context {
         let code = Subroutine::of(mesh);
         if code.bytes > self.gpu.max_batch_data() {
             let block = self.gpu.queue().allocate(code.bytes)?;
-            self.gpu.queue().write(&block, 0, &code.encode(mesh, block.address()))?;
+            let (head, tail) = code.pieces(mesh, block.address());
+            self.gpu.queue().write(&block, 0, head)?;
+            self.gpu.queue().write(&block, head.len() as u32, &tail)?;
             return self.call(pass, &code, block);
         }
         self.render(&pass, code.bytes, |batch| {

@@ -50,7 +50,7 @@ impl Context {
 
     /// Packs the vertices `elements`, which count from the start of `range` and lie within it.
     fn gather(
-        &self,
+        &mut self,
         range: RangeInclusive<u32>,
         elements: impl ExactSizeIterator<Item = usize> + Clone,
     ) -> Result<Mesh> {
@@ -65,12 +65,21 @@ impl Context {
                 .collect();
         let length = layout.stride.saturating_mul(elements.len());
         Error::OutOfMemory.unless(length < self.gpu.config().memory_bytes() as usize)?;
-        let mut bytes = alloc::vec![0; length];
+        let mut bytes = core::mem::take(&mut self.gathered);
+        bytes.clear();
+        bytes.resize(length, 0);
         for (attribute, array, offset) in columns {
             let column = bytes.chunks_exact_mut(layout.stride).map(|vertex| &mut vertex[offset..]);
             array.transfer(attribute, array.elements(range.clone())?, elements.clone(), column);
         }
         Ok(Mesh { layout, bytes, draws: Vec::new() })
+    }
+
+    /// Draws, and keeps the bytes' memory: fresh pages would slow every large draw.
+    fn draw_gathered(&mut self, mesh: Mesh) -> Result {
+        let drawn = self.draw_mesh(&mesh);
+        self.gathered = mesh.bytes;
+        drawn
     }
 
     /// Checks a draw's arguments. Gives its mode if it can go straight to the device, and otherwise
@@ -119,7 +128,7 @@ impl Context {
         let draw = counted(mode, 0..u32::try_from(count).map_err(|_| Error::OutOfMemory)?);
         if span / SPARSE > count {
             let mesh = self.gather(least..=most, indices.map(|index| index as usize))?;
-            return self.draw_mesh(&Mesh { draws: [draw].into(), ..mesh });
+            return self.draw_gathered(Mesh { draws: [draw].into(), ..mesh });
         }
         let mut mesh = self.gather(least..=most, 0..span + 1)?;
         let start = mesh.bytes.len();
@@ -133,7 +142,7 @@ impl Context {
             Indices::Long
         };
         mesh.draws.push(Draw { indices: kind, index_address: start as u32, ..draw });
-        self.draw_mesh(&mesh)
+        self.draw_gathered(mesh)
     }
 
     /// Draws the array elements that `indices` name.
@@ -169,6 +178,6 @@ commands!(
         let (first, count) = (first.max(0) as u32, count.max(0) as u32);
         let Some(mode) = self.route(mode, checked, first..first + count)? else { return Ok(()) };
         let mesh = self.gather(first..=first + count - 1, 0..count as usize)?;
-        self.draw_mesh(&Mesh { draws: [counted(mode, 0..count)].into(), ..mesh })
+        self.draw_gathered(Mesh { draws: [counted(mode, 0..count)].into(), ..mesh })
     }
 );

@@ -60,7 +60,7 @@ pub fn from_fixed<W: Lanes>(digits: W, power: W) -> W {
     let size = digits.abs();
     let whole = size.scaled_nearest();
     let scale = (whole >> Digits::FRACTION) + power;
-    let held = (whole + (power << Digits::FRACTION) | scale.above(Scaled::MAX_SCALE)) & MAX;
+    let held = ((whole + (power << Digits::FRACTION)) | scale.above(Scaled::MAX_SCALE)) & MAX;
     (held | digits & SIGN).times_sign(size) & scale.above(0)
 }
 
