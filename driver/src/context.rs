@@ -94,7 +94,7 @@ impl Context {
             read: None,
             was_ever_current: false,
             error: None,
-            index: Index::new(),
+            index: Index::new(gpu.config()),
             stacks: Stacks::default(),
             lists: Lists::default(),
             pixel: Default::default(),

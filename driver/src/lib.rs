@@ -19,6 +19,7 @@ mod device;
 mod draw;
 mod error;
 mod evaluator;
+mod extension;
 mod feedback;
 mod fog;
 mod fragment;

@@ -24,6 +24,7 @@ pub mod shading;
 pub mod state;
 pub mod stream;
 pub mod table;
+pub mod texture;
 pub mod vertex;
 
 pub use batch::Batch;

@@ -107,6 +107,12 @@ impl LevelLayout {
         Self { side_log2 }
     }
 
+    /// The same with room for so many slices.
+    pub const fn with_slices(mut self, count: u32) -> Self {
+        self.side_log2[2] = count.next_power_of_two().ilog2();
+        self
+    }
+
     /// The level's length.
     pub fn bytes(self) -> u64 {
         u64::from(PIXEL_BYTES) << self.side_log2.iter().sum::<u32>()

@@ -9,6 +9,7 @@ use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
 use crate::register::{Fault, REGISTER_BYTES, Register, VERSION};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, GeometryState, Operations};
+use crate::texture::ExtendedSampler;
 use crate::vertex::{Array, Instruction};
 use alloc::{format, string::String, vec::Vec};
 
@@ -34,7 +35,8 @@ pub fn markdown() -> String {
     page.line(
         "\n## Blocks in memory\n\n\
          A fragment state is its Operations, Shading, Samplers and Stages, one slot after \
-         another.\n\n| Block | Slot in bytes |\n|---|---|",
+         another. An extended block fills the spare bits of the block that it starts with.\n\n\
+         | Block | Slot in bytes |\n|---|---|",
     );
     for (shape, bytes) in blocks() {
         let link = page.link(shape);
@@ -101,6 +103,7 @@ pub(crate) fn blocks() -> impl Iterator<Item = (Shape, u32)> {
         slot::<Operations>(),
         slot::<Shading>(),
         slot::<Sampler>(),
+        slot::<ExtendedSampler>(),
         slot::<Stage>(),
         slot::<ClearState>(),
         (DepthStencil::SHAPE, DepthStencil::BYTES as u32),

@@ -4,6 +4,7 @@ use crate::field::{Field, U};
 use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Width};
 use crate::memory::{Stored, stored};
 use crate::shading::{SAMPLERS, Sampler, Shading, Stage};
+use crate::texture::{ExtendedSampler, Sampling};
 use crate::vertex::CLIP_PLANES;
 use crate::{choices, records};
 use alloc::vec::Vec;
@@ -356,5 +357,37 @@ impl FragmentState {
             Stage::store_all(&self.stages),
         ]
         .concat()
+    }
+}
+
+/// A [`FragmentState`] with what the extensions add in the spare bits of its slots.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct ExtendedFragmentState {
+    /// What every device reads.
+    pub base: FragmentState,
+    /// What is added to each sampler.
+    pub samplings: [Sampling; SAMPLERS],
+}
+
+impl From<FragmentState> for ExtendedFragmentState {
+    fn from(base: FragmentState) -> Self {
+        Self { base, ..Self::default() }
+    }
+}
+
+impl ExtendedFragmentState {
+    /// The block as it lies in memory.
+    pub fn store(&self) -> Vec<u8> {
+        let mut bytes = self.base.store();
+        let samplers = &mut bytes[FragmentState::SAMPLERS_OFFSET as usize..];
+        let slots = samplers.chunks_mut(Sampler::STRIDE as usize);
+        for ((&sampler, sampling), slot) in self.base.samplers.iter().zip(self.samplings).zip(slots)
+        {
+            if sampling != Sampling::ZERO {
+                ExtendedSampler::pack_into(&ExtendedSampler { sampler, sampling }, slot);
+            }
+        }
+        bytes
     }
 }

@@ -25,7 +25,7 @@ fn is_exported(name: &str) -> bool {
 }
 
 fn context() -> Box<driver::Context> {
-    let gpu = driver::Gpu::new(Box::new(refmodel::Model::new(isa::Config::STANDARD)));
+    let gpu = driver::Gpu::new(Box::new(refmodel::Model::new(isa::Config::FULL)));
     Box::new(driver::Context::new(&gpu, None))
 }
 

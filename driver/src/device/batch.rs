@@ -4,7 +4,7 @@ use alloc::{borrow::ToOwned, vec::Vec};
 use isa::command::{COMMAND_BYTES, Command, Pointer, Span};
 use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::state::{FragmentState, GeometryState, Target};
+use isa::state::{ExtendedFragmentState, GeometryState, Target};
 use isa::vertex::Array;
 
 /// How many state blocks of a kind are remembered, so that going back to one costs no copy.
@@ -62,7 +62,7 @@ struct Bound {
     program: Option<Span>,
     constants: Vec<Vector>,
     geometry: Recent<GeometryState>,
-    fragment: Recent<FragmentState>,
+    fragment: Recent<ExtendedFragmentState>,
 }
 
 /// A submission that is still growing. Binding what is bound already adds nothing to it.
@@ -145,7 +145,7 @@ impl Batch {
         }
     }
 
-    pub fn bind_fragment(&mut self, state: &FragmentState) {
+    pub fn bind_fragment(&mut self, state: &ExtendedFragmentState) {
         let store = || self.data.append(&state.store(), BLOCK_BYTES);
         if let Some(pointer) = self.bound.fragment.rebind(state, store) {
             self.push(Command::BindFragment(pointer));

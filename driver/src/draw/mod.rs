@@ -17,12 +17,15 @@ use alloc::vec::Vec;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
 use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
-use isa::state::{Coordinates, FragmentState, GeometryState, Operations, Varyings, WriteMask};
+use isa::state::{
+    Coordinates, ExtendedFragmentState, FragmentState, GeometryState, Operations, Varyings,
+    WriteMask,
+};
 use isa::vertex::Array;
 
 /// What happens to a draw's fragments, and what they must be given.
 struct Shaded {
-    fragment: FragmentState,
+    fragment: ExtendedFragmentState,
     varyings: Varyings,
     blocks: Vec<Block>,
 }
@@ -32,13 +35,13 @@ impl Shaded {
     fn plain(operations: Operations) -> Self {
         let shading =
             Shading { last: FinalCombiner::pass(Register::Primary), ..Shading::default() };
-        let fragment = FragmentState { operations, shading, ..FragmentState::default() };
+        let fragment = FragmentState { operations, shading, ..FragmentState::default() }.into();
         Self { fragment, varyings: Varyings::default(), blocks: Vec::new() }
     }
 
     /// The texture unit of each sampler that has one.
     fn units(&self) -> impl Iterator<Item = usize> {
-        let roles = self.fragment.shading.roles[..self.fragment.samplers.len()].iter();
+        let roles = self.fragment.base.shading.roles[..self.fragment.base.samplers.len()].iter();
         roles.filter(|&&role| role <= Role::Texture3).map(|&role| role as usize)
     }
 
@@ -48,9 +51,9 @@ impl Shaded {
     }
 
     fn add_sampler(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates) {
-        let number = self.fragment.samplers.len();
-        self.fragment.samplers.push(sampler);
-        self.fragment.shading.roles[number] = role;
+        let number = self.fragment.base.samplers.len();
+        self.fragment.base.samplers.push(sampler);
+        self.fragment.base.shading.roles[number] = role;
         self.varyings.coordinates[number] = coordinates;
     }
 }
@@ -59,7 +62,7 @@ impl Shaded {
 struct Pass {
     stage: DeviceStage,
     geometry: GeometryState,
-    fragment: FragmentState,
+    fragment: ExtendedFragmentState,
     /// The memory that it uses, held so that none is evicted meanwhile.
     blocks: Vec<Block>,
 }
@@ -146,7 +149,7 @@ impl Context {
             Shading { last: texturing.last, fog: self.fog.device_state(), ..Shading::default() };
         let (operations, stages) = (self.operations()?, texturing.stages);
         let mut shaded = Shaded {
-            fragment: FragmentState { operations, shading, samplers: Vec::new(), stages },
+            fragment: FragmentState { operations, shading, samplers: Vec::new(), stages }.into(),
             varyings: Varyings { secondary_and_fog: colour_sum || fog, ..Varyings::default() },
             blocks: texturing.blocks,
         };
@@ -201,7 +204,7 @@ impl Context {
     }
 
     fn render(&self, pass: &Pass, bytes: usize, draw: impl Fn(&mut Batch)) -> Result {
-        self.on_each_target(pass.fragment.operations.mask, bytes, &pass.blocks, |batch| {
+        self.on_each_target(pass.fragment.base.operations.mask, bytes, &pass.blocks, |batch| {
             batch.bind_program(pass.stage.program);
             batch.bind_constants(&pass.stage.constants);
             batch.bind_geometry(&pass.geometry);

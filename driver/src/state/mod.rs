@@ -59,6 +59,8 @@ pub use values::{Parameter, Values};
 
 use crate::{Context, Enum, Error, Result, gl};
 use alloc::{boxed::Box, vec::Vec};
+use isa::Config;
+use isa::config::Feature;
 
 /// Every module's rows.
 const TABLES: &[&[Variable]] = &[
@@ -122,6 +124,7 @@ pub(crate) struct Variable {
     is_client: bool,
     is_normalized: bool,
     instances: Instances,
+    needs: Option<Feature>,
     get: fn(&Context, usize) -> Values,
     set: Option<fn(&mut Context, usize, bool)>,
     save: fn(&Context, usize) -> Restore,
@@ -135,6 +138,7 @@ impl Variable {
         is_client: false,
         is_normalized: false,
         instances: Instances::Named(1),
+        needs: None,
         get: |_, _| Values::from(false),
         set: None,
         save: |_, _| Box::new(|_| ()),
@@ -158,6 +162,11 @@ impl Variable {
     /// Gives it several instances.
     pub const fn each(self, instances: Instances) -> Self {
         Self { instances, ..self }
+    }
+
+    /// Keeps its name from devices that lack a feature.
+    pub const fn needs(self, feature: Feature) -> Self {
+        Self { needs: Some(feature), ..self }
     }
 
     /// Makes it client state: its groups are `PushClientAttrib`'s, and `EnableClientState` sets it.
@@ -191,9 +200,10 @@ impl Variable {
 pub(crate) struct Index(Vec<(Enum, &'static Variable, usize)>);
 
 impl Index {
-    pub fn new() -> Self {
+    pub fn new(config: &Config) -> Self {
         let mut rows = Vec::new();
-        for (first, variable) in Variable::all().filter_map(|row| Some((row.name?, row))) {
+        let offered = Variable::all().filter(|row| row.needs.is_none_or(|it| config.has(it)));
+        for (first, variable) in offered.filter_map(|row| Some((row.name?, row))) {
             let names = if let Instances::Named(count) = variable.instances { count } else { 1 };
             rows.extend((0..names).map(|place| (first + place as Enum, variable, place)));
         }

@@ -1,18 +1,7 @@
 //! Capabilities, simple queries and strings (GL 1.2.1, 6.1.1 and 6.1.11).
 
-use crate::{Context, Enum, Error, Result, Values, gl};
+use crate::{Context, Enum, Error, Result, Values, extension, gl};
 use core::ffi::CStr;
-
-const EXTENSIONS: &CStr = c"GL_ARB_imaging GL_ARB_multitexture GL_EXT_compiled_vertex_array \
-    GL_EXT_blend_color GL_EXT_blend_minmax GL_EXT_blend_subtract GL_NV_blend_square \
-    GL_EXT_draw_range_elements GL_EXT_rescale_normal GL_EXT_separate_specular_color \
-    GL_EXT_stencil_wrap \
-    GL_EXT_abgr GL_EXT_bgra GL_EXT_packed_pixels GL_EXT_texture3D GL_SGIS_texture_lod \
-    GL_EXT_texture_edge_clamp GL_SGIS_texture_edge_clamp GL_ARB_texture_border_clamp \
-    GL_ARB_texture_mirrored_repeat GL_IBM_texture_mirrored_repeat GL_EXT_texture_lod_bias \
-    GL_ARB_texture_env_add GL_EXT_texture_env_add GL_ARB_texture_env_combine \
-    GL_EXT_texture_env_combine GL_ARB_texture_env_crossbar GL_ARB_texture_env_dot3 \
-    GL_EXT_texture_env_dot3 GL_ARB_window_pos";
 
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {
@@ -70,8 +59,8 @@ commands!(
         match name {
             gl::VENDOR => Ok(c"The Sinopia project"),
             gl::RENDERER => Ok(c"Sinopia"),
-            gl::VERSION => Ok(c"1.2.1 Sinopia"),
-            gl::EXTENSIONS => Ok(EXTENSIONS),
+            gl::VERSION => Ok(extension::version(self.gpu.config())),
+            gl::EXTENSIONS => Ok(extension::extensions(self.gpu.config())),
             _ => Err(Error::InvalidEnum),
         }
     }

@@ -19,7 +19,8 @@ macro_rules! parameters {
         $(#[doc = $doc:literal])*
         $name:ident in $allowed:expr => [$small:expr, $standard:expr, $full:expr],
     )*) => {
-        /// The parameters of a device. Only the number of texture units can change a pixel.
+        /// The parameters of a device. Only the number of texture units and the [`Feature`]s can
+        /// change a pixel.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub struct Config {
@@ -69,6 +70,31 @@ parameters! {
     overlap in [0, 1] => [0, 1, 1],
     /// 1 if there are counters for each unit, cache and client of memory.
     counters in [0, 1] => [0, 1, 1],
+    /// 1 for cube maps, rectangles, compression, palettes, depth textures and anisotropic
+    /// filtering. It counts only where `fragment_clocks` is 1.
+    texture_extensions in [0, 1] => [0, 0, 1],
+    /// 1 if a vertex can give its point a size. It counts only where `host_vertices` is 0.
+    point_sizes in [0, 1] => [0, 0, 1],
+    /// 1 if the fragments that pass the depth test can be counted.
+    occlusion_counts in [0, 1] => [0, 0, 1],
+}
+
+/// Hardware that some extensions need. A device without it ignores the state that asks for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Feature {
+    /// All that a [`Sampling`](crate::texture::Sampling) asks for.
+    TextureExtensions,
+    /// A size for each point.
+    PointSizes,
+    /// Counts of the fragments that pass the depth test.
+    OcclusionCounts,
+}
+
+impl Feature {
+    /// Every feature.
+    pub const ALL: &'static [Self] =
+        &[Self::TextureExtensions, Self::PointSizes, Self::OcclusionCounts];
 }
 
 /// One parameter of a [`Config`].
@@ -124,6 +150,15 @@ impl Config {
     /// Checks that every parameter has an allowed value.
     pub fn validate(&self) -> Result<(), ConfigError> {
         Self::PARAMETERS.iter().try_for_each(|it| it.check((it.get)(self).into()).map(drop))
+    }
+
+    /// Whether the device has a feature.
+    pub const fn has(&self, feature: Feature) -> bool {
+        match feature {
+            Feature::TextureExtensions => self.texture_extensions == 1 && self.fragment_clocks == 1,
+            Feature::PointSizes => self.point_sizes == 1 && self.host_vertices == 0,
+            Feature::OcclusionCounts => self.occlusion_counts == 1,
+        }
     }
 
     /// The size of device memory.
