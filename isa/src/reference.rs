@@ -8,7 +8,7 @@ use crate::memory::{DepthStencil, Stored};
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
 use crate::register::{Fault, REGISTER_BYTES, Register, VERSION};
 use crate::shading::{Sampler, Shading, Stage};
-use crate::state::{ClearState, GeometryState, Operations};
+use crate::state::{ClearState, ExtendedGeometryState, GeometryState, Operations};
 use crate::texture::ExtendedSampler;
 use crate::vertex::{Array, Instruction};
 use alloc::{format, string::String, vec::Vec};
@@ -100,6 +100,7 @@ pub(crate) fn blocks() -> impl Iterator<Item = (Shape, u32)> {
         slot::<Array>(),
         slot::<Instruction>(),
         slot::<GeometryState>(),
+        slot::<ExtendedGeometryState>(),
         slot::<Operations>(),
         slot::<Shading>(),
         slot::<Sampler>(),

@@ -1,5 +1,6 @@
 //! The state blocks for the target, for geometry and for the per-fragment operations.
 
+use crate::config::{Config, Feature};
 use crate::field::{Field, U};
 use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Width};
 use crate::memory::{Stored, stored};
@@ -209,6 +210,23 @@ records! {
         stipple: LineStipple,
     }
 
+    /// What the extensions add to a geometry state. With every member zero it adds nothing.
+    pub struct GeometryExtension {
+        /// Whether each point takes its size from lane y of its vertex's `Fog` output, in place of
+        /// `point_size`: the nearest [`Width`] from 0 to [`MAX_WIDTH`](crate::format::MAX_WIDTH).
+        /// That holds for polygons in point mode too, whose clipping blends the lane like any
+        /// other, before it is held. Without the parameter `point_sizes` it reads as zero.
+        point_sizes: bool,
+    }
+
+    /// A geometry state's whole slot.
+    pub struct ExtendedGeometryState {
+        /// What every device reads.
+        base: GeometryState,
+        /// What the extensions add.
+        extension: GeometryExtension,
+    }
+
     /// The stencil test (GL 1.2.1, 4.1.4).
     pub struct Stencil {
         /// How the reference must compare with the stored value.
@@ -297,8 +315,22 @@ records! {
 
 stored! {
     GeometryState: 128,
+    ExtendedGeometryState: 128,
     Operations: 32,
     ClearState: 64,
+}
+
+impl From<GeometryState> for ExtendedGeometryState {
+    fn from(base: GeometryState) -> Self {
+        Self { base, extension: GeometryExtension::ZERO }
+    }
+}
+
+impl GeometryExtension {
+    /// What a device of this configuration makes of it.
+    pub const fn on(self, config: &Config) -> Self {
+        Self { point_sizes: self.point_sizes && config.has(Feature::PointSizes) }
+    }
 }
 
 impl Rectangle {

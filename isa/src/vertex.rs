@@ -94,7 +94,8 @@ choices! {
         BackPrimary,
         /// The secondary colour of the back face.
         BackSecondary,
-        /// In x, the fog coordinate, scaled as [`Fog`](crate::shading::Fog) asks.
+        /// In x, the fog coordinate, scaled as [`Fog`](crate::shading::Fog) asks. In y, a point's
+        /// size, if the [`GeometryExtension`](crate::state::GeometryExtension) asks for it.
         Fog,
         /// In x, not zero if the polygon edge that starts here is no boundary.
         HiddenEdge,
@@ -119,6 +120,9 @@ impl Output {
     /// The outputs that are colours.
     pub const COLOURS: [Self; 4] =
         [Self::Primary, Self::Secondary, Self::BackPrimary, Self::BackSecondary];
+
+    /// The output and the lane that hold a point's own size.
+    pub const POINT_SIZE: (Self, usize) = (Self::Fog, 1);
 
     /// The coordinates of a sampler.
     pub const fn coordinates(sampler: usize) -> Self {

@@ -23,22 +23,27 @@ pub(crate) fn faces(vertex: &Projected) -> Provoking {
     [vertex.attributes.colours, vertex.back]
 }
 
-/// Draws a figure. Points and lines have only a front.
+/// Draws a figure whose corners, as points, have these `sizes`. Points and lines have only a front.
 #[inline]
 pub(crate) fn figure(
     setup: &mut Setup,
     figure: Figure,
+    sizes: [u32; 3],
     provoking: &Provoking,
     emit: &mut impl FnMut(Ready),
 ) {
     let state = setup.state;
     let carried = |vertex| attributes(state, vertex, provoking, false);
     match figure {
-        Figure::Point(at) => setup.point(at.place, 0, carried(at)).into_iter().for_each(emit),
+        Figure::Point(at) => {
+ setup.sized_point(at.place, sizes[0], 0, carried(at)).into_iter().for_each(emit);
+}
         Figure::Line(ends) => {
             setup.line(ends.map(|end| end.place), 0, ends.map(carried)).into_iter().for_each(emit);
         }
-        Figure::Triangle(corners, edges) => triangle(setup, corners, edges, provoking, emit),
+        Figure::Triangle(corners, edges) => {
+sized_triangle(setup, corners, edges, sizes, provoking, emit);
+}
     }
 }
 
@@ -78,6 +83,19 @@ pub fn triangle(
     provoking: &Provoking,
     emit: &mut impl FnMut(Ready),
 ) {
+    sized_triangle(setup, corners, boundaries, [setup.state.point_size; 3], provoking, emit);
+}
+
+/// The same, whose corners have `sizes` of their own in point mode.
+#[inline]
+pub fn sized_triangle(
+    setup: &mut Setup,
+    corners: [&Projected; 3],
+    boundaries: [bool; 3],
+    sizes: [u32; 3],
+    provoking: &Provoking,
+    emit: &mut impl FnMut(Ready),
+) {
     let state = setup.state;
     let places = corners.map(|corner| corner.place);
     let back = is_back(state, setup::area(&places));
@@ -92,8 +110,6 @@ pub fn triangle(
             .map(|start| [start, (start + 1) % 3])
             .filter_map(|ends| setup.line(ends.map(|end| places[end]), offset(), ends.map(carried)))
             .for_each(emit),
-        PolygonMode::Point => {
-            starts.filter_map(|at| setup.point(places[at], offset(), carried(at))).for_each(emit);
-        }
+        PolygonMode::Point => starts.filter_map(|at| setup.sized_point(places[at], sizes[at], offset(), carried(at))).for_each(emit),
     }
 }

@@ -10,6 +10,7 @@ use crate::vertex_engine;
 use crate::vertex_fetch::{fetch, vertex_number};
 use alloc::vec::Vec;
 use core::ops::Range;
+use isa::state::GeometryExtension;
 use isa::stream::Job;
 
 /// How many primitives make a batch. It changes no result.
@@ -30,23 +31,25 @@ pub struct Drawing<'a, P> {
     pub triangles: u64,
 }
 
-/// Starts a draw.
+/// Starts a draw, as a device without extensions does.
 pub fn start<'a>(
     job: &'a Job,
     bound: &'a Bound,
     stages: Stages,
 ) -> Drawing<'a, impl Iterator<Item = Assembled>> {
-    start_at(job, bound, stages, 0..assemble::primitives(job.draw.mode, job.draw.count))
+    let all = 0..assemble::primitives(job.draw.mode, job.draw.count);
+    start_at(job, bound, GeometryExtension::default(), stages, all)
 }
 
 /// Starts some of its primitives.
 pub(crate) fn start_at<'a>(
     job: &'a Job,
     bound: &'a Bound,
+    extension: GeometryExtension,
     stages: Stages,
     wanted: Range<u32>,
 ) -> Drawing<'a, impl Iterator<Item = Assembled>> {
-    let geometry = Geometry::new(&bound.state, job.fragment);
+    let geometry = Geometry::new(&bound.state, job.fragment).extended(extension);
     Drawing {
         job,
         bound,

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use isa::command::Span;
 use isa::format::Vector;
 use isa::memory::Stored;
-use isa::state::{GeometryState, PolygonMode};
+use isa::state::{GeometryExtension, GeometryState, PolygonMode};
 use isa::stream::Job;
 use isa::vertex::{Array, INPUTS, Instruction, MAX_CONSTANTS, MAX_INSTRUCTIONS, Output};
 
@@ -33,7 +33,8 @@ impl Transformed {
 
 /// Takes what clipping leaves.
 pub(crate) trait Sink {
-    fn accept(&mut self, setup: &mut Setup, figure: Figure, provoking: &Provoking);
+    /// `sizes` are those that the figure's corners have as points.
+    fn accept(&mut self, setup: &mut Setup, figure: Figure, sizes: [u32; 3], provoking: &Provoking);
 }
 
 /// Sets figures up, for whatever takes the primitives.
@@ -41,8 +42,8 @@ pub(crate) struct SetUp<F>(pub F);
 
 impl<F: FnMut(Ready)> Sink for SetUp<F> {
     #[inline]
-    fn accept(&mut self, setup: &mut Setup, figure: Figure, provoking: &Provoking) {
-        cull::figure(setup, figure, provoking, &mut self.0);
+    fn accept(&mut self, setup: &mut Setup, figure: Figure, sizes: [u32; 3], provoking: &Provoking) {
+        cull::figure(setup, figure, sizes, provoking, &mut self.0);
     }
 }
 
@@ -52,6 +53,7 @@ pub struct Geometry<'a> {
     frustum: Volume,
     polygon_volume: Volume,
     pub(crate) between: Between,
+    pub(crate) extension: GeometryExtension,
 }
 
 impl<'a> Geometry<'a> {
@@ -68,7 +70,13 @@ impl<'a> Geometry<'a> {
             frustum,
             polygon_volume,
             between: clip::between,
+            extension: GeometryExtension::default(),
         }
+    }
+
+    /// The same, with what the extensions add to the state.
+    pub fn extended(self, extension: GeometryExtension) -> Self {
+        Self { extension, ..self }
     }
 
     pub(crate) fn has_guard_band(&self) -> bool {
@@ -118,9 +126,19 @@ impl<'a> Geometry<'a> {
         project::project(&self.setup.state.viewport, vertex)
     }
 
+    /// The size that a vertex has as a point.
+    fn size(&self, vertex: &Vertex) -> u32 {
+        let (output, lane) = Output::POINT_SIZE;
+        match self.extension.point_sizes {
+            true => project::point_size(vertex[output][lane]),
+            false => self.setup.state.point_size,
+        }
+    }
+
     fn point(&mut self, point: &Transformed, sink: &mut impl Sink) {
         if let (Some(projected), 0) = (&point.unclipped, point.outside_frustum) {
-            sink.accept(&mut self.setup, Figure::Point(projected), &cull::faces(projected));
+            let sizes = [self.size(&point.vertex); 3];
+sink.accept(&mut self.setup, Figure::Point(projected), sizes, &cull::faces(projected));
         }
     }
 
@@ -130,7 +148,7 @@ impl<'a> Geometry<'a> {
                 clip::line_by(self.between, &self.frustum, [start.vertex, end.vertex])
             && let [Some(a), Some(b)] = &clipped.map(|end| self.project(&end))
         {
-            sink.accept(&mut self.setup, Figure::Line([a, b]), &provoking(end));
+            sink.accept(&mut self.setup, Figure::Line([a, b]), [0; 3], &provoking(end));
         }
     }
 
@@ -146,9 +164,11 @@ impl<'a> Geometry<'a> {
         });
         let provoking = provoking(a);
         if let (Some(a), Some(b), Some(c)) = (&a.unclipped, &b.unclipped, &c.unclipped) {
+            let sizes = corners.map(|corner| self.size(&corner.vertex));
             return sink.accept(
                 &mut self.setup,
                 Figure::Triangle([a, b, c], boundaries),
+                sizes,
                 &provoking,
             );
         }
@@ -162,7 +182,8 @@ impl<'a> Geometry<'a> {
             {
                 let (first, last) = (at == 2, at + 1 == polygon.len());
                 let boundaries = [first && polygon[0].1, polygon[at - 1].1, last && polygon[at].1];
-                sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), &provoking);
+                let sizes = [0, at - 1, at].map(|corner| self.size(&polygon[corner].0));
+sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), sizes, &provoking);
             }
         }
     }

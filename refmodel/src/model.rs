@@ -10,7 +10,7 @@ use crate::simd::{Instructions, Irregular, Renderer};
 use crate::tile::Tile;
 use crate::{draw, projected};
 use alloc::{collections::BTreeMap, vec::Vec};
-use isa::state::{ClearState, GeometryState, Target};
+use isa::state::{ClearState, ExtendedGeometryState, GeometryState, Target};
 use isa::stream::ProjectedJob;
 use isa::{Config, Device, DeviceError, Fence};
 
@@ -201,7 +201,9 @@ impl Model {
 
     fn draw(&mut self, Piece { job, primitives }: &Piece) -> Result<(), Outside> {
         let bound = Bound::load(&self.memory, job)?;
-        let mut drawing = draw::start_at(job, &bound, self.stages, primitives.clone());
+        let state = self.memory.load::<ExtendedGeometryState>(job.geometry)?;
+        let extension = state.extension.on(&self.config);
+        let mut drawing = draw::start_at(job, &bound, extension, self.stages, primitives.clone());
         loop {
             let shader = self.shader(job.fragment)?;
             let mut bin = |ready| self.bins.push(Item::Primitive(ready, shader));

@@ -5,7 +5,7 @@ use crate::vertex_engine::Vertex;
 use core::array::from_fn;
 use isa::field::{Field, Number};
 use isa::format::{
-    CHANNEL_ONE, Depth, Digits, Perspective, Scaled, UnitChannel, Vector, VertexChannel, Window,
+    CHANNEL_ONE, Depth, Digits, Perspective, Scaled, UnitChannel, Vector, VertexChannel, Width, Window,
 };
 use isa::shading::SAMPLERS;
 use isa::state::{Varyings, Viewport};
@@ -79,6 +79,12 @@ pub fn project(viewport: &Viewport, vertex: &Vertex) -> Option<Projected> {
         },
         back: colours(vertex, true),
     })
+}
+
+/// The [`Width`] that a vertex gives its point, from the lane [`Output::POINT_SIZE`].
+#[inline]
+pub fn point_size(lane: Scaled) -> u32 {
+    nearest::<Width>(lane) as u32
 }
 
 /// The colours of a vertex's front or back.

@@ -148,7 +148,8 @@ impl<'a> Drawing<'a> {
             if restart {
                 self.setup.restart_stipple();
             }
-            cull::figure(&mut self.setup, figure, &cull::faces(provoking), emit);
+            let sizes = [self.setup.state.point_size; 3];
+            cull::figure(&mut self.setup, figure, sizes, &cull::faces(provoking), emit);
         }
         Ok(true)
     }

@@ -12,7 +12,7 @@ use isa::shading::{
     Shading, Stage,
 };
 use isa::state::{
-    ClearState, Comparison, Coordinates, Equation, FragmentState, GeometryState, Operations,
+    ClearState, Comparison, Coordinates, Equation, ExtendedGeometryState, FragmentState, GeometryExtension, GeometryState, Operations,
     PolygonMode, Rectangle, Target, Viewport, WriteMask,
 };
 use isa::stream::Job;
@@ -60,8 +60,8 @@ pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) ->
         width,
         height,
     };
-    let mut maker =
-        Maker { rng, scope, config, target, batch: Batch::new(target.depth_stencil + bytes) };
+    let (extras, batch) = (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
+    let mut maker = Maker { rng, extras, scope, config, target, batch };
     maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(Command::BindTarget(target));
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
@@ -74,6 +74,8 @@ pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) ->
 
 struct Maker<'a> {
     rng: SmallRng,
+    /// Chooses the state that only some devices read, so that the rest does not depend on it.
+    extras: SmallRng,
     scope: &'a Scope,
     config: &'a Config,
     target: Target,
@@ -163,7 +165,7 @@ impl Maker<'_> {
             program: self.batch.place::<Instruction>(&program),
             constants: self.batch.place::<Vector>(&constants),
             arrays: self.batch.place::<Array>(&arrays),
-            geometry: self.batch.place::<GeometryState>(&[geometry]).address,
+            geometry: self.batch.place::<ExtendedGeometryState>(&[geometry]).address,
             fragment: self.batch.place_bytes(&fragment.store()),
             fresh: false,
         }
@@ -280,7 +282,7 @@ impl Maker<'_> {
         program
     }
 
-    fn geometry(&mut self) -> GeometryState {
+    fn geometry(&mut self) -> ExtendedGeometryState {
         let Target { width, height, .. } = self.target;
         let half = [width, height, DEPTH_ONE].map(|side| Scaled::from_f32(side as f32 / 2.0));
         let whole = Rectangle::of_size(width, height);
@@ -310,7 +312,8 @@ impl Maker<'_> {
         if self.chance(0.5) {
             state.stipple.gaps = 0;
         }
-        state
+        let extension = GeometryExtension { point_sizes: self.extras.gen_bool(0.4) };
+        ExtendedGeometryState { base: state, extension }
     }
 
     fn fragment(&mut self) -> FragmentState {

@@ -4,7 +4,7 @@ use alloc::{borrow::ToOwned, vec::Vec};
 use isa::command::{COMMAND_BYTES, Command, Pointer, Span};
 use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::state::{ExtendedFragmentState, GeometryState, Target};
+use isa::state::{ExtendedFragmentState, ExtendedGeometryState, Target};
 use isa::vertex::Array;
 
 /// How many state blocks of a kind are remembered, so that going back to one costs no copy.
@@ -61,7 +61,7 @@ struct Bound {
     target: Option<Target>,
     program: Option<Span>,
     constants: Vec<Vector>,
-    geometry: Recent<GeometryState>,
+    geometry: Recent<ExtendedGeometryState>,
     fragment: Recent<ExtendedFragmentState>,
 }
 
@@ -138,8 +138,8 @@ impl Batch {
         self.push(Command::BindArrays(span));
     }
 
-    pub fn bind_geometry(&mut self, state: &GeometryState) {
-        let store = || self.data.store::<GeometryState>(&[*state]).address;
+    pub fn bind_geometry(&mut self, state: &ExtendedGeometryState) {
+        let store = || self.data.store::<ExtendedGeometryState>(&[*state]).address;
         if let Some(pointer) = self.bound.geometry.rebind(state, store) {
             self.push(Command::BindGeometry(pointer));
         }

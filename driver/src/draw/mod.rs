@@ -18,7 +18,7 @@ use isa::command::{COMMAND_BYTES, Command, Pointer};
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
 use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
 use isa::state::{
-    Coordinates, ExtendedFragmentState, FragmentState, GeometryState, Operations, Varyings,
+    Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState, Operations, Varyings,
     WriteMask,
 };
 use isa::vertex::Array;
@@ -61,7 +61,7 @@ impl Shaded {
 /// Everything that a draw binds but its vertices.
 struct Pass {
     stage: DeviceStage,
-    geometry: GeometryState,
+    geometry: ExtendedGeometryState,
     fragment: ExtendedFragmentState,
     /// The memory that it uses, held so that none is evicted meanwhile.
     blocks: Vec<Block>,
@@ -70,7 +70,7 @@ struct Pass {
 impl Pass {
     fn new(stage: DeviceStage, geometry: GeometryState, mut shaded: Shaded) -> Self {
         shaded.blocks.push(stage.block.clone());
-        Self { stage, geometry, fragment: shaded.fragment, blocks: shaded.blocks }
+        Self { stage, geometry: geometry.into(), fragment: shaded.fragment, blocks: shaded.blocks }
     }
 }
 

@@ -81,13 +81,24 @@ impl<'a> Setup<'a> {
 
     /// A point, unless it can touch no pixel.
     pub fn point(&self, place: Place, offset: i32, attributes: Attributes) -> Option<Ready> {
-        Some(Ready { primitive: self.bare_point(place, offset)?, attributes: [attributes; 3] })
+        self.sized_point(place, self.state.point_size, offset, attributes)
+    }
+
+    /// The same, whose `size` is a [`Width`] of its own.
+    pub fn sized_point(
+        &self,
+        place: Place,
+        size: u32,
+        offset: i32,
+        attributes: Attributes,
+    ) -> Option<Ready> {
+        Some(Ready { primitive: self.bare_point(place, size, offset)?, attributes: [attributes; 3] })
     }
 
     /// The same without attributes.
-    pub(crate) fn bare_point(&self, place: Place, offset: i32) -> Option<Primitive> {
+    pub(crate) fn bare_point(&self, place: Place, size: u32, offset: i32) -> Option<Primitive> {
         let smooth = self.state.smooth_points;
-        let radius = width(self.state.point_size, smooth) / 2;
+        let radius = width(size, smooth) / 2;
         let square = [-radius, radius].map(|reach| place.position.map(|centre| centre + reach));
         // The centre of an aliased point rounds down, so its square includes its upper edges.
         let span = match smooth {

@@ -63,7 +63,7 @@ impl Renderer {
                 bins.reset(grid);
                 let (orders, shaders) = (&pass.orders()[part.clone()], &indices[part]);
                 let binned =
-                    with_lanes!(instructions, W => worker.bin::<W>(memory, orders, shaders, bins));
+                    with_lanes!(instructions, W => worker.bin::<W>(memory, config, orders, shaders, bins));
                 worker.is_irregular |= binned.is_err();
                 bins.close();
             },
@@ -115,6 +115,7 @@ impl Worker {
     fn bin<W: Lanes>(
         &mut self,
         memory: &Memory,
+        config: &Config,
         orders: &[Order],
         shaders: &[Option<u32>],
         bins: &mut Bins,
@@ -128,7 +129,7 @@ impl Worker {
                 Order::Draw(first) => {
                     let pieces = alike.iter().filter_map(Order::piece);
                     self.counts.triangles += pieces.clone().map(Piece::triangles).sum::<u64>();
-                    self.drawer.draw::<W>(memory, first, pieces, shader, bins)?;
+                    self.drawer.draw::<W>(memory, config, first, pieces, shader, bins)?;
                 }
                 Order::Projected(job) => {
                     let state = memory.load::<GeometryState>(job.geometry)?;

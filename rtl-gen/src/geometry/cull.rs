@@ -6,18 +6,19 @@
 //! was, and then sends the edges or vertices. A lane takes a clock, and a primitive three.
 
 use isa::Config;
-use isa::format::{Depth, Window};
+use isa::format::{Depth, Width, Window};
 use isa::state::{GeometryState, PolygonMode};
 use isa::vertex::Output;
 
-use super::records::{Joined, Parcel, Place, Placed, SLOTS, Verdict, W, is_position, padded};
+use super::records::{Joined, Parcel, Place, Placed, SLOTS, Verdict, W, is_position, is_size, padded};
 use super::sequence::{Pace, gather};
-use super::state::{mode_of, outlines, outlines_either};
+use super::state::{mode_of, outlines, outlines_either, point_sizes};
 use crate::builder::*;
 use crate::vertex::token::Figure;
 
 /// Takes `projected` parcels. Each primitive goes out `placed` and comes back among the
-/// `verdicts`; it is also `carried` on, with every lane but x, y and z.
+/// `verdicts`; it is also `carried` on, with every lane but x, y and z. While points have `sizes` of
+/// their own, one of those goes out with each.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("cull", || {
@@ -29,7 +30,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let [to_place, to_carry] = parts.fork();
         let carried = to_carry.map(|(parcel, _)| parcel).filter(|parcel| !is_place(parcel));
-        let (placed, placing) = place(to_place);
+        let (placed, placing) = place(to_place, point_sizes(config));
         stream_out::<Parcel>("carried", carried);
         stream_out::<Placed>("placed", placed);
         output::<bool>("idle", !(holding | placing));
@@ -95,9 +96,9 @@ fn apply_polygon_modes(
     parts
 }
 
-/// Stores places, and looks up those of each primitive. The flag says whether it is at work.
+/// Stores places and sizes, and looks up those of each primitive. The flag says whether it is at work.
 #[named]
-fn place(parts: Stream<(Wires<Parcel>, Value)>) -> (Stream<Wires<Placed>>, Value) {
+fn place(parts: Stream<(Wires<Parcel>, Value)>, point_sizes: Option<Value>) -> (Stream<Wires<Placed>>, Value) {
     let places = block_ram(SLOTS, zero::<Place>(), Collision::Garbage);
     let turns = parts.repeat(|(parcel, _)| parcel.is_primitive.select(3, 1));
     let (((parcel, outlines), turn), pipe) = Pipeline::start(turns);
@@ -128,5 +129,14 @@ fn place(parts: Stream<(Wires<Parcel>, Value)>) -> (Stream<Wires<Placed>>, Value
     let corners = gather(pipe, corner, turn.last);
     let (figure, restart) = (primitive.figure, primitive.restart);
     let placed = Wires::<Placed> { figure, corners, least, greatest, outlines, restart };
-    (pipe.finish(placed), pipe.busy())
+    let Some(is_sized) = point_sizes else { return (pipe.finish(placed), pipe.busy()) };
+
+    let sizes = lut_ram(SLOTS, Width::FORMAT);
+    when(!parcel.is_primitive & is_size(lane.name), || {
+        sizes.write(lane.slot, coordinate.saturate(Width::FORMAT));
+    });
+    let [figures, points] = pipe.finish((placed, sizes.read(primitive.corners[0]))).fork();
+    let points = points.filter(|(it, _)| is_sized & it.figure.is(Figure::Point));
+    stream_out::<Width>("sizes", points.map(|(_, size)| size));
+    (figures.map(|(placed, _)| placed), pipe.busy())
 }

@@ -11,7 +11,8 @@
 //! of a vertex that it needs as that goes by. So a slot may be used again at once. A vertex travels
 //! a lane a clock, and only the lanes that the state asks for; a primitive takes four clocks more.
 //! That makes 12 clocks for a triangle of a strip with one colour, and 18 with two textures. The
-//! state changes only when every unit is empty.
+//! state changes only when every unit is empty. A point's own size is one more lane, which ends in
+//! `cull` and reaches `setup` beside the point.
 //!
 //! Without a vertex stage, [`projected`] reads the parcels from memory in place of `clip` and
 //! `project`, and setup takes one primitive at a time.
@@ -28,8 +29,9 @@ pub mod setup;
 mod state;
 
 use isa::Config;
+use isa::config::Feature;
 use isa::counter::Unit as Counted;
-use isa::format::{Address, DashPhase};
+use isa::format::{Address, DashPhase, Width};
 use isa::state::GeometryState;
 use isa::stream::{Primitive, ProjectedJob};
 
@@ -75,6 +77,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
         };
         stages.iter().for_each(|stage| stage.input::<GeometryState>("state", bound.geometry));
         setup.input::<Address>("fragment_state", bound.fragment);
+        if config.has(Feature::PointSizes) {
+            let sizing = stages.iter().filter(|stage| stage.has_port(state::POINT_SIZES));
+            sizing.for_each(|stage| stage.input::<bool>(state::POINT_SIZES, bound.point_sizes));
+            setup.stream_in::<Width>("sizes", cull.stream_out::<Width>("sizes"));
+        }
 
         cull.stream_in::<Parcel>("projected", projected);
         setup.stream_in::<Placed>("placed", cull.stream_out::<Placed>("placed"));
@@ -106,7 +113,7 @@ fn read_projected(
     pass_reader(&projected, state::READER);
     setup.input::<bool>("starts", projected.output::<bool>("starts"));
     setup.input::<DashPhase>("dash_phase", job.draw.dash_phase);
-    let bound =
-        Bound { geometry: projected.output::<GeometryState>("state"), fragment: job.fragment };
+    let geometry = projected.output::<GeometryState>("state");
+    let bound = Bound { geometry, point_sizes: lit(false), fragment: job.fragment };
     (projected.stream_out::<Parcel>("projected"), bound)
 }

@@ -4,12 +4,13 @@
 //! Primitives take the same way, which keeps them in order.
 
 use isa::Config;
+use isa::config::Feature;
 use isa::format::{CHANNEL_ONE, Scaled, UnitChannel, VertexChannel};
 use isa::state::{GeometryState, Viewport};
 use isa::vertex::Output;
 
 use super::calculator::{Form, Formula, calculate, just};
-use super::records::{Lane, Parcel, W, is_position};
+use super::records::{Lane, Parcel, W, is_position, is_size};
 use crate::builder::*;
 use crate::scaled::literal;
 
@@ -20,14 +21,14 @@ const IN_FLIGHT: usize = 32;
 
 /// Turns `clipped` parcels into `projected` ones.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("project", || {
         let viewport = input::<GeometryState>("state").viewport;
         let (parcel, pipe) = Pipeline::start(stream_in::<Parcel>("clipped"));
         let lane = parcel.lane;
         let w = reg(Scaled::FORMAT).no_reset();
         when(!parcel.is_primitive & is_position(lane.name, W), || w.set(lane.value));
-        let formula = formula(&viewport, lane.register(), w).register();
+        let formula = formula(config, &viewport, lane.register(), w).register();
         let asked = pipe.finish((formula, with_value(parcel, lit(0))));
 
         let (answers, calculating) =
@@ -47,7 +48,7 @@ fn with_value(parcel: Wires<Parcel>, value: Value) -> Wires<Parcel> {
 
 /// What a lane of a vertex with this `w` becomes.
 #[named]
-fn formula(viewport: &Wires<Viewport>, lane: Wires<Lane>, w: Value) -> Wires<Formula> {
+fn formula(config: &Config, viewport: &Wires<Viewport>, lane: Wires<Lane>, w: Value) -> Wires<Formula> {
     let in_form = |form| Wires::<Formula> { form: Value::choice(form), ..just(lane.value) };
     let window = |axis: usize, form| Wires::<Formula> {
         denominator: w,
@@ -65,7 +66,8 @@ fn formula(viewport: &Wires<Viewport>, lane: Wires<Lane>, w: Value) -> Wires<For
         (lane.name.output.is(Output::Position), position),
         (lane.name.output.is_any(Output::COLOURS), in_form(Form::UnitChannel)),
     ];
-    first_of(cases, just(lane.value))
+    let size = config.has(Feature::PointSizes).then(|| (is_size(lane.name), in_form(Form::Window)));
+    first_of(cases.into_iter().chain(size), just(lane.value))
 }
 
 /// Rounds down, so that the fragment's own rounding is the only one that shows.

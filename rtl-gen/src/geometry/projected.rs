@@ -170,5 +170,5 @@ fn read(
         when(word.last, || when(loading, || empty.enter()).otherwise(|| full.enter()));
     });
     let is_state = arriving.valid & loading;
-    (state::collect(is_state, arriving.payload.data), is_state & arriving.payload.last, steps)
+    (state::collect(is_state, arriving.payload.data).base, is_state & arriving.payload.last, steps)
 }

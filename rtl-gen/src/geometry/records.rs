@@ -32,7 +32,7 @@ records! {
         /// Which number it is.
         name: LaneName,
         /// A `Scaled`. After projection x and y are [`Window`] coordinates, z is a [`Depth`], w is
-        /// its own reciprocal, and colours are `VertexChannel`s.
+        /// its own reciprocal, colours are `VertexChannel`s, and a point's size is a `Window` too.
         value: u32,
     }
 
@@ -100,6 +100,12 @@ records! {
 /// Whether this is the given lane of a position.
 pub(super) fn is_position(name: Wires<LaneName>, index: usize) -> Value {
     name.output.is(Output::Position) & name.index.eq(index)
+}
+
+/// Whether this is the lane of a point's own size.
+pub(super) fn is_size(name: Wires<LaneName>) -> Value {
+    let (output, index) = Output::POINT_SIZE;
+    name.output.is(output) & name.index.eq(index)
 }
 
 /// The corners of a figure, with those that it lacks made to repeat corner 0.

@@ -1,7 +1,9 @@
 //! Keeps the state of the draw at hand, and loads another when a draw asks for it.
 
+use isa::Config;
+use isa::config::Feature;
 use isa::memory::{BLOCK_BYTES, WORD_BYTES};
-use isa::state::{GeometryState, PolygonMode};
+use isa::state::{ExtendedGeometryState, GeometryState, PolygonMode};
 use isa::stream::Burst;
 
 use crate::builder::*;
@@ -11,13 +13,17 @@ use crate::vertex::token::{Start, Token, TokenKind};
 /// The name of its client of memory.
 pub const READER: &str = "state";
 /// The words of a geometry state.
-pub const WORDS: usize = GeometryState::BYTES.div_ceil(WORD_BYTES as usize);
+pub const WORDS: usize = ExtendedGeometryState::BYTES.div_ceil(WORD_BYTES as usize);
+/// The input of the units that follow the state's `point_sizes`, where the device has them.
+pub const POINT_SIZES: &str = "point_sizes";
 
 /// What the units work with. It is steady for a clock before a draw's first token.
 #[derive(Clone, Copy, Bundle)]
 pub struct Bound {
     /// The geometry state.
     pub geometry: Wires<GeometryState>,
+    /// Whether points have sizes of their own.
+    pub point_sizes: Value,
     /// The address of the fragment state.
     pub fragment: Value,
 }
@@ -56,20 +62,24 @@ pub fn follow(tokens: Stream<Wires<Token>>, drained: Value) -> (Stream<Wires<Tok
         starts.accept();
         running.enter();
     });
-    (
-        others,
-        Bound { geometry: collect(words.valid, words.payload.data), fragment: current.fragment },
-    )
+    let state = collect(words.valid, words.payload.data);
+    let point_sizes = state.extension.point_sizes;
+    (others, Bound { geometry: state.base, point_sizes, fragment: current.fragment })
 }
 
 /// The state in the latest words to have `arrived`.
 #[named]
-pub fn collect(arrived: Value, word: Value) -> Wires<GeometryState> {
+pub fn collect(arrived: Value, word: Value) -> Wires<ExtendedGeometryState> {
     let block = reg([word; WORDS]).no_reset();
     when(arrived, || {
         block.set(std::array::from_fn(|at| block.get(at + 1).copied().unwrap_or(word)))
     });
-    unpack::<GeometryState>(block.pack())
+    unpack::<ExtendedGeometryState>(block.pack())
+}
+
+/// Declares the input [`POINT_SIZES`], if the device has them.
+pub fn point_sizes(config: &Config) -> Option<Value> {
+    config.has(Feature::PointSizes).then(|| input::<bool>(POINT_SIZES))
 }
 
 /// Whether a polygon in this mode is drawn as its edges or its vertices.

@@ -10,7 +10,7 @@ use crate::assemble::Boundary;
 use crate::clip::Outcode;
 use crate::cull;
 use crate::geometry::{Geometry, Transformed};
-use crate::project::Place;
+use crate::project::{self, Place};
 use crate::setup::{self, Setup};
 use crate::simd::bin::{Binned, Bins};
 use crate::simd::lanes::{Lanes, apart};
@@ -95,6 +95,8 @@ pub struct Finished<'a> {
     pub layout: &'a Layout,
     /// Where the first survivor's record starts.
     pub first_record: u32,
+    /// Whether each gives its point a size.
+    pub has_sizes: bool,
 }
 
 impl Finished<'_> {
@@ -206,7 +208,13 @@ impl Drawn<'_, '_> {
     }
 
     fn point(&mut self, place: u8, offset: i32) {
-        if let Some(primitive) = self.setup.bare_point(self.batch.places.get(place), offset) {
+        let Finished { places, survivors, carried, has_sizes, .. } = self.batch;
+        let ((output, lane), rank) = (Output::POINT_SIZE, survivors.ranks[usize::from(place)]);
+        let size = match has_sizes {
+            true => project::point_size(carried.value(output, lane, rank)),
+            false => self.setup.state.point_size,
+        };
+        if let Some(primitive) = self.setup.bare_point(places.get(place), size, offset) {
             self.push(primitive, [place; 3]);
         }
     }

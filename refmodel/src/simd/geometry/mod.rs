@@ -25,11 +25,12 @@ use crate::pass::Piece;
 use alloc::{collections::BTreeMap, vec::Vec};
 use assemble::Batch;
 use cull::{Finished, Survivors};
+use isa::Config;
 use isa::command::Span;
 use isa::field::Field;
 use isa::format::Vector;
 use isa::memory::Stored;
-use isa::state::{GeometryState, PolygonMode};
+use isa::state::{ExtendedGeometryState, GeometryExtension, GeometryState, PolygonMode};
 use isa::vertex::{
     Array, CLIP_PLANES, INPUTS, Instruction, MAX_CONSTANTS, MAX_INSTRUCTIONS, Output,
 };
@@ -56,6 +57,7 @@ pub struct Drawer {
     /// The latest geometry state's bytes, and what follows from them.
     source: Vec<u8>,
     state: GeometryState,
+    extension: GeometryExtension,
     wanted: [Wanted; 2],
     layout: Layout,
     bench: Bench,
@@ -84,13 +86,14 @@ impl Drawer {
     pub fn draw<'a, W: Lanes>(
         &mut self,
         memory: &Memory,
+        config: &Config,
         first: &Piece,
         pieces: impl Iterator<Item = &'a Piece>,
         shader: u32,
         bins: &mut Bins,
     ) -> Result<(), Irregular> {
         let job = &first.job;
-        self.set_state(memory.slots::<GeometryState>(job.geometry, 1)?);
+        self.set_state(memory.slots::<GeometryState>(job.geometry, 1)?, config);
         let arrays = span::<Array>(memory, job.arrays, INPUTS)?;
         let inputs = Inputs::new(arrays.chunks(Array::STRIDE as usize).map(Array::unpack))?;
         let constants = span::<Vector>(memory, job.constants, MAX_CONSTANTS)?.as_chunks().0;
@@ -115,7 +118,7 @@ impl Drawer {
             sources: Sources { memory, inputs: &inputs, constants },
             parts: &compiled.parts,
             layout: &self.layout,
-            geometry: Geometry::new(&self.state, shader),
+            geometry: Geometry::new(&self.state, shader).extended(self.extension),
             bins,
         };
         bound.geometry.between = clip::between::<W>;
@@ -133,13 +136,14 @@ impl Drawer {
         self.bench.finish::<W>(&mut bound)
     }
 
-    fn set_state(&mut self, source: &[u8]) {
+    fn set_state(&mut self, source: &[u8], config: &Config) {
         if self.source == source {
             return;
         }
         self.source.clear();
         self.source.extend_from_slice(source);
-        self.state = GeometryState::unpack(source);
+        let ExtendedGeometryState { base, extension } = ExtendedGeometryState::unpack(source);
+        (self.state, self.extension) = (base, extension.on(config));
         self.layout.set(&self.state);
         let planes = (0..CLIP_PLANES).filter(|&plane| self.state.clip_planes[plane]);
         let position = planes
@@ -148,7 +152,10 @@ impl Drawer {
         let has_edges = [self.state.front_mode, self.state.back_mode]
             .iter()
             .any(|mode| matches!(mode, PolygonMode::Line | PolygonMode::Point));
-        self.wanted = [position, self.layout.wanted.and(Output::HiddenEdge, has_edges.into())];
+        let carried = self.layout.wanted.and(Output::HiddenEdge, has_edges.into());
+        let (output, lane) = Output::POINT_SIZE;
+        let sized = if self.extension.point_sizes { carried.and(output, lane + 1) } else { carried };
+        self.wanted = [position, sized];
     }
 }
 
@@ -194,7 +201,8 @@ impl Bench {
         }
 
         let first_record = start as u32;
-        let finished = Finished { places, survivors, positions, carried, layout, first_record };
+        let has_sizes = bound.geometry.extension.point_sizes;
+        let finished = Finished { places, survivors, positions, carried, layout, first_record, has_sizes };
         finished.set_up::<W>(&batch.primitives, &mut bound.geometry, bound.bins);
         Ok(())
     }

@@ -43,6 +43,16 @@ impl Needs {
         Self(Output::ALL.iter().map(need).collect())
     }
 
+    /// The same, with a point's size while that flag is set.
+    pub fn with_sizes(mut self, point_sizes: Option<Value>) -> Self {
+        if let Some(is_sized) = point_sizes {
+            let (output, lane) = Output::POINT_SIZE;
+            let need = &mut self.0[output as usize];
+            *need = is_sized.select((lit(true), lit(lane)), *need).register();
+        }
+        self
+    }
+
     /// Those of a vertex that has been projected.
     pub fn projected(state: &Wires<GeometryState>) -> Self {
         let mut needs = Self::new(state);

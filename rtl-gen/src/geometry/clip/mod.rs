@@ -15,6 +15,7 @@ use isa::Config;
 use isa::state::GeometryState;
 
 use super::records::Parcel;
+use super::state::point_sizes;
 use crate::builder::*;
 use crate::vertex::token::{Token, TokenKind};
 use outcode::Outcodes;
@@ -26,10 +27,10 @@ const QUEUE: usize = 16;
 
 /// Turns `tokens`, without the starts of draws, into `clipped` parcels.
 #[named]
-pub fn unit(_: &Config) -> Result<Unit> {
+pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("clip", || {
         let state = input::<GeometryState>("state");
-        let needs = lanes::Needs::new(&state);
+        let needs = lanes::Needs::new(&state).with_sizes(point_sizes(config));
         let tokens = stream_in::<Token>("tokens").buffer();
         let holding = tokens.valid;
         let (primitives, outputs) = tokens.split(|token| token.kind.is(TokenKind::Primitive));

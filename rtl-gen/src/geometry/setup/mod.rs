@@ -18,10 +18,10 @@ use isa::stream::{Dashes, DepthPlane, Primitive, Shape};
 use super::cull::is_back;
 use super::records::{Placed, Verdict};
 use super::sequence::{Pace, in_place};
-use super::state::{mode_of, outlines};
+use super::state::{mode_of, outlines, point_sizes};
 use crate::builder::*;
 use crate::vertex::token::Figure;
-use outline::{Outline, Sizes};
+use outline::{Measured, Outline, Sizes, half};
 use plane::Spans;
 
 /// Its clients of the calculator.
@@ -31,7 +31,7 @@ const QUEUE: usize = 16;
 
 /// Takes `placed` primitives, and gives `verdicts` on all and the `primitives` that are drawn.
 /// The state must be steady for three clocks first. Without a vertex stage, the stipple takes up a
-/// `dash_phase` while `starts` is set.
+/// `dash_phase` while `starts` is set. While points have `sizes` of their own, each takes one.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("setup", || {
@@ -45,7 +45,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         }
         let placed = stream_in::<Placed>("placed");
         let is_coming = placed.valid;
-        let placed = pace.take_over(placed);
+        let placed = pace.take_over(measure(&state, sizes, point_sizes(config), placed));
         let is_outlining = placed.valid;
 
         let [to_queue, to_cross] = outline::outline(&state, pace, sizes, travelled, placed).fork();
@@ -81,6 +81,21 @@ pub fn unit(config: &Config) -> Result<Unit> {
         stream_out::<Verdict>("verdicts", verdicts);
         stream_out::<Primitive>("primitives", primitives);
     })
+}
+
+/// Gives each figure its radius, if points can have sizes of their own.
+#[named]
+fn measure(
+    state: &Wires<GeometryState>,
+    sizes: Sizes,
+    point_sizes: Option<Value>,
+    placed: Stream<Wires<Placed>>,
+) -> Stream<Measured> {
+    let Some(is_sized) = point_sizes else { return placed.map(|it| (it, None)) };
+    let radii = stream_in::<Width>("sizes").pipeline(|size, _| half(size, state.smooth_points));
+    let has_own = is_sized & placed.payload.figure.is(Figure::Point);
+    let joined = placed.join_if(radii, |_| has_own);
+    joined.map(|(placed, own)| (placed, Some(has_own.select(own, sizes.radius))))
 }
 
 /// What decides a primitive's fate, beside its area.
@@ -179,7 +194,7 @@ fn finish(
             least: held(outline.least),
             greatest: held(outline.greatest),
         },
-        radius: shape.is(Shape::Disc).select(sizes.radius, 0).wrap(Width::FORMAT),
+        radius: shape.is(Shape::Disc).select(outline.radius.unwrap_or(sizes.radius), 0).wrap(Width::FORMAT),
         dashes: Wires::<Dashes> { gaps: is_dashed.select(state.stipple.gaps, 0), ..outline.dashes },
         ..zero::<Primitive>()
     }

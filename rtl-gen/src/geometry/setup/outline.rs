@@ -25,15 +25,21 @@ pub struct Sizes {
 impl Sizes {
     /// They follow the state by two clocks.
     pub fn new(state: &Wires<GeometryState>) -> Self {
-        let half = |asked: Value, smooth: Value| {
-            let held = asked.min(MAX_WIDTH).register();
-            let width = smooth.select(held, held.round(0).max(1)).wrap(asked.format());
-            (width >> 1).register()
-        };
         let radius = half(state.point_size, state.smooth_points);
         Self { radius, half_width: half(state.line_width, state.smooth_lines) }
     }
 }
+
+/// Half of a size as it is drawn, two clocks later.
+#[named]
+pub fn half(asked: Value, smooth: Value) -> Value {
+    let held = asked.min(MAX_WIDTH).register();
+    let width = smooth.select(held, held.round(0).max(1)).wrap(asked.format());
+    (width >> 1).register()
+}
+
+/// A figure and, on a device whose points have sizes of their own, its radius as a point.
+pub type Measured = (Wires<Placed>, Option<Value>);
 
 /// A figure as it is rasterized, of either winding.
 #[derive(Clone, Copy, Bundle)]
@@ -54,6 +60,8 @@ pub struct Outline {
     pub end: [Value; 2],
     /// A line's stipple, but for its gaps.
     pub dashes: Wires<Dashes>,
+    /// A point's radius, where that is not always the state's.
+    pub radius: Option<Value>,
 }
 
 impl Outline {
@@ -71,11 +79,13 @@ pub fn outline(
     pace: Pace,
     sizes: Sizes,
     travelled: Value,
-    placed: Stream<Wires<Placed>>,
+    placed: Stream<Measured>,
 ) -> Stream<Outline> {
     let [figures, to_stroke] = placed.fork();
-    let strokes = line::stroke(state, pace, sizes.half_width, travelled, to_stroke);
-    in_place(figures.join_if(strokes, |it| it.figure.is(Figure::Line)), |(placed, stroke), _| {
+    let strokes = line::stroke(state, pace, sizes.half_width, travelled, to_stroke.map(|it| it.0));
+    let stroked = figures.join_if(strokes, |(it, _)| it.figure.is(Figure::Line));
+    in_place(stroked, |((placed, radius), stroke), _| {
+        let sizes = Sizes { radius: radius.unwrap_or(sizes.radius), ..sizes };
         let [[left, right], [bottom, top]] =
             from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
         Outline {
@@ -87,6 +97,7 @@ pub fn outline(
             start: [left, bottom],
             end: [right, top],
             dashes: stroke.dashes,
+            radius,
         }
     })
 }

@@ -9,6 +9,7 @@ mod parcels;
 mod project;
 mod projected;
 mod setup;
+mod sizes;
 
 use std::collections::BTreeSet;
 
@@ -17,7 +18,7 @@ use isa::command::Mode;
 use isa::field::Field;
 use isa::format::{DEPTH_ONE, Scaled};
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::state::{Coordinates, GeometryState, PolygonMode, Rectangle, Viewport};
+use isa::state::{Coordinates, ExtendedGeometryState, GeometryState, PolygonMode, Rectangle, Viewport};
 use isa::stream::{Primitive, Shape};
 use isa::vertex::Output;
 use rand::Rng;
@@ -33,8 +34,8 @@ use input::{Draw, Maker};
 /// A preset for each pace.
 const PRESETS: [Config; 2] = [Config::STANDARD, Config::SMALL];
 
-fn model(state: &GeometryState, fragment: u32, draw: &Draw) -> Vec<Ready> {
-    let mut geometry = Geometry::new(state, fragment);
+fn model(state: &ExtendedGeometryState, fragment: u32, draw: &Draw) -> Vec<Ready> {
+    let mut geometry = Geometry::new(&state.base, fragment).extended(state.extension);
     let vertices: Vec<_> = draw.vertices.iter().map(|&vertex| geometry.admit(vertex)).collect();
     let mut ready = Vec::new();
     for primitive in draw.primitives() {
@@ -50,6 +51,7 @@ fn words(ready: &Ready) -> Vec<u64> {
 }
 
 struct Rig {
+    config: Config,
     bench: Bench,
     memory: Memory,
     maker: Maker,
@@ -58,14 +60,24 @@ struct Rig {
 
 impl Rig {
     fn new(stalls: Stalls, seed: u64) -> Self {
-        let mut bench = Bench::new(geometry::unit(&Config::STANDARD), stalls);
+        Self::of(Config::STANDARD, stalls, seed)
+    }
+
+    fn of(config: Config, stalls: Stalls, seed: u64) -> Self {
+        let mut bench = Bench::new(geometry::unit(&config), stalls);
         let memory = Memory::new(1 << 16);
         bench.reader(READERS[0], &memory);
-        Self { bench, memory, maker: Maker::new(seed), expected: Vec::new() }
+        Self { config, bench, memory, maker: Maker::new(seed), expected: Vec::new() }
     }
 
     fn draw(&mut self, start: Start, state: &GeometryState, draw: &Draw) {
-        self.memory.write(start.geometry / BLOCK_BYTES * BLOCK_BYTES, &GeometryState::store(state));
+        self.draw_extended(start, &(*state).into(), draw);
+    }
+
+    fn draw_extended(&mut self, start: Start, state: &ExtendedGeometryState, draw: &Draw) {
+        let address = start.geometry / BLOCK_BYTES * BLOCK_BYTES;
+        self.memory.write(address, &ExtendedGeometryState::store(state));
+        let state = &ExtendedGeometryState { extension: state.extension.on(&self.config), ..*state };
         let start_token = Token { kind: TokenKind::Start, start, ..self.maker.noise::<Token>() };
         self.bench.feed::<Token>("tokens", [start_token]);
         self.bench.feed::<Token>("tokens", self.maker.tokens(draw));
@@ -151,8 +163,8 @@ fn a_triangle_that_all_twelve_planes_cut_keeps_every_corner() {
 }
 
 /// The clocks that each further primitive of a long zigzag takes, to the nearest.
-fn pace(state: &GeometryState, mode: Mode, depth: f32) -> u64 {
-    let mut rig = Rig::new(Stalls::None, 0);
+fn pace(config: &Config, state: &GeometryState, mode: Mode, depth: f32) -> u64 {
+    let mut rig = Rig::of(config.clone(), Stalls::None, 0);
     let [short, long] = [62, 122].map(|count| {
         let vertex = |at: u32| {
             let mut vertex = Vertex::default();
@@ -174,6 +186,11 @@ fn pace(state: &GeometryState, mode: Mode, depth: f32) -> u64 {
 
 #[test]
 fn each_kind_of_primitive_takes_its_clocks() {
+    [Config::STANDARD, Config::FULL].iter().for_each(assert_paces);
+}
+
+fn assert_paces(config: &Config) {
+    let pace = |state: &GeometryState, mode, depth| pace(config, state, mode, depth);
     let plain = plain_state();
     let mut textured = plain;
     textured.varyings.coordinates[..2].fill(Coordinates::Planar);
