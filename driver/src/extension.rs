@@ -44,6 +44,9 @@ const EXTENSIONS: &[(&str, &[Feature])] = &[
     // Textures.
     // Vertices and points.
     // Fragments and the framebuffer.
+    ("GL_ARB_multisample", &[]),
+    ("GL_NV_multisample_filter_hint", &[]),
+    ("GL_ARB_occlusion_query", &[Feature::OcclusionCounts]),
     // Arrays, buffers and synchronisation.
 ];
 

@@ -15,6 +15,10 @@ commands!(
     #[listed]
     pub fn hint(&mut self, target: Enum, mode: Enum) -> Result {
         Error::InvalidEnum.unless(matches!(mode, gl::DONT_CARE | gl::FASTEST | gl::NICEST))?;
+        if target == gl::MULTISAMPLE_FILTER_HINT_NV {
+            self.multisample.filter_hint = mode;
+            return Ok(());
+        }
         self.hints[numbered(target, gl::PERSPECTIVE_CORRECTION_HINT, HINTS)?] = mode;
         Ok(())
     }

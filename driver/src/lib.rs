@@ -27,6 +27,8 @@ mod framebuffer;
 mod hint;
 mod lighting;
 mod list;
+mod multisample;
+mod occlusion;
 mod pixel;
 mod program;
 mod rasterization;

@@ -14,6 +14,7 @@ use crate::field::{Field, Format, Number, U};
 use crate::format::{
     BlockAddress, Depth, DepthSlope, Edge, Extent, MAX_SIDE, OffsetDepth, Width, Window,
 };
+use crate::occlusion::Counting;
 use crate::state::{Operations, Rectangle, Target, Varyings};
 use crate::stream::{Dashes, DepthPlane, MAX_VARYING_WORDS, Shape};
 use crate::{choices, formats, records};
@@ -115,6 +116,14 @@ records! {
         varyings: Varyings,
     }
 
+    /// A [`Setting`] with its spare bits, on a device that counts fragments.
+    pub struct CountedSetting {
+        /// What every device has.
+        base: Setting,
+        /// Where its fragments are counted.
+        counting: Counting,
+    }
+
     /// The members that every [`Primitive`](crate::stream::Primitive) needs for itself.
     pub struct Figure {
         /// Which points it covers.
@@ -171,4 +180,5 @@ records! {
     }
 }
 
+const _: () = assert!(words::<CountedSetting>() == words::<Setting>());
 const _: () = assert!(words::<Entry>() == 1 && Sketch::BITS.is_multiple_of(u64::BITS));

@@ -108,9 +108,9 @@ choices! {
         ShadingState,
         /// Reads textures.
         Texels,
-        /// Reads the target.
+        /// Reads the target, and occlusion counts.
         TileLoad,
-        /// Writes the target.
+        /// Writes them.
         TileStore,
     }
 

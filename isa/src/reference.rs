@@ -5,6 +5,7 @@ use crate::config::{Config, Parameter};
 use crate::counter::{Activity, Client, Counter, Event, Unit};
 use crate::field::{Field, Format, Member, Shape};
 use crate::memory::{DepthStencil, Stored};
+use crate::occlusion::ExtendedOperations;
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
 use crate::register::{Fault, REGISTER_BYTES, Register, VERSION};
 use crate::shading::{Sampler, Shading, Stage};
@@ -102,6 +103,7 @@ pub(crate) fn blocks() -> impl Iterator<Item = (Shape, u32)> {
         slot::<GeometryState>(),
         slot::<ExtendedGeometryState>(),
         slot::<Operations>(),
+        slot::<ExtendedOperations>(),
         slot::<Shading>(),
         slot::<Sampler>(),
         slot::<ExtendedSampler>(),

@@ -4,6 +4,7 @@ use crate::config::{Config, Feature};
 use crate::field::{Field, U};
 use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Width};
 use crate::memory::{Stored, stored};
+use crate::occlusion::{Counting, ExtendedOperations};
 use crate::shading::{SAMPLERS, Sampler, Shading, Stage};
 use crate::texture::{ExtendedSampler, Sampling};
 use crate::vertex::CLIP_PLANES;
@@ -400,6 +401,8 @@ pub struct ExtendedFragmentState {
     pub base: FragmentState,
     /// What is added to each sampler.
     pub samplings: [Sampling; SAMPLERS],
+    /// What is added to the operations.
+    pub counting: Counting,
 }
 
 impl From<FragmentState> for ExtendedFragmentState {
@@ -412,6 +415,10 @@ impl ExtendedFragmentState {
     /// The block as it lies in memory.
     pub fn store(&self) -> Vec<u8> {
         let mut bytes = self.base.store();
+        if self.counting != Counting::ZERO {
+            let whole = ExtendedOperations { base: self.base.operations, counting: self.counting };
+            ExtendedOperations::pack_into(&whole, &mut bytes);
+        }
         let samplers = &mut bytes[FragmentState::SAMPLERS_OFFSET as usize..];
         let slots = samplers.chunks_mut(Sampler::STRIDE as usize);
         for ((&sampler, sampling), slot) in self.base.samplers.iter().zip(self.samplings).zip(slots)

@@ -1,6 +1,7 @@
 //! Generates the GL entry points from the Khronos registry and the tables of bindings.
 
 mod binding;
+mod fragments;
 mod geometry;
 mod pixels;
 mod registry;
@@ -13,7 +14,7 @@ use std::path::Path;
 use std::{env, fs};
 
 /// Every table of bindings.
-const TABLES: &[&[Binding]] = &[geometry::BINDINGS, pixels::BINDINGS];
+const TABLES: &[&[Binding]] = &[fragments::BINDINGS, geometry::BINDINGS, pixels::BINDINGS];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build");

@@ -7,6 +7,7 @@ use isa::command::{COMMAND_BYTES, Command, Draw, Indices, MAX_CALL_DEPTH, Span};
 use isa::field::Field;
 use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, LevelLayout, Stored, WORD_BYTES, surface_bytes};
+use isa::occlusion::ExtendedOperations;
 use isa::shading::{SAMPLERS, Sampler, Shading, Stage};
 use isa::state::{ClearState, FragmentState, GeometryState};
 use isa::vertex::{Array, Instruction};
@@ -39,7 +40,7 @@ struct Walk<'a> {
 
 impl Footprint {
     /// Of the commands at `address`. Without `with_inputs`, vertices and textures are left out.
-    /// It is an error to bind a target or scratch memory that lies outside device memory.
+    /// It is an error to name a target, scratch memory or a count that lies outside device memory.
     pub fn of(
         address: u32,
         copy: &[u8],
@@ -64,7 +65,11 @@ impl<'a> Walk<'a> {
             let bytes = self.load(address, COMMAND_BYTES as u64).and_then(<[u8]>::first_chunk);
             let Some(bytes) = bytes else { break };
             next = address + COMMAND_BYTES as u32;
-            match Command::decode(bytes) {
+            let command = Command::decode(bytes);
+            if matches!(command, Some(Command::Draw(_))) && !self.count(fragment)? {
+                break;
+            }
+            match command {
                 Some(Command::Return) if returns.is_empty() => return Ok(true),
                 Some(Command::Return) => next = returns.pop().unwrap_or(next),
                 Some(Command::Call(to)) if returns.len() < MAX_CALL_DEPTH => {
@@ -106,6 +111,16 @@ impl<'a> Walk<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Notes the occlusion count that a fragment state names. Says whether that state is known.
+    fn count(&mut self, fragment: u32) -> Result<bool, DeviceError> {
+        let state = self.slot::<ExtendedOperations>(fragment - fragment % BLOCK_BYTES);
+        if let Some(word) = state.and_then(|it| it.counting.word()) {
+            let around = self.inside(word, WORD_BYTES)?;
+            self.footprint.targets.extend(around.map(|it| word..it.end));
+        }
+        Ok(state.is_some())
     }
 
     fn vertices(&mut self, draw: &Draw, arrays: Span) -> Option<()> {

@@ -28,6 +28,7 @@ mod host;
 pub mod interpolate;
 pub mod memory;
 mod model;
+mod occlusion;
 mod pass;
 pub mod project;
 pub mod projected;

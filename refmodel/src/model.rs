@@ -4,12 +4,14 @@ use crate::bin::{Bins, Item};
 use crate::command::{Front, Processor, Step, Work};
 use crate::geometry::Bound;
 use crate::memory::{Memory, Outside};
+use crate::occlusion::Passed;
 use crate::pass::{Order, Pass, Piece};
 use crate::shade::Shader;
 use crate::simd::{Instructions, Irregular, Renderer};
 use crate::tile::Tile;
 use crate::{draw, projected};
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec::Vec;
 use isa::state::{ClearState, ExtendedGeometryState, GeometryState, Target};
 use isa::stream::ProjectedJob;
 use isa::{Config, Device, DeviceError, Fence};
@@ -43,6 +45,7 @@ pub struct Model {
     submissions: u64,
     counts: Counts,
     rendered: Vec<Target>,
+    counted: BTreeSet<u32>,
     /// What waits for the SIMD stages.
     pass: Pass,
     renderer: Renderer,
@@ -66,6 +69,7 @@ impl Model {
             submissions: 0,
             counts: Counts::default(),
             rendered: Vec::new(),
+            counted: BTreeSet::new(),
             pass: Pass::default(),
             renderer: Renderer::default(),
             irregular_passes: 0,
@@ -114,13 +118,20 @@ impl Model {
         self.counts
     }
 
-    /// The targets that the latest submission rendered to. It changed no other memory.
+    /// The targets that the latest submission rendered to.
     pub fn rendered_targets(&self) -> &[Target] {
         &self.rendered
     }
 
+    /// The addresses of the [occlusion counts](isa::occlusion) that the latest submission added to.
+    /// It changed no memory but those and its targets.
+    pub fn changed_counts(&self) -> impl Iterator<Item = u32> {
+        self.counted.iter().copied()
+    }
+
     fn run(&mut self, address: u32) -> Result<(), DeviceError> {
         self.rendered.clear();
+        self.counted.clear();
         self.start_pass(Target::default());
         self.pass.clear();
         let mut processor = Processor::new(address);
@@ -160,11 +171,12 @@ impl Model {
         let target = self.bins.target();
         if !self.pass.orders().is_empty() {
             match self.renderer.render(&mut self.memory, &self.config, &target, &self.pass) {
-                Ok((counts, is_touched)) => {
+                Ok((counts, passed, is_touched)) => {
                     self.counts.triangles += counts.triangles;
                     self.counts.fragments += counts.fragments;
                     self.note_rendered(is_touched);
                     self.pass.clear();
+                    passed.store(&mut self.memory, &mut self.counted)?;
                 }
                 Err(Irregular) => {
                     self.irregular_passes += 1;
@@ -259,13 +271,15 @@ impl Model {
                 .try_for_each(|item| tile.render(&self.memory, &self.shaders, item, self.stages))?;
             Ok(tile)
         });
+        let mut passed = Passed::default();
         for tile in tiles {
-            let tile = tile?;
+            let mut tile = tile?;
             tile.store(&mut self.memory, &target)?;
             self.counts.fragments += tile.counts.fragments;
+            passed.absorb(&mut tile.passed);
         }
         self.start_pass(target);
-        Ok(())
+        passed.store(&mut self.memory, &mut self.counted)
     }
 }
 

@@ -13,6 +13,7 @@ use isa::Config;
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
 use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
+use isa::occlusion::ExtendedOperations;
 use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
 use isa::state::{Comparison, FragmentState, Operations};
 use isa::stream::{Quad, Shaded, Shape};
@@ -22,6 +23,8 @@ use isa::stream::{Quad, Shaded, Shape};
 pub struct Shader {
     /// The per-fragment operations.
     pub operations: Operations,
+    /// The address of the count of its fragments that pass.
+    pub(crate) count: Option<u32>,
     pub(crate) shading: Shading,
     pub(crate) textures: Vec<Texture>,
     pub(crate) stages: Vec<Stage>,
@@ -50,6 +53,7 @@ impl Shader {
             .for_each(|it| read[it.register as usize] = true);
         Ok(Self {
             operations: memory.load::<Operations>(part(0))?,
+            count: memory.load::<ExtendedOperations>(part(0))?.counting.word_on(config),
             shading,
             textures: samplers.iter().map(Texture::new).collect(),
             stages,

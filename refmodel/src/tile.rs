@@ -4,6 +4,7 @@ use crate::bin::Item;
 use crate::fragment::Pixel;
 use crate::interpolate::Interpolator;
 use crate::memory::{Memory, Outside};
+use crate::occlusion::Passed;
 use crate::rasterize::{QUAD_PIXELS, Rasterizer, overlap};
 use crate::setup::Ready;
 use crate::shade::Shader;
@@ -19,12 +20,14 @@ pub struct Tile {
     pixels: Vec<Pixel>,
     /// What was done to it.
     pub counts: Counts,
+    pub(crate) passed: Passed,
 }
 
 impl Tile {
     /// Reads an area of the target.
     pub fn load(memory: &Memory, target: &Target, area: Rectangle) -> Result<Self, Outside> {
-        let mut tile = Self { area, pixels: Vec::new(), counts: Counts::default() };
+        let (pixels, counts, passed) = Default::default();
+        let mut tile = Self { area, pixels, counts, passed };
         for [colours, depths] in tile.rows(target) {
             let colours = memory.get(colours, tile.row_length())?.as_chunks().0;
             let depths = memory.get(depths, tile.row_length())?.as_chunks().0;
@@ -74,14 +77,18 @@ impl Tile {
     fn draw(&mut self, memory: &Memory, shader: &Shader, ready: &Ready) -> Result<(), Outside> {
         let (rasterizer, interpolator) =
             (Rasterizer::new(&ready.primitive), Interpolator::new(ready));
-        let area = self.area;
+        let (area, mut passed) = (self.area, 0);
         for quad in rasterizer.quads(&area) {
             let shaded = shader.shade(memory, &interpolator, ready.primitive.shape, &quad)?;
             for index in (0..QUAD_PIXELS.len()).filter(|&index| quad.coverage[index] != 0) {
                 let at = [0, 1].map(|axis| quad.position[axis] + QUAD_PIXELS[index][axis]);
-                self.pixel(at).apply(&shader.operations, &shaded[index], rasterizer.depth(at));
+                let depth = rasterizer.depth(at);
+                passed += u64::from(self.pixel(at).apply(&shader.operations, &shaded[index], depth));
                 self.counts.fragments += 1;
             }
+        }
+        if let Some(address) = shader.count {
+            self.passed.add(address, passed);
         }
         Ok(())
     }

@@ -43,6 +43,7 @@ pub const UNITS: &[(&str, Build)] = &[
     ("list", crate::tile::list::unit),
     ("rasterize", crate::tile::rasterize::unit),
     ("fragment", crate::tile::fragment::unit),
+    ("occlusion", crate::tile::occlusion::unit),
     ("dispatch", crate::tile::dispatch::unit),
     ("tile", crate::tile::buffers::unit),
 ];

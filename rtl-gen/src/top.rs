@@ -2,6 +2,7 @@
 
 use isa::Config;
 use isa::bin::Order;
+use isa::config::Feature;
 use isa::counter::{Client, Unit as Counted};
 use isa::field::U;
 use isa::format::Address;
@@ -66,6 +67,10 @@ fn ports(config: &Config) -> [Vec<Port>; 2] {
         writers.extend(Port::all("tile", engine, [tile::engine::WRITER], [TileStore]));
         let part = of_engine("shading", engine);
         readers.extend(Port::all(&part, 0, shading::READERS, [ShadingState, Texels]));
+    }
+    if config.has(Feature::OcclusionCounts) {
+        readers.extend(Port::all("tile", 0, [tile::occlusion::READER], [TileLoad]));
+        writers.extend(Port::all("tile", 0, [tile::occlusion::WRITER], [TileStore]));
     }
     [readers, writers]
 }

@@ -6,13 +6,14 @@
 use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Lod, MAX_SIDE_LOG2, Scaled, Vector, Width};
-use isa::memory::{BLOCK_BYTES, LevelLayout, MIN_SCRATCH_BYTES, Stored, surface_bytes};
+use isa::memory::{BLOCK_BYTES, LevelLayout, MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
+use isa::occlusion::{Count, Counting};
 use isa::shading::{
     FinalCombiner, FinalInput, MAX_LEVELS, MAX_STAGES, Mapping, Register, Role, Sampler, Scale,
     Shading, Stage,
 };
 use isa::state::{
-    ClearState, Comparison, Coordinates, Equation, ExtendedGeometryState, FragmentState, GeometryExtension, GeometryState, Operations,
+    ClearState, Comparison, Coordinates, Equation, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryExtension, GeometryState, Operations,
     PolygonMode, Rectangle, Target, Viewport, WriteMask,
 };
 use isa::stream::Job;
@@ -25,6 +26,8 @@ use std::ops::Range;
 
 /// The inputs that arrays feed: a position, two colours and three more vectors.
 const FED_INPUTS: u32 = 6;
+/// How many occlusion counts the draws of a stream share.
+const COUNTS: u32 = 3;
 const EXTREMES: [f32; 8] = [0.0, -0.0, 1e-38, -1e-20, 4e9, -3e38, f32::INFINITY, f32::NAN];
 
 /// How far the choices of a stream range.
@@ -60,8 +63,10 @@ pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) ->
         width,
         height,
     };
-    let (extras, batch) = (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
-    let mut maker = Maker { rng, extras, scope, config, target, batch };
+    let (mut extras, mut batch) = (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
+    let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
+    let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
+    let mut maker = Maker { rng, extras, scope, config, target, counts, batch };
     maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(Command::BindTarget(target));
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
@@ -79,6 +84,8 @@ struct Maker<'a> {
     scope: &'a Scope,
     config: &'a Config,
     target: Target,
+    /// Where the occlusion counts lie.
+    counts: u32,
     batch: Batch,
 }
 
@@ -159,7 +166,9 @@ impl Maker<'_> {
     fn job(&mut self) -> Job {
         let (program, arrays) = (self.program(), self.arrays());
         let constants: Vec<Vector> = (0..8).map(|_| from_fn(|_| self.number(-2.0..2.0))).collect();
-        let (geometry, fragment) = (self.geometry(), self.fragment());
+        let (geometry, mut fragment) = (self.geometry(), ExtendedFragmentState::from(self.fragment()));
+        let address = self.counts + self.extras.gen_range(0..COUNTS * WORD_BYTES);
+        fragment.counting = Counting { counts: self.extras.gen_bool(0.6), address };
         Job {
             draw: self.draw(),
             program: self.batch.place::<Instruction>(&program),

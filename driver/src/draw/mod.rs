@@ -14,8 +14,10 @@ use crate::program::DeviceStage;
 use crate::vertex::{Attribute, Layout, Mesh, Vertices};
 use crate::{Buffer, Context, Result};
 use alloc::vec::Vec;
+use core::cell::Cell;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
+use isa::occlusion::Counting;
 use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
 use isa::state::{
     Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState, Operations, Varyings,
@@ -153,6 +155,10 @@ impl Context {
             varyings: Varyings { secondary_and_fog: colour_sum || fog, ..Varyings::default() },
             blocks: texturing.blocks,
         };
+        if let Some(count) = self.queries.count() {
+            shaded.fragment.counting = Counting::at(count.address());
+            shaded.blocks.push(count.clone());
+        }
         for (unit, sampler) in texturing.samplers {
             let coordinates = match sampler.dimensions {
                 _ if is_projective(self, unit) => Coordinates::Projective,
@@ -204,11 +210,19 @@ impl Context {
     }
 
     fn render(&self, pass: &Pass, bytes: usize, draw: impl Fn(&mut Batch)) -> Result {
+        // Fragments that go to both buffers are counted once.
+        let is_counted = Cell::new(false);
         self.on_each_target(pass.fragment.base.operations.mask, bytes, &pass.blocks, |batch| {
             batch.bind_program(pass.stage.program);
             batch.bind_constants(&pass.stage.constants);
             batch.bind_geometry(&pass.geometry);
-            batch.bind_fragment(&pass.fragment);
+            if pass.fragment.counting.counts && is_counted.replace(true) {
+                let mut uncounted = pass.fragment.clone();
+                uncounted.counting = Counting::default();
+                batch.bind_fragment(&uncounted);
+            } else {
+                batch.bind_fragment(&pass.fragment);
+            }
             draw(batch);
         })
     }

@@ -78,6 +78,7 @@ const TABLES: &[&[Variable]] = &[
     crate::hint::VARIABLES,
     crate::lighting::VARIABLES,
     crate::list::VARIABLES,
+    crate::multisample::VARIABLES,
     crate::rasterization::VARIABLES,
     crate::transform::VARIABLES,
     crate::transform::raster_position::VARIABLES,

@@ -6,6 +6,8 @@ mod images;
 mod invariance;
 mod lighting;
 mod lists;
+mod multisample;
+mod occlusion;
 mod primitives;
 mod rig;
 mod robustness;

@@ -75,7 +75,8 @@ parameters! {
     texture_extensions in [0, 1] => [0, 0, 1],
     /// 1 if a vertex can give its point a size. It counts only where `host_vertices` is 0.
     point_sizes in [0, 1] => [0, 0, 1],
-    /// 1 if the fragments that pass the depth test can be counted.
+    /// 1 if the fragments that pass the depth test can be counted. It counts only where
+    /// `host_vertices` is 0.
     occlusion_counts in [0, 1] => [0, 0, 1],
 }
 
@@ -157,7 +158,7 @@ impl Config {
         match feature {
             Feature::TextureExtensions => self.texture_extensions == 1 && self.fragment_clocks == 1,
             Feature::PointSizes => self.point_sizes == 1 && self.host_vertices == 0,
-            Feature::OcclusionCounts => self.occlusion_counts == 1,
+            Feature::OcclusionCounts => self.occlusion_counts == 1 && self.host_vertices == 0,
         }
     }
 

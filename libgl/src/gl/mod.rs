@@ -10,6 +10,7 @@ mod convert;
 pub mod current;
 mod geometry;
 mod memory;
+mod occlusion;
 mod pixels;
 mod special;
 mod textures;

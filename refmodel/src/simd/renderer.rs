@@ -10,6 +10,7 @@ use super::surface::Surface;
 use super::threads::Threads;
 use super::{Instructions, Irregular};
 use crate::memory::Memory;
+use crate::occlusion::Passed;
 use crate::pass::{MAX_WORK, Order, Pass, Piece};
 use crate::{Counts, projected};
 use alloc::{boxed::Box, vec::Vec};
@@ -38,14 +39,14 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// Gives what was drawn, and whether any tile was touched.
+    /// Gives what was drawn, what the occlusion counts gain, and whether any tile was touched.
     pub fn render(
         &mut self,
         memory: &mut Memory,
         config: &Config,
         target: &Target,
         pass: &Pass,
-    ) -> Result<(Counts, bool), Irregular> {
+    ) -> Result<(Counts, Passed, bool), Irregular> {
         let (grid, surface) = (Grid::new(target), Surface::new(target, memory.bytes().len())?);
         Irregular::unless(pass.orders().iter().all(|it| it.work() <= MAX_WORK))?;
         let mut indices = self.find_shaders(memory, config, pass)?;
@@ -88,7 +89,9 @@ impl Renderer {
             counts.triangles += triangles;
             counts.fragments += fragments;
         }
-        Ok((counts, is_touched))
+        let mut passed = Passed::default();
+        self.workers.iter_mut().for_each(|worker| passed.absorb(worker.painter.passed()));
+        Ok((counts, passed, is_touched))
     }
 
     /// The index of each order's shader.

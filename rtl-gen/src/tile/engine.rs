@@ -8,10 +8,13 @@
 //! ```
 
 use isa::Config;
+use isa::config::Feature;
 use isa::counter::{Event, Unit as Counted};
+use isa::occlusion::Counting;
 use isa::stream::{Primitive, Shaded};
 
 use super::flow::lend;
+use super::occlusion::{COUNTING, INCREMENTS, Increment, OWES};
 use super::record::{
     Access, Fragment, Handling, Lease, Listed, ListedQuad, Pass, Survivors, Visit,
 };
@@ -60,6 +63,12 @@ pub fn unit(config: &Config) -> Result<Unit> {
         tile.input::<[bool; 2]>("finished", fragment.output::<[bool; 2]>("finished"));
         tile.input::<bool>("lacking", fragment.output::<bool>("lacking"));
         fragment.input::<bool>("restored", tile.output::<bool>("restored"));
+
+        if config.has(Feature::OcclusionCounts) {
+            fragment.input::<Counting>(COUNTING, list.output::<Counting>(COUNTING));
+            stream_out::<Increment>(INCREMENTS, fragment.stream_out::<Increment>(INCREMENTS));
+            output::<bool>(OWES, fragment.output::<bool>(OWES));
+        }
 
         dispatch.input::<bool>("rendering", input::<bool>("rendering"));
         dispatch.stream_in::<Listed>("listed", listed);

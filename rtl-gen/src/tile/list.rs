@@ -6,15 +6,18 @@
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, Entry, FIGURE_START, Figure, REMAINDER_START, Remainder, ScratchWord, Setting,
+    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, REMAINDER_START, Remainder, ScratchWord, Setting,
     Sketch, TRIM_START, Trim, VARYINGS_START,
 };
+use isa::config::Feature;
+use isa::occlusion::Counting;
 use isa::state::Rectangle;
 use isa::stream::{Burst, Primitive};
 
 use super::flow::{
     CHUNK_LOG2, Grid, block_start, read_words, scratch_burst, short_fifo, span, turns, unstoppable,
 };
+use super::occlusion::COUNTING;
 use super::record::{Handling, Listed, Pass, Visit};
 use super::sketch::{self, AREA_CLOCKS, figure_words, is_thrifty};
 use crate::builder::*;
@@ -33,7 +36,7 @@ struct Found {
     closes_tile: Value,
 }
 
-/// The list reader.
+/// The list reader. On a device that counts fragments, [`COUNTING`] goes with what is `listed`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("list", || {
@@ -166,6 +169,9 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, co
     let listed = Stream::new(is_offered, assemble(&head, current, is_new, Grid::new(config)));
     when(listed.fires(), || is_offered.set(false));
     stream_out::<Listed>("listed", listed);
+    if config.has(Feature::OcclusionCounts) {
+        output::<Counting>(COUNTING, unpack::<CountedSetting>(concat(head)).counting);
+    }
 }
 
 /// The primitive whose words before the varying ones are `head`.

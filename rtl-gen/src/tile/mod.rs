@@ -16,6 +16,7 @@ pub mod engine;
 mod flow;
 pub mod fragment;
 pub mod list;
+pub mod occlusion;
 pub mod rasterize;
 pub mod record;
 mod sketch;
@@ -23,6 +24,7 @@ mod transfer;
 
 use isa::Config;
 use isa::bin::Order;
+use isa::config::Feature;
 use isa::counter::{Event, Unit as Counted};
 use isa::field::U;
 use isa::stream::{Primitive, Shaded};
@@ -32,6 +34,7 @@ use crate::bus::{pass_reader, pass_reader_as, pass_writer, pass_writer_as};
 use crate::memory::Load;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
 use crate::tally::Tally;
+use occlusion::{INCREMENTS, Increment, OWES};
 use record::{Pass, Visit};
 
 /// The clients that read memory, with one engine.
@@ -73,7 +76,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
         }
 
         let idle = engines.iter().map(|engine| engine.output::<bool>("idle"));
-        bin.input::<bool>("rendered", all(idle) & !is_dealing);
+        let mut is_rendered = all(idle) & !is_dealing;
+        if config.has(Feature::OcclusionCounts) {
+            is_rendered = is_rendered & !add_counts(config, &engines);
+        }
+        bin.input::<bool>("rendered", is_rendered);
         output::<bool>("rendering", rendering);
         output::<bool>("idle", bin.output::<bool>("idle"));
         output::<U<3>>("fragments", sum(engines.iter().map(|it| it.output::<bool>("counted"))));
@@ -98,6 +105,17 @@ fn deal(visits: Stream<Wires<Visit>>, engines: &[Instance]) -> (Vec<Stream<Wires
     let dealt = visits.gate(any(wants)).map(|visit| (chosen, visit)).mailbox();
     let (is_dealing, routed) = (dealt.valid, dealt.route_among(engines.len(), |it| it.0));
     (routed.into_iter().map(|visits| visits.map(|it| it.1)).collect(), is_dealing)
+}
+
+/// Joins the engines to one adder of occlusion counts. The flag says that a count is not yet whole.
+#[named]
+fn add_counts(config: &Config, engines: &[Instance]) -> Value {
+    let adder = instance(occlusion::unit(config));
+    let increments = engines.iter().map(|it| it.stream_out::<Increment>(INCREMENTS));
+    adder.stream_in::<Increment>(INCREMENTS, Stream::arbitrate(increments).map(|it| it.1));
+    pass_reader(&adder, occlusion::READER);
+    pass_writer(&adder, occlusion::WRITER);
+    any(engines.iter().map(|it| it.output::<bool>(OWES)))
 }
 
 /// Makes an engine's ports to memory and to shading the unit's own.

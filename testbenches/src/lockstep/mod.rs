@@ -7,7 +7,9 @@ mod mismatch;
 
 use std::ops::Range;
 
+use isa::field::Field;
 use isa::memory::{BLOCK_BYTES, surface_bytes};
+use isa::occlusion::Count;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 pub use mismatch::{Difference, Mismatch, Pictures, Pixel};
@@ -50,6 +52,11 @@ fn blocks(address: u32, length: u32) -> Range<usize> {
 fn buffers(target: &Target) -> [Range<usize>; 2] {
     let length = surface_bytes(target.width, target.height);
     [target.colour, target.depth_stencil].map(|address| blocks(address, length))
+}
+
+/// The bytes of an occlusion count.
+fn count_bytes(address: u32) -> Range<usize> {
+    address as usize..address as usize + size_of::<Count>()
 }
 
 impl Lockstep {
@@ -143,6 +150,13 @@ impl Lockstep {
             Difference::of_pixels(model, verilog, target)
                 .map_or(Ok(()), |it| Err((it, Some(*target))))?;
         }
+        for word in self.model.changed_counts().map(count_bytes) {
+            let [model, verilog] = [model, verilog].map(|it| Count::unpack(&it[word.clone()]));
+            if model != verilog {
+                let what = "fragments in an occlusion count";
+                return Err(differs(Difference::Count { what, model, verilog }));
+            }
+        }
         for page in dirty {
             // What is left in scratch memory must not show later as a difference.
             for scratch in &allowance.scratch {
@@ -164,9 +178,10 @@ impl Lockstep {
         })
     }
 
-    /// Gives the Verilog the model's pixels, which a fault leaves undefined.
+    /// Gives the Verilog the model's pixels and occlusion counts, which a fault leaves undefined.
     fn copy_memory(&mut self) {
         let rendered = self.model.rendered_targets().iter().flat_map(buffers);
+        let rendered = rendered.chain(self.model.changed_counts().map(count_bytes));
         let model = self.model.memory().bytes();
         for bytes in self.hardware.take_dirty().into_iter().chain(rendered) {
             let bytes = bytes.start.min(model.len())..bytes.end.min(model.len());

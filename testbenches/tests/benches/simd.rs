@@ -57,6 +57,7 @@ impl Models {
             }
             assert_eq!(model.counts(), scalar.counts(), "seed {seed} on {instructions:?}");
             assert_eq!(model.rendered_targets(), scalar.rendered_targets());
+            assert_eq!(counts(model), counts(scalar), "seed {seed} on {instructions:?}");
         }
         expected
     }
@@ -66,14 +67,20 @@ impl Models {
     }
 }
 
+/// The occlusion counts that the latest submission changed, with their values.
+fn counts(model: &Model) -> Vec<(u32, [u8; 8])> {
+    model.changed_counts().map(|at| (at, model.memory().array(at).unwrap())).collect()
+}
+
 /// Gives how many passes were left to the scalar stages, and so compared with themselves.
 fn compare(scope: &Scope, seeds: Range<u64>, draws: usize) -> u64 {
-    let mut models = Models::new();
+    let (mut models, mut changed_counts) = (Models::new(), 0);
     for seed in seeds {
         let (batch, target) = random::submission_in(scope, seed, &CONFIG, draws);
         models.agree(seed, &target, |model| batch.submit(model).unwrap());
+        changed_counts += models.0[0].changed_counts().count();
     }
-    assert!(models.0[0].counts().fragments > 100_000);
+    assert!(models.0[0].counts().fragments > 100_000 && changed_counts > 0);
     models.irregular_passes()
 }
 

@@ -60,6 +60,11 @@ impl Block {
     }
 }
 
+/// How many fragments some blocks have.
+pub fn fragments(blocks: &[Block]) -> u64 {
+    blocks.iter().map(|block| u64::from(block.live.count_ones())).sum()
+}
+
 /// A number for each pixel of a run. A stage may write a row that it reads.
 #[derive(Clone)]
 pub struct Row(Aligned<[Cell<Pixels>; RUN]>);

@@ -25,6 +25,7 @@ pub use shade::Compiled;
 use super::bin::{Bins, Item};
 use super::lanes::{Lanes, apart};
 use super::surface::{Plot, Readable};
+use crate::occlusion::Passed;
 use backlog::Backlog;
 use tile::{COLOUR, DEPTH_STENCIL, Tile};
 
@@ -57,6 +58,11 @@ impl Painter {
         fragments
     }
 
+    /// What the occlusion counts gain from the tiles that it has drawn.
+    pub fn passed(&mut self) -> &mut Passed {
+        &mut self.tile.passed
+    }
+
     #[inline(always)]
     fn draw<W: Lanes>(&mut self, plot: &Plot, scene: Scene) -> u64 {
         let Self { tile, backlog } = self;
@@ -80,7 +86,7 @@ impl Painter {
                 if last != Some((primitive.state, primitive.smooth)) {
                     last = Some((primitive.state, primitive.smooth));
                     // Late tests must be made before another shader's early ones.
-                    let may_wait = shader.timing.late.is_none() && !primitive.smooth;
+                    let may_wait = shader.timing.late.is_none() && shader.late_count.is_none() && !primitive.smooth;
                     if !(is_patient && may_wait) {
                         backlog.shade::<W>(scene, tile);
                     }
@@ -91,6 +97,10 @@ impl Painter {
                 let before = backlog.queue.count;
                 fragments +=
                     rasterize::draw::<W>(primitive, &shader.timing, tile, &mut backlog.queue);
+                if let Some(address) = shader.early_count {
+                    let queued = &backlog.queue.blocks[before..backlog.queue.count];
+                    tile.passed.add(address, block::fragments(queued));
+                }
                 if !shader.needs_fragments {
                     backlog.queue.count = before;
                 } else if backlog.queue.count > before {

@@ -1,7 +1,7 @@
 //! Takes a run through the stages from interpolation to the tile, as [`crate::shade`] does a quad.
 
 use super::blend::Blender;
-use super::block::{BLOCKS, Row, Run};
+use super::block::{BLOCKS, Row, Run, fragments};
 use super::combine::{Combiners, Registers};
 use super::coordinates::Source;
 use super::fog;
@@ -42,6 +42,10 @@ pub struct Compiled {
     pub(super) needs_fragments: bool,
     /// Whether each fragment that passes the early tests replaces its pixel's colour.
     pub(super) is_opaque: bool,
+    /// The address of the count of its fragments, if the early tests decide which pass.
+    pub(super) early_count: Option<u32>,
+    /// The same if only shading does. Then none may be dropped for being hidden.
+    pub(super) late_count: Option<u32>,
     /// What it does with each buffer of a tile.
     pub(super) accesses: [Access; 2],
     /// The samplers that make a difference, by index.
@@ -66,6 +70,8 @@ impl Compiled {
     /// For a memory of this many bytes.
     pub fn new(mut shader: Shader, memory: usize) -> Result<Self, Irregular> {
         let (timing, blender) = (Timing::new(&shader), Blender::new(&shader.operations));
+        let [early_count, late_count] =
+            [true, false].map(|early| shader.count.filter(|_| shader.tests_early() == early));
         let (textures, roles) = (core::mem::take(&mut shader.textures), shader.shading.roles);
         let sampled = roles[..textures.len()].iter().copied().filter_map(register);
         let filled = sampled.chain([Register::Primary, Register::Secondary, Register::Fog]);
@@ -78,7 +84,7 @@ impl Compiled {
                 samplers.push((index, role, sampling));
             }
         }
-        let needs_fragments = blender.written != 0 || timing.late.is_some();
+        let needs_fragments = blender.written != 0 || timing.late.is_some() || late_count.is_some();
         let colour = if blender.written != 0 { Access::Write } else { Access::Nothing };
         let accesses = [colour, timing.late.unwrap_or(timing.early).access()];
         let discards =
@@ -90,6 +96,8 @@ impl Compiled {
             timing,
             needs_fragments,
             is_opaque,
+            early_count,
+            late_count,
             accesses,
             samplers,
             combiners,
@@ -142,6 +150,9 @@ impl Compiled {
         }
         if self.shader.operations.alpha_test != Comparison::Always || self.timing.late.is_some() {
             self.test::<W>(run, colours, given_references, tile);
+        }
+        if let Some(address) = self.late_count {
+            tile.passed.add(address, fragments(run.blocks));
         }
         self.blender.paint::<W>(run.blocks, colours, &mut tile.buffers[COLOUR]);
     }

@@ -2,6 +2,7 @@
 
 use super::block::{ACROSS, BLOCKS, OFFSETS, Pixels, SIDES};
 use crate::fragment::Pixel;
+use crate::occlusion::Passed;
 use crate::rasterize::overlap;
 use crate::simd::lanes::{Aligned, Half, LANES, Lanes, apart};
 use crate::simd::surface::Plot;
@@ -29,12 +30,14 @@ pub struct Tile {
     pub buffers: Aligned<[[Pixels; BLOCKS]; 2]>,
     /// A buffer is loaded only once it is needed, and stored only if it may have changed.
     accesses: [Access; 2],
+    /// What the occlusion counts gain from all the plots that it has been.
+    pub passed: Passed,
 }
 
 impl Default for Tile {
     fn default() -> Self {
-        let (area, accesses) = Default::default();
-        Self { area, buffers: Aligned([[[0; LANES]; BLOCKS]; 2]), accesses }
+        let (area, accesses, passed) = Default::default();
+        Self { area, buffers: Aligned([[[0; LANES]; BLOCKS]; 2]), accesses, passed }
     }
 }
 

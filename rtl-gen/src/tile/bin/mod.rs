@@ -16,7 +16,7 @@ mod tiles;
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order, OrderKind, Remainder,
+    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order, OrderKind, Remainder,
     ScratchWord, Setting, Sketch, Trim, VARYINGS_START, max_tiles,
 };
 use isa::counter::Event;
@@ -184,8 +184,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         writing.during(|| {
             let trim = Wires::<Trim> { radius: primitive.radius, dashes: primitive.dashes };
             let (sketch, remainder) = sketch::divide(figure);
+            let counting = block.counting(item.clears, config);
             let head = [
-                to_words::<Setting>(setting),
+                to_words::<CountedSetting>(Wires::<CountedSetting> { base: setting, counting }),
                 to_words::<Sketch>(sketch),
                 to_words::<Remainder>(remainder),
                 to_words::<Trim>(trim),

@@ -2,7 +2,9 @@
 
 use isa::Config;
 use isa::bin::{Treatment, words};
+use isa::config::Feature;
 use isa::memory::WORD_BYTES;
+use isa::occlusion::{Counting, ExtendedOperations};
 use isa::shading::{Role, Shading};
 use isa::state::{
     Blend, ClearState, Comparison, Equation, Factor, FactorSource, Factors, FragmentState,
@@ -32,7 +34,11 @@ impl StateBlock {
     /// Takes each burst of [`WORDS`].
     #[named]
     pub fn receive(state_words: &Stream<Wires<ReadWord>>, config: &Config) -> Self {
-        let head = reg(vec![Value::zero(u64::FORMAT); words::<Operations>() as usize]).no_reset();
+        let kept = match config.has(Feature::OcclusionCounts) {
+            true => words::<ExtendedOperations>(),
+            false => words::<Operations>(),
+        };
+        let head = reg(vec![Value::zero(u64::FORMAT); kept as usize]).no_reset();
         let alters_tests = reg(BIT).no_reset();
         let index = reg(up_to(WORDS as usize - 1));
         let is_complete = reg(BIT);
@@ -55,6 +61,15 @@ impl StateBlock {
     /// The block as a clear's.
     pub fn clear(self) -> Wires<ClearState> {
         unpack::<ClearState>(self.head)
+    }
+
+    /// Where a primitive's fragments are counted. Those of one that `clears` are not.
+    pub fn counting(self, clears: Value, config: &Config) -> Wires<Counting> {
+        if !config.has(Feature::OcclusionCounts) {
+            return zero::<Counting>();
+        }
+        let Wires::<Counting> { counts, address } = unpack::<ExtendedOperations>(self.head).counting;
+        Wires::<Counting> { counts: counts & !clears, address }
     }
 
     /// The treatment of a clear's fragments if it `clears`, or else of a primitive's.

@@ -13,10 +13,13 @@ mod settings;
 mod test;
 
 use isa::Config;
+use isa::config::Feature;
 use isa::format::{CHANNEL_ONE, Channel, Rgba};
+use isa::occlusion::Counting;
 use isa::stream::Shaded;
 
 use super::flow::{catch, cut, is_full_rate, span, turns, unstalled, within};
+use super::occlusion::{self, COUNTING};
 use super::record::{Access, Fragment, Handling, Lease, Spot, Survivors};
 use crate::builder::*;
 use settings::{Settings, Ticket};
@@ -72,8 +75,9 @@ struct Late {
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
+        let counting = config.has(Feature::OcclusionCounts).then(|| input::<Counting>(COUNTING));
         let (settings, tickets) =
-            Settings::new(stream_in::<Handling>("handlings"), stream_in::<Lease>("leases"));
+            Settings::new(stream_in::<Handling>("handlings"), stream_in::<Lease>("leases"), counting);
         let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
         let fragments = cut(stream_in::<Fragment>("fragments"), config);
@@ -177,7 +181,7 @@ fn survivors(arrives: Value, (fragment, ticket): Handled) -> (Stream<Wires<Survi
     catch(arrives & fragment.ends_quad, quad, SURVIVORS_QUEUED, Stream::fifo)
 }
 
-/// The alpha test, the late tests, blending and the colour's write.
+/// The alpha test, the late tests, the occlusion count, blending and the colour's write.
 #[named]
 fn after_shading(
     fragments: Stream<(Handled, Turn)>,
@@ -227,8 +231,14 @@ fn after_shading(
     let writes = turn.last & is_kept & any(operations.mask.colour) & passed;
     let ends = [is_late, ticket.closes_tile].map(|it| it & fragment.last & turn.last);
     let has_tester = pipe.valid(READING) & is_late.now();
-    let (is_done, (writes, destination, pixel, [ends_late, closes_tile])) =
-        unstalled(pipe.finish((writes, source, pixel, ends)));
+    let counted = shared.settings.counting(slot).map(|it| (turn.last & is_kept & passed, it));
+    let may_count = counted.map(|_| wire(BIT));
+    may_count.inspect(|&it| pipe.hold(pipe.at(READING, !it)));
+    let (is_done, ((writes, destination, pixel, [ends_late, closes_tile]), counted)) =
+        unstalled(pipe.finish(((writes, source, pixel, ends), counted)));
+    if let Some(((has_passed, counting), may_count)) = counted.zip(may_count) {
+        may_count.set(occlusion::gather(is_done & has_passed, counting, is_done & closes_tile));
+    }
 
     shared.tested_late.set(is_done & ends_late);
     let finished = reg(zero::<[bool; 2]>());

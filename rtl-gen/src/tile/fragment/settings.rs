@@ -1,5 +1,6 @@
 //! Keeps the operations of the primitives in flight, so that a fragment carries only their slot.
 
+use isa::occlusion::Counting;
 use isa::state::Operations;
 
 use crate::builder::*;
@@ -27,6 +28,8 @@ pub struct Ticket {
 /// The ring of operations.
 pub struct Settings {
     slots: Memory<Wires<Operations>>,
+    /// Where the fragments of each slot are counted, on a device that counts them.
+    countings: Option<Memory<Wires<Counting>>>,
     oldest: Value,
 }
 
@@ -36,11 +39,17 @@ impl Settings {
     pub fn new(
         handlings: Stream<Wires<Handling>>,
         leases: Stream<Wires<Lease>>,
+        counting: Option<Wires<Counting>>,
     ) -> (Self, Stream<Ticket>) {
         let slots = lut_ram(1 << SLOT.bits, zero::<Operations>());
         let [oldest, free] = [reg(SLOT), reg(SLOT)];
         let Wires::<Handling> { treatment, is_new, closes_tile } = handlings.payload;
         when(handlings.valid, || slots.write(free, treatment.operations));
+        let countings = counting.map(|counting| {
+            let countings = lut_ram(1 << SLOT.bits, counting);
+            when(handlings.valid, || countings.write(free, counting));
+            countings
+        });
         let has_room = reg(BIT);
         let admitted = handlings.gate(has_room | !is_new);
         has_room.set(free.wrapping_add(1).ne(oldest) & !admitted.fires());
@@ -53,12 +62,17 @@ impl Settings {
         let ticket = Ticket { slot, tests_early, clears, closes_tile, paints, covers, lease };
         let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED);
         let placed = within(tickets, leases, |it| it.closes_tile);
-        (Self { slots, oldest }, placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer())
+        (Self { slots, countings, oldest }, placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer())
     }
 
     /// The operations in a slot, a stage later. Synthesis copies only the members that are used.
     pub fn read(&self, slot: Value) -> Wires<Operations> {
         self.slots.read(slot)
+    }
+
+    /// Likewise, where their fragments are counted.
+    pub fn counting(&self, slot: Value) -> Option<Wires<Counting>> {
+        self.countings.as_ref().map(|countings| countings.read(slot))
     }
 
     /// Frees the slots before this one.

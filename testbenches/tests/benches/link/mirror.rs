@@ -100,6 +100,24 @@ fn only_changes_are_sent_unless_the_board_has_drawn_there() {
 }
 
 #[test]
+fn an_occlusion_count_is_read_from_the_board() {
+    let board = Board::new(13);
+    let mut device = Mirrored::connect(board.spi(0.0)).unwrap();
+    let mut counting = config();
+    counting.occlusion_counts = 1;
+    board.rig().model = Model::new(counting.clone());
+    let (mut model, (batch, _)) = (Model::new(counting), random::submission(1, &config(), 12));
+    batch.submit(&mut model).unwrap();
+    let fence = batch.submit(&mut device).unwrap();
+    device.wait(fence).unwrap();
+    let counts: Vec<_> = model.changed_counts().collect();
+    assert!(!counts.is_empty());
+    for address in counts {
+        assert_eq!(read(&mut device, address, 8), read(&mut model, address, 8));
+    }
+}
+
+#[test]
 fn a_submission_may_not_draw_beyond_memory() {
     let board = Board::new(12);
     let mut device = Mirrored::connect(board.spi(0.0)).unwrap();

@@ -3,6 +3,7 @@
 mod bin;
 mod buffers;
 mod fragment;
+mod occlusion;
 mod random;
 mod rasterize;
 mod rig;

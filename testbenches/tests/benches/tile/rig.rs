@@ -3,19 +3,21 @@
 use isa::Config;
 use isa::bin::{CHUNK_WORDS, Order, OrderKind, max_tiles};
 use isa::command::{Clear, Scratch};
+use isa::config::Feature;
 use isa::field::U;
 use isa::format::MAX_SIDE;
 use isa::memory::{
     BLOCK_BYTES, DepthStencil, MIN_SCRATCH_BYTES, PIXEL_BYTES, Stored, WORD_BYTES, row_bytes,
     surface_bytes,
 };
+use isa::occlusion::Counting;
 use isa::shading::Role;
-use isa::state::{ClearState, FragmentState, Operations, Rectangle, Target};
+use isa::state::{ClearState, ExtendedFragmentState, FragmentState, Operations, Rectangle, Target};
 use isa::stream::{Primitive, Quad};
 use rand::prelude::*;
 use refmodel::fragment::Pixel;
 use refmodel::rasterize::{QUAD_PIXELS, Rasterizer, overlap};
-use rtl_gen::tile::{bin, engine, of_engine};
+use rtl_gen::tile::{bin, engine, occlusion, of_engine};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
 use super::shader::{BATCH_CLOCKS, Shader, shade};
@@ -31,6 +33,8 @@ const STATE_BYTES: u32 = 1 << 18;
 pub struct State {
     pub address: u32,
     operations: Operations,
+    /// The address of its occlusion count.
+    count: Option<u32>,
     pub roles: Vec<Role>,
 }
 
@@ -83,6 +87,10 @@ impl Rig {
             }
             bench.writer(&of_engine(engine::WRITER, at), &port(engine::WRITER, &memory));
         }
+        if config.has(Feature::OcclusionCounts) {
+            bench.reader(occlusion::READER, &memory);
+            bench.writer(occlusion::WRITER, &memory);
+        }
         bench.run((max_tiles(config) << config.overlap).into());
         let mut rig = Self {
             bench,
@@ -133,10 +141,28 @@ impl Rig {
 
     /// Puts a fragment state in memory.
     pub fn state(&mut self, state: &FragmentState) -> State {
+        self.counted_state(state, None)
+    }
+
+    /// Puts an occlusion count in memory.
+    pub fn count(&mut self, start: u64) -> u32 {
+        self.put(&start.to_le_bytes())
+    }
+
+    /// An occlusion count as the hardware has left it.
+    pub fn read_count(&self, address: u32) -> u64 {
+        u64::from_le_bytes(self.memory.read(address, 8).try_into().unwrap())
+    }
+
+    /// Puts a fragment state in memory, whose fragments may add to a count.
+    pub fn counted_state(&mut self, state: &FragmentState, count: Option<u32>) -> State {
+        let mut whole = ExtendedFragmentState::from(state.clone());
+        whole.counting = count.map(Counting::at).unwrap_or_default();
+        let count = whole.counting.word_on(&self.config);
         let roles =
             state.shading.roles[..state.samplers.len().min(self.config.samplers())].to_vec();
         let state =
-            State { address: self.put(&state.store()), operations: state.operations, roles };
+            State { address: self.put(&whole.store()), operations: state.operations, count, roles };
         self.states.push(state.clone());
         state
     }
@@ -150,15 +176,19 @@ impl Rig {
         let primitive = Primitive { state: state.address, ..primitive };
         let words: Vec<u64> =
             (0..3 * primitive.varyings.words()).map(|_| self.random.r#gen()).collect();
-        let rasterizer = Rasterizer::new(&primitive);
+        let (rasterizer, mut passed) = (Rasterizer::new(&primitive), 0);
         for quad in rasterizer.quads(&self.area()) {
             for (index, at) in pixels(&quad) {
                 let shaded = shade(&primitive, &words, &state.roles, &quad, index);
                 self.counts[0] += 1;
                 self.change(at, |it| {
-                    _ = it.apply(&state.operations, &shaded, rasterizer.depth(at))
+                    passed += u64::from(it.apply(&state.operations, &shaded, rasterizer.depth(at)));
                 });
             }
+        }
+        if let Some(address) = state.count {
+            let bytes = self.expected[address as usize..].first_chunk_mut().unwrap();
+            *bytes = u64::from_le_bytes(*bytes).wrapping_add(passed).to_le_bytes();
         }
         self.bench.feed::<Primitive>("primitives", [primitive]);
         self.bench.feed::<u64>("varyings", words);
