@@ -36,14 +36,14 @@ pub(crate) fn figure(
     let carried = |vertex| attributes(state, vertex, provoking, false);
     match figure {
         Figure::Point(at) => {
- setup.sized_point(at.place, sizes[0], 0, carried(at)).into_iter().for_each(emit);
-}
+            setup.sized_point(at.place, sizes[0], 0, carried(at)).into_iter().for_each(emit);
+        }
         Figure::Line(ends) => {
             setup.line(ends.map(|end| end.place), 0, ends.map(carried)).into_iter().for_each(emit);
         }
         Figure::Triangle(corners, edges) => {
-sized_triangle(setup, corners, edges, sizes, provoking, emit);
-}
+            sized_triangle(setup, corners, edges, sizes, provoking, emit);
+        }
     }
 }
 
@@ -110,6 +110,8 @@ pub fn sized_triangle(
             .map(|start| [start, (start + 1) % 3])
             .filter_map(|ends| setup.line(ends.map(|end| places[end]), offset(), ends.map(carried)))
             .for_each(emit),
-        PolygonMode::Point => starts.filter_map(|at| setup.sized_point(places[at], sizes[at], offset(), carried(at))).for_each(emit),
+        PolygonMode::Point => starts
+            .filter_map(|at| setup.sized_point(places[at], sizes[at], offset(), carried(at)))
+            .for_each(emit),
     }
 }

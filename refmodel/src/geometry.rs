@@ -42,7 +42,13 @@ pub(crate) struct SetUp<F>(pub F);
 
 impl<F: FnMut(Ready)> Sink for SetUp<F> {
     #[inline]
-    fn accept(&mut self, setup: &mut Setup, figure: Figure, sizes: [u32; 3], provoking: &Provoking) {
+    fn accept(
+        &mut self,
+        setup: &mut Setup,
+        figure: Figure,
+        sizes: [u32; 3],
+        provoking: &Provoking,
+    ) {
         cull::figure(setup, figure, sizes, provoking, &mut self.0);
     }
 }
@@ -138,7 +144,7 @@ impl<'a> Geometry<'a> {
     fn point(&mut self, point: &Transformed, sink: &mut impl Sink) {
         if let (Some(projected), 0) = (&point.unclipped, point.outside_frustum) {
             let sizes = [self.size(&point.vertex); 3];
-sink.accept(&mut self.setup, Figure::Point(projected), sizes, &cull::faces(projected));
+            sink.accept(&mut self.setup, Figure::Point(projected), sizes, &cull::faces(projected));
         }
     }
 
@@ -183,7 +189,12 @@ sink.accept(&mut self.setup, Figure::Point(projected), sizes, &cull::faces(proje
                 let (first, last) = (at == 2, at + 1 == polygon.len());
                 let boundaries = [first && polygon[0].1, polygon[at - 1].1, last && polygon[at].1];
                 let sizes = [0, at - 1, at].map(|corner| self.size(&polygon[corner].0));
-sink.accept(&mut self.setup, Figure::Triangle([a, b, c], boundaries), sizes, &provoking);
+                sink.accept(
+                    &mut self.setup,
+                    Figure::Triangle([a, b, c], boundaries),
+                    sizes,
+                    &provoking,
+                );
             }
         }
     }

@@ -5,7 +5,8 @@ use crate::vertex_engine::Vertex;
 use core::array::from_fn;
 use isa::field::{Field, Number};
 use isa::format::{
-    CHANNEL_ONE, Depth, Digits, Perspective, Scaled, UnitChannel, Vector, VertexChannel, Width, Window,
+    CHANNEL_ONE, Depth, Digits, Perspective, Scaled, UnitChannel, Vector, VertexChannel, Width,
+    Window,
 };
 use isa::shading::SAMPLERS;
 use isa::state::{Varyings, Viewport};

@@ -83,7 +83,8 @@ impl Tile {
             for index in (0..QUAD_PIXELS.len()).filter(|&index| quad.coverage[index] != 0) {
                 let at = [0, 1].map(|axis| quad.position[axis] + QUAD_PIXELS[index][axis]);
                 let depth = rasterizer.depth(at);
-                passed += u64::from(self.pixel(at).apply(&shader.operations, &shaded[index], depth));
+                passed +=
+                    u64::from(self.pixel(at).apply(&shader.operations, &shaded[index], depth));
                 self.counts.fragments += 1;
             }
         }

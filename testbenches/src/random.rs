@@ -13,8 +13,9 @@ use isa::shading::{
     Shading, Stage,
 };
 use isa::state::{
-    ClearState, Comparison, Coordinates, Equation, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryExtension, GeometryState, Operations,
-    PolygonMode, Rectangle, Target, Viewport, WriteMask,
+    ClearState, Comparison, Coordinates, Equation, ExtendedFragmentState, ExtendedGeometryState,
+    FragmentState, GeometryExtension, GeometryState, Operations, PolygonMode, Rectangle, Target,
+    Viewport, WriteMask,
 };
 use isa::stream::Job;
 use isa::vertex::{Array, Bank, Component, Destination, Instruction, Operation, Output, Source};
@@ -63,7 +64,8 @@ pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) ->
         width,
         height,
     };
-    let (mut extras, mut batch) = (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
+    let (mut extras, mut batch) =
+        (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
     let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
     let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
     let mut maker = Maker { rng, extras, scope, config, target, counts, batch };
@@ -166,7 +168,8 @@ impl Maker<'_> {
     fn job(&mut self) -> Job {
         let (program, arrays) = (self.program(), self.arrays());
         let constants: Vec<Vector> = (0..8).map(|_| from_fn(|_| self.number(-2.0..2.0))).collect();
-        let (geometry, mut fragment) = (self.geometry(), ExtendedFragmentState::from(self.fragment()));
+        let (geometry, mut fragment) =
+            (self.geometry(), ExtendedFragmentState::from(self.fragment()));
         let address = self.counts + self.extras.gen_range(0..COUNTS * WORD_BYTES);
         fragment.counting = Counting { counts: self.extras.gen_bool(0.6), address };
         Job {

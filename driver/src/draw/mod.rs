@@ -20,8 +20,8 @@ use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
 use isa::occlusion::Counting;
 use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
 use isa::state::{
-    Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState, Operations, Varyings,
-    WriteMask,
+    Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState,
+    Operations, Varyings, WriteMask,
 };
 use isa::vertex::Array;
 

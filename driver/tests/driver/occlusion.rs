@@ -143,7 +143,9 @@ fn many_queries_share_a_submission_and_one_query_may_span_many() -> Result {
     gl.enable(gl::SCISSOR_TEST).and(gl.finish())?;
     let (names, before) = (gl.gen_queries(60)?, submissions.load(Ordering::Relaxed));
     // Only a name's last use counts.
-    for (width, &name) in (1..).zip(&names).map(|(at, name)| (at + 5, name)).chain((1..).zip(&names)) {
+    for (width, &name) in
+        (1..).zip(&names).map(|(at, name)| (at + 5, name)).chain((1..).zip(&names))
+    {
         gl.scissor(0, 0, width, 2)?;
         query(&mut gl, name, |gl| gl.cover(0.0))?;
     }
@@ -173,7 +175,10 @@ fn a_name_gets_its_object_when_it_begins_and_no_other_context_sees_it() -> Resul
     let answer = |gl: &mut Rig, name| gl.get_query(gl::SAMPLES_PASSED, name).unwrap().doubles()[0];
     assert_eq!(answer(&mut gl, gl::CURRENT_QUERY), names[0].into());
     gl.end_query(gl::SAMPLES_PASSED)?;
-    assert_eq!([gl::CURRENT_QUERY, gl::QUERY_COUNTER_BITS].map(|it| answer(&mut gl, it)), [0.0, 32.0]);
+    assert_eq!(
+        [gl::CURRENT_QUERY, gl::QUERY_COUNTER_BITS].map(|it| answer(&mut gl, it)),
+        [0.0, 32.0]
+    );
     assert_eq!(gl.get_query_object(names[0], gl::QUERY_RESULT), Ok(0));
     assert!(!Rig::on(&gl.gpu, 1, EVERY_BUFFER, Some(&gl)).is_query(names[0])?);
 

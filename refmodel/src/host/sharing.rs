@@ -35,7 +35,13 @@ impl Survivors {
 }
 
 impl Sink for Survivors {
-    fn accept(&mut self, setup: &mut Setup, figure: Figure, sizes: [u32; 3], provoking: &Provoking) {
+    fn accept(
+        &mut self,
+        setup: &mut Setup,
+        figure: Figure,
+        sizes: [u32; 3],
+        provoking: &Provoking,
+    ) {
         let (before, mut is_drawn) = (setup.dash_phase, false);
         cull::figure(setup, figure, sizes, provoking, &mut |_| is_drawn = true);
         if is_drawn || setup.dash_phase != before {

@@ -92,7 +92,10 @@ impl<'a> Setup<'a> {
         offset: i32,
         attributes: Attributes,
     ) -> Option<Ready> {
-        Some(Ready { primitive: self.bare_point(place, size, offset)?, attributes: [attributes; 3] })
+        Some(Ready {
+            primitive: self.bare_point(place, size, offset)?,
+            attributes: [attributes; 3],
+        })
     }
 
     /// The same without attributes.

@@ -10,7 +10,9 @@ use isa::format::{Depth, Width, Window};
 use isa::state::{GeometryState, PolygonMode};
 use isa::vertex::Output;
 
-use super::records::{Joined, Parcel, Place, Placed, SLOTS, Verdict, W, is_position, is_size, padded};
+use super::records::{
+    Joined, Parcel, Place, Placed, SLOTS, Verdict, W, is_position, is_size, padded,
+};
 use super::sequence::{Pace, gather};
 use super::state::{mode_of, outlines, outlines_either, point_sizes};
 use crate::builder::*;
@@ -98,7 +100,10 @@ fn apply_polygon_modes(
 
 /// Stores places and sizes, and looks up those of each primitive. The flag says whether it is at work.
 #[named]
-fn place(parts: Stream<(Wires<Parcel>, Value)>, point_sizes: Option<Value>) -> (Stream<Wires<Placed>>, Value) {
+fn place(
+    parts: Stream<(Wires<Parcel>, Value)>,
+    point_sizes: Option<Value>,
+) -> (Stream<Wires<Placed>>, Value) {
     let places = block_ram(SLOTS, zero::<Place>(), Collision::Garbage);
     let turns = parts.repeat(|(parcel, _)| parcel.is_primitive.select(3, 1));
     let (((parcel, outlines), turn), pipe) = Pipeline::start(turns);

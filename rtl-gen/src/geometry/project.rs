@@ -48,7 +48,12 @@ fn with_value(parcel: Wires<Parcel>, value: Value) -> Wires<Parcel> {
 
 /// What a lane of a vertex with this `w` becomes.
 #[named]
-fn formula(config: &Config, viewport: &Wires<Viewport>, lane: Wires<Lane>, w: Value) -> Wires<Formula> {
+fn formula(
+    config: &Config,
+    viewport: &Wires<Viewport>,
+    lane: Wires<Lane>,
+    w: Value,
+) -> Wires<Formula> {
     let in_form = |form| Wires::<Formula> { form: Value::choice(form), ..just(lane.value) };
     let window = |axis: usize, form| Wires::<Formula> {
         denominator: w,

@@ -6,8 +6,8 @@
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, REMAINDER_START, Remainder, ScratchWord, Setting,
-    Sketch, TRIM_START, Trim, VARYINGS_START,
+    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, REMAINDER_START, Remainder,
+    ScratchWord, Setting, Sketch, TRIM_START, Trim, VARYINGS_START,
 };
 use isa::config::Feature;
 use isa::occlusion::Counting;

@@ -74,7 +74,8 @@ pub fn unit(_: &Config) -> Result<Unit> {
         let increment = reg(increments.payload).no_reset();
         let count = reg(Count::FORMAT).no_reset();
         let burst = Wires::<Burst> { address: increment.word << WORD_LOG2, words: lit(1) };
-        let [(loads, load_bursts), (stores, store_bursts)] = [(); 2].map(|()| channel(zero::<Burst>()));
+        let [(loads, load_bursts), (stores, store_bursts)] =
+            [(); 2].map(|()| channel(zero::<Burst>()));
         let (sums, words) = channel(zero::<WriteWord>());
         let is_stored = writer(WRITER, store_bursts, words);
 

@@ -86,7 +86,9 @@ impl Painter {
                 if last != Some((primitive.state, primitive.smooth)) {
                     last = Some((primitive.state, primitive.smooth));
                     // Late tests must be made before another shader's early ones.
-                    let may_wait = shader.timing.late.is_none() && shader.late_count.is_none() && !primitive.smooth;
+                    let may_wait = shader.timing.late.is_none()
+                        && shader.late_count.is_none()
+                        && !primitive.smooth;
                     if !(is_patient && may_wait) {
                         backlog.shade::<W>(scene, tile);
                     }

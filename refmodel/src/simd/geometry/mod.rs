@@ -154,7 +154,8 @@ impl Drawer {
             .any(|mode| matches!(mode, PolygonMode::Line | PolygonMode::Point));
         let carried = self.layout.wanted.and(Output::HiddenEdge, has_edges.into());
         let (output, lane) = Output::POINT_SIZE;
-        let sized = if self.extension.point_sizes { carried.and(output, lane + 1) } else { carried };
+        let sized =
+            if self.extension.point_sizes { carried.and(output, lane + 1) } else { carried };
         self.wanted = [position, sized];
     }
 }
@@ -202,7 +203,8 @@ impl Bench {
 
         let first_record = start as u32;
         let has_sizes = bound.geometry.extension.point_sizes;
-        let finished = Finished { places, survivors, positions, carried, layout, first_record, has_sizes };
+        let finished =
+            Finished { places, survivors, positions, carried, layout, first_record, has_sizes };
         finished.set_up::<W>(&batch.primitives, &mut bound.geometry, bound.bins);
         Ok(())
     }

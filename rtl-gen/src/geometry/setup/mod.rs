@@ -194,7 +194,10 @@ fn finish(
             least: held(outline.least),
             greatest: held(outline.greatest),
         },
-        radius: shape.is(Shape::Disc).select(outline.radius.unwrap_or(sizes.radius), 0).wrap(Width::FORMAT),
+        radius: shape
+            .is(Shape::Disc)
+            .select(outline.radius.unwrap_or(sizes.radius), 0)
+            .wrap(Width::FORMAT),
         dashes: Wires::<Dashes> { gaps: is_dashed.select(state.stipple.gaps, 0), ..outline.dashes },
         ..zero::<Primitive>()
     }

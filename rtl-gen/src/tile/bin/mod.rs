@@ -16,8 +16,8 @@ mod tiles;
 
 use isa::Config;
 use isa::bin::{
-    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order, OrderKind, Remainder,
-    ScratchWord, Setting, Sketch, Trim, VARYINGS_START, max_tiles,
+    CHUNK_WORDS, CountedSetting, Entry, FIGURE_START, Figure, MAX_PRIMITIVE_WORDS, Order,
+    OrderKind, Remainder, ScratchWord, Setting, Sketch, Trim, VARYINGS_START, max_tiles,
 };
 use isa::counter::Event;
 use isa::state::{Coordinates, Rectangle, Varyings};

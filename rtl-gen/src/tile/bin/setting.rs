@@ -68,7 +68,8 @@ impl StateBlock {
         if !config.has(Feature::OcclusionCounts) {
             return zero::<Counting>();
         }
-        let Wires::<Counting> { counts, address } = unpack::<ExtendedOperations>(self.head).counting;
+        let Wires::<Counting> { counts, address } =
+            unpack::<ExtendedOperations>(self.head).counting;
         Wires::<Counting> { counts: counts & !clears, address }
     }
 

@@ -76,8 +76,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
         let counting = config.has(Feature::OcclusionCounts).then(|| input::<Counting>(COUNTING));
-        let (settings, tickets) =
-            Settings::new(stream_in::<Handling>("handlings"), stream_in::<Lease>("leases"), counting);
+        let (settings, tickets) = Settings::new(
+            stream_in::<Handling>("handlings"),
+            stream_in::<Lease>("leases"),
+            counting,
+        );
         let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
 
         let fragments = cut(stream_in::<Fragment>("fragments"), config);

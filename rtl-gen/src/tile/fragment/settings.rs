@@ -62,7 +62,10 @@ impl Settings {
         let ticket = Ticket { slot, tests_early, clears, closes_tile, paints, covers, lease };
         let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED);
         let placed = within(tickets, leases, |it| it.closes_tile);
-        (Self { slots, countings, oldest }, placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer())
+        (
+            Self { slots, countings, oldest },
+            placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer(),
+        )
     }
 
     /// The operations in a slot, a stage later. Synthesis copies only the members that are used.

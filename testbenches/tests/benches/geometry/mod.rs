@@ -18,7 +18,9 @@ use isa::command::Mode;
 use isa::field::Field;
 use isa::format::{DEPTH_ONE, Scaled};
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::state::{Coordinates, ExtendedGeometryState, GeometryState, PolygonMode, Rectangle, Viewport};
+use isa::state::{
+    Coordinates, ExtendedGeometryState, GeometryState, PolygonMode, Rectangle, Viewport,
+};
 use isa::stream::{Primitive, Shape};
 use isa::vertex::Output;
 use rand::Rng;
@@ -77,7 +79,8 @@ impl Rig {
     fn draw_extended(&mut self, start: Start, state: &ExtendedGeometryState, draw: &Draw) {
         let address = start.geometry / BLOCK_BYTES * BLOCK_BYTES;
         self.memory.write(address, &ExtendedGeometryState::store(state));
-        let state = &ExtendedGeometryState { extension: state.extension.on(&self.config), ..*state };
+        let state =
+            &ExtendedGeometryState { extension: state.extension.on(&self.config), ..*state };
         let start_token = Token { kind: TokenKind::Start, start, ..self.maker.noise::<Token>() };
         self.bench.feed::<Token>("tokens", [start_token]);
         self.bench.feed::<Token>("tokens", self.maker.tokens(draw));

@@ -56,7 +56,8 @@ fn any_primitives_give_the_models_counts_through_partial_renders() {
         rig.shrink_scratch(12 << 10);
         let (counts, area) = ([(); 5].map(|()| rig.count(0)), rig.area());
         for _ in 0..80 {
-            let (state, count) = (random::fragment_state(&mut rig.random), rig.random.gen_range(0..6));
+            let (state, count) =
+                (random::fragment_state(&mut rig.random), rig.random.gen_range(0..6));
             let count = counts.get(count).map(|it| it + rig.random.gen_range(0..8));
             let state = rig.counted_state(&state, count);
             for _ in 0..rig.random.gen_range(1..6) {
