@@ -86,6 +86,8 @@ formats! {
     Derivative: u32 = Format::unsigned(10, 0);
     /// A level of detail.
     Lod: i32 = Format::signed(6, 6);
+    /// The stretch of a texture that an anisotropic filter's probes are spread over.
+    ProbeSpan: i32 = Format::signed(4, Coordinate::FRACTION);
     /// A filter's position between two texels or two levels.
     Subtexel: u8 = Format::unsigned(0, 8);
 }

@@ -4,8 +4,8 @@
 //!
 //! [`Feature::TextureExtensions`]: crate::config::Feature::TextureExtensions
 
-use crate::field::U;
-use crate::format::{BlockAddress, MAX_SIDE_LOG2, Pixel};
+use crate::field::{Number, U};
+use crate::format::{BlockAddress, Lod, MAX_SIDE_LOG2, Pixel};
 use crate::memory::{BLOCK_BYTES, LevelLayout, PIXEL_BYTES, stored};
 use crate::shading::Sampler;
 use crate::state::Comparison;
@@ -19,6 +19,8 @@ pub const PALETTE_COLOURS: u32 = 1 << u8::BITS;
 pub const PALETTE_BYTES: u32 = PALETTE_COLOURS * PIXEL_BYTES;
 /// The base-2 logarithm of the most probes that an anisotropic filter takes.
 pub const MAX_PROBES_LOG2: u32 = 3;
+/// The [`Lod`] by which a probe may be longer than it is wide, before there are twice as many.
+pub const ANISOTROPY_SLACK: i32 = 1 << (Lod::FRACTION - 3);
 
 choices! {
     /// How a block of 4 x 4 texels lies in memory. Blocks keep their order whatever their length.

@@ -6,10 +6,11 @@ use isa::DeviceError;
 use isa::command::{COMMAND_BYTES, Command, Draw, Indices, MAX_CALL_DEPTH, Span};
 use isa::field::Field;
 use isa::format::Vector;
-use isa::memory::{BLOCK_BYTES, LevelLayout, Stored, WORD_BYTES, surface_bytes};
+use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES, surface_bytes};
 use isa::occlusion::ExtendedOperations;
 use isa::shading::{SAMPLERS, Sampler, Shading, Stage};
 use isa::state::{ClearState, FragmentState, GeometryState};
+use isa::texture::{Encoding, ExtendedSampler, PALETTE_BYTES};
 use isa::vertex::{Array, Instruction};
 use rangemap::RangeSet;
 
@@ -157,12 +158,16 @@ impl<'a> Walk<'a> {
         self.load(fragment, (FragmentState::SAMPLERS_OFFSET + lists).into());
         for at in 0..shading.sampler_count {
             let address = fragment + FragmentState::SAMPLERS_OFFSET + at * Sampler::STRIDE;
-            let sampler = self.slot::<Sampler>(address)?;
-            for (level, &block) in (0..=sampler.last_level).zip(&sampler.levels) {
-                let size_log2 = sampler.size_log2.map(|side| side.saturating_sub(level));
-                let layout =
-                    LevelLayout::new(size_log2, sampler.dimensions.count(), sampler.has_border);
-                self.load(block.wrapping_mul(BLOCK_BYTES), layout.bytes());
+            let whole = self.slot::<ExtendedSampler>(address)?;
+            // Either may be how the device reads it.
+            for whole in [whole, whole.sampler.into()] {
+                let sampler = &whole.sampler;
+                for (level, &block) in (0..=sampler.last_level).zip(&sampler.levels) {
+                    self.load(block.wrapping_mul(BLOCK_BYTES), whole.level_bytes(level));
+                }
+            }
+            if whole.sampling.encoding == Encoding::Indexed {
+                self.load(whole.sampling.palette.wrapping_mul(BLOCK_BYTES), PALETTE_BYTES.into());
             }
         }
         Some(())

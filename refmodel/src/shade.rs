@@ -10,6 +10,7 @@ use crate::texture::Texture;
 use alloc::vec::Vec;
 use core::array::from_fn;
 use isa::Config;
+use isa::config::Feature;
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
 use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
@@ -17,6 +18,7 @@ use isa::occlusion::ExtendedOperations;
 use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
 use isa::state::{Comparison, FragmentState, Operations};
 use isa::stream::{Quad, Shaded, Shape};
+use isa::texture::ExtendedSampler;
 
 /// A fragment state, ready to shade with.
 #[derive(Clone, Debug)]
@@ -38,8 +40,12 @@ impl Shader {
         let part = |offset: u32| (address - address % BLOCK_BYTES).wrapping_add(offset);
         let shading = memory.load::<Shading>(part(FragmentState::SHADING_OFFSET))?;
         let sampler_count = config.samplers().min(shading.sampler_count as usize);
-        let samplers =
-            memory.load_all::<Sampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
+        let samplers = memory
+            .load_all::<ExtendedSampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
+        let texture = |whole: &ExtendedSampler| match config.has(Feature::TextureExtensions) {
+            true => Texture::extended(whole),
+            false => Texture::new(&whole.sampler),
+        };
         let stages = part(FragmentState::SAMPLERS_OFFSET + shading.sampler_count * Sampler::STRIDE);
         let stages =
             memory.load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?;
@@ -55,7 +61,7 @@ impl Shader {
             operations: memory.load::<Operations>(part(0))?,
             count: memory.load::<ExtendedOperations>(part(0))?.counting.word_on(config),
             shading,
-            textures: samplers.iter().map(Texture::new).collect(),
+            textures: samplers.iter().map(texture).collect(),
             stages,
             read,
         })
@@ -95,13 +101,9 @@ impl Shader {
                 Role::Stipple => stipple_coordinates(quad, pixel),
                 _ => interpolator.coordinates(sampler, weights[pixel]),
             });
-            let filter = texture.filter(match texture.ignores_detail() {
-                true => 0,
-                false => texture.level_of_detail([at[0], at[1], at[2]]),
-            });
+            let texels = texture.sample_quad(memory, at, quad.coverage.map(|it| it != 0))?;
             for pixel in fragments() {
-                let texel = texture.sample(memory, filter, at[pixel])?;
-                apply(role, texel, shape, &mut registers[pixel], &mut shaded[pixel]);
+                apply(role, texels[pixel], shape, &mut registers[pixel], &mut shaded[pixel]);
             }
         }
 

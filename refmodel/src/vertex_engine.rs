@@ -33,20 +33,31 @@ impl IndexMut<Output> for Vertex {
     }
 }
 
-/// Runs `program` on one vertex.
-pub fn run(program: &[Instruction], constants: &[Vector], inputs: &Inputs) -> Vertex {
-    let mut vertex = Vertex::default();
-    let mut temporaries = [[Scaled::ZERO; 4]; TEMPORARIES];
-    let mut offset = 0;
-    for instruction in program {
+/// The registers that a program keeps from one instruction to the next. They start at zero.
+#[derive(Clone, Debug, Default)]
+pub struct Engine {
+    temporaries: [Vector; TEMPORARIES],
+    offset: i32,
+}
+
+impl Engine {
+    /// Executes one instruction. Its output, if it has one, is a register of `outputs`.
+    #[inline]
+    pub fn step(
+        &mut self,
+        instruction: &Instruction,
+        constants: &[Vector],
+        inputs: &Inputs,
+        outputs: &mut [Vector],
+    ) {
         let read = |operand: usize| -> Vector {
             let source = &instruction.sources[operand];
             let register = match source.bank {
-                Bank::Temporary => &temporaries[source.temporary as usize],
+                Bank::Temporary => &self.temporaries[source.temporary as usize],
                 Bank::Input => &inputs[instruction.input as usize],
                 Bank::Constant => {
                     let index =
-                        instruction.constant + if instruction.relative { offset } else { 0 };
+                        instruction.constant + if instruction.relative { self.offset } else { 0 };
                     constants.get(index as usize).unwrap_or(&[Scaled::ZERO; 4])
                 }
             };
@@ -54,15 +65,22 @@ pub fn run(program: &[Instruction], constants: &[Vector], inputs: &Inputs) -> Ve
             if source.negate { lanes.map(negate) } else { lanes.map(scaled::canonical) }
         };
         let Some(result) = execute(instruction.operation, read) else {
-            offset = scaled::floor::<ConstantOffset>(read(0)[0]) as i32;
-            continue;
+            self.offset = scaled::floor::<ConstantOffset>(read(0)[0]) as i32;
+            return;
         };
         let destination = &instruction.destination;
-        let bank: &mut [Vector] =
-            if destination.is_output { &mut vertex.0 } else { &mut temporaries };
+        let bank = if destination.is_output { outputs } else { &mut self.temporaries };
         if let Some(register) = bank.get_mut(destination.register as usize) {
             *register = from_fn(|i| if destination.mask[i] { result[i] } else { register[i] });
         }
+    }
+}
+
+/// Runs `program` on one vertex.
+pub fn run(program: &[Instruction], constants: &[Vector], inputs: &Inputs) -> Vertex {
+    let (mut vertex, mut engine) = (Vertex::default(), Engine::default());
+    for instruction in program {
+        engine.step(instruction, constants, inputs, &mut vertex.0);
     }
     for colour in Output::COLOURS {
         vertex[colour] = vertex[colour].map(|lane| min(max(lane, Scaled::ZERO), Scaled::ONE));

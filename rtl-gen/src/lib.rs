@@ -5,6 +5,7 @@ pub mod axi;
 pub mod builder;
 pub mod bus;
 pub mod command;
+mod comparison;
 pub mod counters;
 pub mod geometry;
 pub mod memory;

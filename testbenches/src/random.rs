@@ -3,14 +3,15 @@
 //! Any bits may stand in any field, except that addresses name what was placed. The choices lean
 //! towards fragments that reach the target, since only those can show a difference.
 
+mod texture;
+
 use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
 use isa::field::{Field, Number};
-use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Lod, MAX_SIDE_LOG2, Scaled, Vector, Width};
-use isa::memory::{BLOCK_BYTES, LevelLayout, MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
+use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Scaled, Vector, Width};
+use isa::memory::{MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
 use isa::occlusion::{Count, Counting};
 use isa::shading::{
-    FinalCombiner, FinalInput, MAX_LEVELS, MAX_STAGES, Mapping, Register, Role, Sampler, Scale,
-    Shading, Stage,
+    FinalCombiner, FinalInput, MAX_STAGES, Mapping, Register, Role, Scale, Shading, Stage,
 };
 use isa::state::{
     ClearState, Comparison, Coordinates, Equation, ExtendedFragmentState, ExtendedGeometryState,
@@ -18,6 +19,7 @@ use isa::state::{
     Viewport, WriteMask,
 };
 use isa::stream::Job;
+use isa::texture::Sampling;
 use isa::vertex::{Array, Bank, Component, Destination, Instruction, Operation, Output, Source};
 use isa::{Batch, Config};
 use rand::rngs::SmallRng;
@@ -168,8 +170,7 @@ impl Maker<'_> {
     fn job(&mut self) -> Job {
         let (program, arrays) = (self.program(), self.arrays());
         let constants: Vec<Vector> = (0..8).map(|_| from_fn(|_| self.number(-2.0..2.0))).collect();
-        let (geometry, mut fragment) =
-            (self.geometry(), ExtendedFragmentState::from(self.fragment()));
+        let (geometry, mut fragment) = (self.geometry(), self.fragment());
         let address = self.counts + self.extras.gen_range(0..COUNTS * WORD_BYTES);
         fragment.counting = Counting { counts: self.extras.gen_bool(0.6), address };
         Job {
@@ -328,7 +329,7 @@ impl Maker<'_> {
         ExtendedGeometryState { base: state, extension }
     }
 
-    fn fragment(&mut self) -> FragmentState {
+    fn fragment(&mut self) -> ExtendedFragmentState {
         let mut operations = self.noise::<Operations>();
         operations.alpha_test = self.mostly::<Comparison>(Comparison::Always);
         operations.stencil.test = self.mostly::<Comparison>(Comparison::Always);
@@ -357,12 +358,15 @@ impl Maker<'_> {
             let plain = FinalCombiner::pass(shown);
             shading.last = if self.chance(0.3) { FinalCombiner { inputs, ..plain } } else { plain };
         }
-        FragmentState {
+        let samplers: Vec<_> = (0..sampler_count).map(|_| self.sampler()).collect();
+        let mut state = ExtendedFragmentState::from(FragmentState {
             operations,
             shading,
-            samplers: (0..sampler_count).map(|_| self.sampler()).collect(),
+            samplers: samplers.iter().map(|it| it.sampler).collect(),
             stages: (0..stage_count).map(|_| self.stage(&filled)).collect(),
-        }
+        });
+        state.samplings = from_fn(|at| samplers.get(at).map_or(Sampling::ZERO, |it| it.sampling));
+        state
     }
 
     /// A stage that mostly reads the `filled` registers, and mostly stays short of saturating.
@@ -389,29 +393,5 @@ impl Maker<'_> {
             }
         }
         stage
-    }
-
-    fn sampler(&mut self) -> Sampler {
-        const LEVEL: i32 = 1 << Lod::FRACTION;
-        let mut sampler = self.noise::<Sampler>();
-        let dimensions = sampler.dimensions.count();
-        sampler.size_log2 = from_fn(|_| self.rng.gen_range(0..=[8, 6, 3][dimensions - 1]));
-        if self.is_wild(0.2) {
-            sampler.size_log2 = [1; 3];
-            sampler.size_log2[self.rng.gen_range(0..dimensions)] = MAX_SIDE_LOG2;
-        }
-        sampler.has_border = self.chance(0.2);
-        sampler.lod_bias %= 2 * LEVEL;
-        sampler.min_lod = self.mostly::<Lod>(-4 * LEVEL);
-        sampler.max_lod = self.mostly::<Lod>(12 * LEVEL);
-        for level in 0..MAX_LEVELS {
-            let size_log2 = sampler.size_log2.map(|side| side.saturating_sub(level as u32));
-            let layout = LevelLayout::new(size_log2, dimensions, sampler.has_border);
-            let mut texels = self.bytes(layout.bytes() as usize);
-            // Noise alone would hardly ever give a mask the zero that discards.
-            texels.iter_mut().filter(|byte| **byte < 40).for_each(|byte| *byte = 0);
-            sampler.levels[level] = self.batch.place_bytes(&texels) / BLOCK_BYTES;
-        }
-        sampler
     }
 }

@@ -12,12 +12,14 @@ use crate::builder::*;
 use crate::bus;
 use crate::tally::Tally;
 use isa::Config;
+use isa::config::Feature;
 use isa::counter::Event;
 use isa::format::{Address, BlockAddress};
 use isa::memory::{BLOCK_BYTES, Stored};
 use isa::shading::{MAX_STAGES, Mipmap, Role, Sampler, Shading, Stage};
 use isa::state::FragmentState;
 use isa::stream::{Burst, Shape};
+use isa::texture::ExtendedSampler;
 use std::array::from_fn;
 
 /// The name of its memory client.
@@ -189,11 +191,15 @@ fn fetch(
     let [asked, expected] =
         blocks.map(|(_, it)| (it.index.pick(&names), it.last)).register().fork();
 
+    let sampler_words = match config.has(Feature::TextureExtensions) {
+        true => words_of::<ExtendedSampler>(),
+        false => words_of::<Sampler>(),
+    };
     let requests = asked.map(|((part, index), _)| {
         let sampler = |index: Value| index * Sampler::STRIDE + FragmentState::SAMPLERS_OFFSET;
         part.switch(|part: Part| match part {
             Part::Head => (lit(FragmentState::SHADING_OFFSET), lit(words_of::<Shading>())),
-            Part::Sampler => (sampler(index), lit(words_of::<Sampler>())),
+            Part::Sampler => (sampler(index), lit(sampler_words)),
             Part::Stage => {
                 (sampler(sampler_count) + index * Stage::STRIDE, lit(words_of::<Stage>()))
             }
@@ -226,16 +232,18 @@ fn demands(
     slot: Value,
     head: Wires<Shading>,
 ) -> Wires<[Demand; isa::shading::SAMPLERS]> {
-    let samplers = Blocks::<Sampler>::in_luts(state, Part::Sampler, config.samplers());
+    let samplers = Blocks::<ExtendedSampler>::in_luts(state, Part::Sampler, config.samplers());
     from_fn(|index| {
         let present = head.sampler_count.gt(index) & (index < config.samplers());
-        let sampler = samplers.peek(samplers.address(slot, lit(index)));
+        let Wires::<ExtendedSampler> { sampler, sampling } =
+            samplers.peek(samplers.address(slot, lit(index)));
+        let has_probes = sampling.probes_log2.ne(0) & config.has(Feature::TextureExtensions);
         let ignores_detail =
             sampler.mipmap.is(Mipmap::Off) & sampler.minify_linear.eq(sampler.magnify_linear);
         Wires::<Demand> {
             present,
             stipple: present & head.roles[index].is(Role::Stipple),
-            detailed: present & !ignores_detail,
+            detailed: present & (!ignores_detail | has_probes),
         }
     })
 }

@@ -4,6 +4,7 @@ mod builder;
 mod command;
 mod counters;
 mod geometry;
+mod gl;
 mod host;
 mod link;
 mod lint;

@@ -107,7 +107,7 @@ impl Compiled {
 
     /// The bytes that it reads.
     pub fn spans(&self) -> impl Iterator<Item = &Range<usize>> {
-        self.samplers.iter().map(|(.., sampling)| &sampling.span)
+        self.samplers.iter().flat_map(|(.., sampling)| sampling.spans())
     }
 
     pub(super) fn shade<W: Lanes>(
@@ -136,7 +136,7 @@ impl Compiled {
                 Role::Stencil => given_references.insert(&*references),
                 _ => register(*role).and_then(wanted).unwrap_or(spare),
             };
-            sampling.sample::<W>((run, weights, source), readable.get(&sampling.span), texture, to);
+            sampling.sample::<W>((run, weights, source), readable, texture, to);
             match role {
                 Role::Mask | Role::Stipple => discard::<W>(run, to, *role == Role::Mask),
                 Role::Depth => replace_depths::<W>(run, to),

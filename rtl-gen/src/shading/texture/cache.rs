@@ -6,6 +6,7 @@
 //! that waits names those, so words go straight into their lines, and a hit never waits for a later
 //! miss.
 
+use super::decode::{self, Coding, Line};
 use super::tags::{self, AHEAD, BANKS, Block};
 use crate::builder::*;
 use crate::bus;
@@ -23,8 +24,8 @@ use std::array::from_fn;
 const WAITING_TURNS: usize = 256;
 /// Counts lines, wrapping. The counts are never half its range apart.
 const LINE_COUNT: Format = up_to(2 * AHEAD);
-const LINE_BYTES: u32 = BLOCK_BYTES / 2;
-const LINE_WORDS: u32 = LINE_BYTES / WORD_BYTES;
+pub const LINE_BYTES: u32 = BLOCK_BYTES / 2;
+pub const LINE_WORDS: u32 = LINE_BYTES / WORD_BYTES;
 
 /// Two by two texels. Everything in it is ordered even, then odd.
 pub struct Footprint {
@@ -50,6 +51,16 @@ pub struct Half {
 pub struct Fetched {
     pub colour: Wires<Rgba>,
     pub is_read: Value,
+}
+
+/// A turn's blocks, of which some need a line filled.
+#[derive(Clone, Bundle)]
+struct Missing {
+    /// The [`Line`]'s address and word of each.
+    starts: Vec<(Value, Option<Value>)>,
+    coding: Option<Coding>,
+    /// A bit for each that does.
+    misses: Value,
 }
 
 /// Finds each item's texels, by row and then column, in the pipeline that it returns. `locate`
@@ -80,8 +91,9 @@ pub fn fetch<T: Bundle, U: Bundle>(
     let needed = found.handed_out.low(LINE_COUNT.bits);
     let room = WAITING_TURNS / clocks;
     let waiting = turns.tap(turns.is_last(), (places, needed, rest)).block_fifo(2 * room);
-    let addresses: Vec<Value> = blocks.iter().map(|it| concat([it.is_upper, it.address])).collect();
-    let missing = turns.tap(found.misses.ne(0), (addresses, found.misses));
+    let start = |it: &Block| (concat([it.is_upper, it.address]), it.encoded.map(|it| it.0));
+    let (starts, coding) = (blocks.iter().map(start).collect(), blocks[0].encoded.map(|it| it.1));
+    let missing = turns.tap(found.misses.ne(0), Missing { starts, coding, misses: found.misses });
     turns.run_out();
     let under_way = reg(up_to(room));
     under_way.count(turns.pipe.valid(0) & turns.is_last().now(), waiting.fires());
@@ -89,7 +101,7 @@ pub fn fetch<T: Bundle, U: Bundle>(
 
     // The lines that were asked for, that have come, and that have met their first footprint.
     let [asked, filled, met] = [(); 3].map(|()| reg(LINE_COUNT));
-    let (texels, completes) = fill(line_bits, ask(missing, asked, met).register());
+    let (texels, completes) = fill(line_bits, ask(missing, [asked, met], flush).register());
     when(completes, || filled.increment());
     let (_, needed, _) = waiting.payload;
     when(waiting.fires(), || met.set(needed));
@@ -110,16 +122,25 @@ pub fn fetch<T: Bundle, U: Bundle>(
 
 /// Reads each line that has its bit, in order, but no more than [`AHEAD`] past those `met`.
 #[named]
-fn ask(missing: Stream<(Vec<Value>, Value)>, asked: Value, met: Value) -> Stream<Wires<ReadWord>> {
-    let missing = each_set(missing.block_fifo(2 * WAITING_TURNS), |(_, misses)| misses);
+fn ask(
+    missing: Stream<Missing>,
+    [asked, met]: [Value; 2],
+    flush: Value,
+) -> Stream<Wires<ReadWord>> {
+    let missing = each_set(missing.block_fifo(2 * WAITING_TURNS), |it| it.misses);
     // The mailbox takes nothing in the clock by which this flag lags.
     let may_ask = reg(BIT);
     may_ask.set(asked.wrapping_sub(met).ne(AHEAD));
-    let requests = missing.map(|((addresses, _), miss)| miss.index.pick(&addresses)).gate(may_ask);
+    let requests = missing.map(|(it, miss)| (miss.index.pick(&it.starts), it.coding)).gate(may_ask);
     when(requests.fires(), || asked.increment());
-    let bursts = requests
-        .mailbox()
-        .map(|line| Wires::<Burst> { address: line << LINE_BYTES.ilog2(), words: lit(LINE_WORDS) });
+    let requests = requests.mailbox();
+    if let ((address, Some(word)), Some(coding)) = requests.payload {
+        return decode::read(requests.map(|_| Line { address, word, coding }), flush);
+    }
+    let bursts = requests.map(|((line, _), _)| Wires::<Burst> {
+        address: line << LINE_BYTES.ilog2(),
+        words: lit(LINE_WORDS),
+    });
     bus::reader(super::READER, bursts)
 }
 

@@ -3,17 +3,21 @@
 //! The fragments' lookups wait in a queue while pixels 0, 1 and 2 are measured. The lanes are the
 //! three axes.
 
-use super::{OVERRUN, axes, sides_log2};
+use super::OVERRUN;
+use super::addressing::Spot;
+use super::anisotropy::{self, Probe, Probes};
+use super::samplers::{Samplers, axes, repeats, sides_log2};
 use crate::approximate::normalize;
 use crate::builder::*;
 use crate::shading::arithmetic::{magnitude, negate_if};
-use crate::shading::blocks::Blocks;
 use crate::shading::stream::Lookup;
 use crate::shading::turns::Turns;
 use isa::Config;
 use isa::format::{Coordinate, Derivative, Lod, MAX_SIDE_LOG2};
 use isa::shading::{MAX_LEVELS, Mipmap, Sampler, Wrap};
 use isa::table::{HALF_LOG2, HalfLog2Index};
+use isa::texture::{Addressing, Sampling};
+use std::array::from_fn;
 
 const WAITING_LOOKUPS: usize = 256;
 const WAITING_FILTERS: usize = 16;
@@ -28,11 +32,13 @@ const POWER: Format = up_to((Coordinate::BITS + MAX_SIDE_LOG2) as usize);
 pub struct Sample {
     /// Where its sampler is.
     pub sampler: Value,
-    /// s, t and r, folded.
+    /// s, t and r. They are folded, once the extensions have made it a probe.
     pub at: [Value; 3],
     /// Whether r counts.
     pub is_volume: Value,
     pub filter: Filter,
+    pub spot: Option<Spot>,
+    pub probe: Option<Probe>,
 }
 
 #[derive(Clone, Copy, Bundle)]
@@ -45,33 +51,37 @@ pub struct Filter {
     pub next_level: Value,
     /// Whether it has any. If not, that level is not read.
     pub two_levels: Value,
+    pub probes: Option<Probes>,
 }
 
 /// The lookups of fragments, each with its filter.
 #[named]
 pub fn choose_filters(
     config: &Config,
-    lookups: Stream<Wires<Lookup>>,
-    samplers: &Blocks<Sampler>,
+    lookups: Stream<(Wires<Lookup>, Option<Spot>)>,
+    samplers: &Samplers,
 ) -> Stream<Sample> {
     let clocks = config.fragment_clocks as usize;
     let lookups = if clocks == 1 { lookups } else { lookups.register() };
     let has_room = reg(BIT);
-    let (it, turns) = Turns::start(lookups, clocks, has_room);
+    let ((it, spot), turns) = Turns::start(lookups, clocks, has_room);
     let address = samplers.address(it.slot, it.sampler);
     let sampler = samplers.peek(address);
     let [is_fragment, ends_measure] =
         [it.covered, it.detailed & it.pixel.eq(2)].map(|flag| flag & turns.is_last());
 
-    let lod = measure(config, &it, &sampler, turns);
+    let (lod, probes) = measure(config, &it, &sampler, samplers.sampling(address), turns);
     let (later, is_due) = turns.carry(lod.age() - 1, (address, ends_measure));
     let measured = filter(|age| samplers.peek(turns.pipe.at(age, later)), lod);
+    let probes = probes.map(|it| turns.carry(measured.age(), it));
+    let measured = Filter { probes, ..measured };
     let filters = turns.tap(is_due, measured).fifo(WAITING_FILTERS);
 
+    let fold = if samplers.is_extended { anisotropy::bring_near } else { fold };
     let folded = turns.deal(it.at).zip_with(turns.deal(sampler.wrap), fold).register();
     let ([.., is_volume], linear) = (axes(&sampler), sampler.magnify_linear);
     let at = turns.collect(folded.into_iter());
-    let waiting = (address, at, is_volume, linear, it.detailed, it.detailed & it.leads);
+    let waiting = (address, (at, spot), is_volume, linear, it.detailed, it.detailed & it.leads);
     let waiting = turns.tap(is_fragment, waiting).block_fifo(2 * WAITING_LOOKUPS);
     turns.run_out();
 
@@ -82,7 +92,7 @@ pub fn choose_filters(
 
     // A quad's first fragment brings each sampler's filter, and the others find it kept.
     let kept_filters = lut_ram(config.samplers(), measured);
-    let ((sampler, at, is_volume, linear, detailed, is_new), newest) =
+    let ((sampler, (at, spot), is_volume, linear, detailed, is_new), newest) =
         (waiting.payload, filters.payload);
     let index = sampler.low(kept_filters.address_format().bits);
     let waiting = waiting.gate(!is_new | filters.valid);
@@ -90,23 +100,26 @@ pub fn choose_filters(
     when(filters.fires(), || kept_filters.write(index, newest));
     let filter = is_new.select(newest, kept_filters.peek(index));
     let filter = detailed.select(filter, Filter { linear, ..measured.zeros() });
-    waiting.map(|_| Sample { sampler, at, is_volume, filter })
+    waiting.map(|_| Sample { sampler, at, is_volume, filter, spot, probe: None })
 }
 
 /// Brings a coordinate near the texture without changing what it samples.
-fn fold(coordinate: Value, wrap: Value) -> Value {
+pub fn fold(coordinate: Value, wrap: Value) -> Value {
     let beyond = [(coordinate.is_negative(), lit(0)), (coordinate.floor(0).ne(0), lit(1))];
     let clamped = first_of(beyond, coordinate.fract());
-    let cases = [
-        (wrap.is(Wrap::Clamp), clamped),
-        (wrap.is_any([Wrap::Repeat, Wrap::Mirror]), coordinate.wrap(FOLDED)),
-    ];
+    let cases = [(wrap.is(Wrap::Clamp), clamped), (repeats(wrap), coordinate.wrap(FOLDED))];
     first_of(cases, coordinate.saturate(FOLDED))
 }
 
-/// A sampler's [`Lod`], which is right in the last turn of a quad's pixel 2.
+/// A sampler's [`Lod`] and probes, which are right in the last turn of a quad's pixel 2.
 #[named]
-fn measure(config: &Config, it: &Wires<Lookup>, sampler: &Wires<Sampler>, turns: Turns) -> Value {
+fn measure(
+    config: &Config,
+    it: &Wires<Lookup>,
+    sampler: &Wires<Sampler>,
+    sampling: Option<Wires<Sampling>>,
+    turns: Turns,
+) -> (Value, Option<Probes>) {
     let at = turns.deal(it.at);
     let rightward = lut_ram(config.samplers(), Lod::FORMAT);
     let index = it.sampler.wrap(rightward.address_format());
@@ -115,14 +128,24 @@ fn measure(config: &Config, it: &Wires<Lookup>, sampler: &Wires<Sampler>, turns:
     when(it.pixel.eq(0), || origins.write(lane, at.clone()));
 
     let steps = at.zip_with(origins.peek(lane), |at, origin| (at - origin).digits().register());
-    let lengths = steps.zip_with(turns.deal(axes(sampler)), |step, counts| {
-        counts.select(negate_if(step.is_negative(), step).low(Coordinate::BITS), 0).register()
-    });
+    let is_cube = sampling.map_or(lit(false), |it| it.addressing.is(Addressing::Cube));
+    let lengths =
+        steps.zip_with(turns.deal(axes(sampler).map(|it| it | is_cube)), |step, counts| {
+            counts.select(negate_if(step.is_negative(), step).low(Coordinate::BITS), 0).register()
+        });
     let lod = level_of_detail(lengths, turns.deal(sides_log2(sampler)), turns);
 
     let (index, is_right) = turns.carry(lod.age() - 1, (index, it.pixel.eq(1))).register();
     when(is_right, || rightward.write(index, lod));
-    lod.max(rightward.peek(index)).register()
+    let Some(sampling) = sampling else { return (lod.max(rightward.peek(index)).register(), None) };
+
+    let span: [Value; 3] = from_fn(|axis| anisotropy::span_of(steps[axis]).register());
+    let (span, most_log2) = turns.carry(lod.age() - 1, (span, sampling.probes_log2)).register();
+    let rightward_spans = lut_ram(config.samplers(), span);
+    when(is_right, || rightward_spans.write(index, span));
+    let right = (rightward.peek(index), rightward_spans.peek(index));
+    let (probes, lod) = anisotropy::choose([right, (lod, span)], most_log2);
+    (lod, Some(probes))
 }
 
 /// The base-2 logarithm of a step's length in texels, from the digits of its components.
@@ -180,6 +203,7 @@ fn filter(sampler: impl Fn(usize) -> Wires<Sampler>, lod: Value) -> Filter {
         level: (minifies & has_levels).select(level.min(last), 0).fit(LEVEL),
         next_level: blends.select(lod.fract(), 0),
         two_levels: blends & lod.fract().ne(0),
+        probes: None,
     }
     .register()
 }

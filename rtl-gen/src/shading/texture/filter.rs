@@ -1,16 +1,15 @@
-//! Blends a footprint's texels along s and t, then slices, then levels. The lanes are the channels,
+//! Blends a footprint's texels along s and t, then slices, then levels, then probes. The lanes are the channels,
 //! and each takes five multipliers.
 
-use super::OVERRUN;
 use super::cache::Fetched;
 use super::footprint::Blend;
+use super::samplers::Samplers;
+use super::{OVERRUN, anisotropy, shadow};
 use crate::builder::*;
 use crate::shading::arithmetic::add_rounded;
-use crate::shading::blocks::Blocks;
 use crate::shading::stream::Texel;
 use crate::shading::turns::{Turns, before};
 use isa::format::Channel;
-use isa::shading::Sampler;
 
 /// How many clocks of texels the queue holds, which is more than the pipeline is long.
 const QUEUED_TURNS: usize = 32;
@@ -41,8 +40,8 @@ pub fn queue(
 #[named]
 pub fn filter(
     texels: [[Fetched; 2]; 2],
-    Blend { sampler, odd: [column, row], chain }: Blend,
-    samplers: &Blocks<Sampler>,
+    Blend { sampler, odd: [column, row], chain, reference, probe }: Blend,
+    samplers: &Samplers,
     turns: Turns,
 ) -> Wires<Texel> {
     // Block RAM leaves time for one LUT, which is too few to deal four channels.
@@ -51,12 +50,20 @@ pub fn filter(
     let texels = texels.map(|row| {
         row.map(|it| it.is_read.select(turns.deal(it.colour), border.clone()).register())
     });
+    let extension = samplers.sampling(turns.pipe.at(texels.age(), sampler)).zip(reference);
+    let texels = match extension {
+        Some((sampling, r)) => texels.map(|row| row.map(|it| shadow::interpret(it, &sampling, r))),
+        None => texels,
+    };
     let mut result = blend(texels.map(|row| blend(row, column, turns)), row, turns);
     for link in chain {
         let earlier = (0..turns.count).fold(result.clone(), |it, _| before(turns.pipe, it));
         let link = turns.pipe.at(result.age(), link);
         result = blend([earlier, result], link.is_second.select(link.share, 1), turns);
         turns.pipe.keep(turns.pipe.at(result.age() - 1, link.last));
+    }
+    if let Some(probe) = probe {
+        result = anisotropy::mean(result, probe, turns.pipe);
     }
     let texel = turns.collect(result.clone().into_iter());
     let texel = if turns.count == 1 { texel } else { texel.register() };

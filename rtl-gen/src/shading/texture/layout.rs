@@ -5,15 +5,18 @@
 //! different banks of the cache's tags and never evict one another.
 
 use super::cache::{Footprint, Half};
+use super::decode::{Coding, WORD};
+use super::samplers::Samplers;
 use super::tags::Block;
 use crate::builder::*;
-use crate::shading::blocks::{Blocks, StateWords};
+use crate::shading::blocks::StateWords;
 use crate::shading::stream::{Part, SLOTS, WordIndex};
 use crate::shading::turns::Turns;
 use isa::Config;
 use isa::format::BlockAddress;
-use isa::memory::TEXEL_BLOCK_LOG2;
-use isa::shading::{MAX_LEVELS, Sampler};
+use isa::memory::{TEXEL_BLOCK_LOG2, WORD_BYTES};
+use isa::shading::MAX_LEVELS;
+use isa::texture::Encoding;
 
 /// One of the two texels along an axis.
 #[derive(Clone, Copy, Bundle)]
@@ -24,7 +27,7 @@ pub struct Side {
     pub is_read: Value,
 }
 
-/// The addresses of the levels, which lead each [`Sampler`].
+/// The addresses of the levels, which lead each [`Sampler`](isa::shading::Sampler).
 ///
 /// An address lies within two neighbouring halves of words, so the low and the high halves are
 /// kept in a memory each.
@@ -37,7 +40,7 @@ impl Levels {
     /// The stages that [`Self::base`] takes.
     pub const STAGES: usize = 3;
 
-    pub fn new(state: &StateWords, samplers: &Blocks<Sampler>, config: &Config) -> Self {
+    pub fn new(state: &StateWords, samplers: &Samplers, config: &Config) -> Self {
         let arriving = state.payload;
         let depth = (SLOTS * config.samplers().next_power_of_two()) << arriving.word.width();
         let level_halves = [0, 1].map(|_| block_ram(depth, u32::FORMAT, Collision::Garbage));
@@ -70,6 +73,7 @@ pub struct Level {
     pub base: Value,
     /// The base-2 logarithms of the blocks in a row and in a slice.
     pub strides_log2: [Value; 2],
+    pub coding: Option<Coding>,
 }
 
 /// The base-2 logarithm of the blocks along a side. Where t does not count, there is one row and
@@ -104,8 +108,10 @@ impl Level {
             // Sets tile the level, and each level and slice has them in another order.
             let [x, y] = [(column, set_bits / 2), (half, set_bits.div_ceil(2))]
                 .map(|(side, bits)| (side.index >> 1).low(bits));
+            let (offset, word) = self.place(row_offset | column.index);
             Block {
-                address: self.base.wrapping_add(row_offset | column.index).register(),
+                address: self.base.wrapping_add(offset).register(),
+                encoded: word.zip(self.coding).register(),
                 is_upper,
                 set: concat([x, y]) ^ salt,
                 is_read: half.is_read & column.is_read,
@@ -121,6 +127,13 @@ impl Level {
         let (columns, rows) =
             (halves(columns, TEXEL_BLOCK_LOG2), halves(rows, TEXEL_BLOCK_LOG2 - 1));
         Footprint { blocks: blocks.collect(), columns, rows }
+    }
+
+    /// In which 64 bytes of the level the block of this number starts, and at which word of them.
+    fn place(&self, number: Value) -> (Value, Option<Value>) {
+        let Some(coding) = self.coding else { return (number, None) };
+        let word = coding.encoding.switch(|it: Encoding| number * (it.block_bytes() / WORD_BYTES));
+        (word >> WORD.bits, Some(word.low(WORD.bits)))
     }
 }
 

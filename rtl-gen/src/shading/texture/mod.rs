@@ -1,22 +1,26 @@
 //! Samples textures (GL 1.2.1, 3.8.5 and 3.8.6).
 //!
 //! A bilinear footprint takes `fragment_clocks`. A lookup has two if it blends levels, and twice as
-//! many again if it blends the slices of a 3D texture.
+//! many again if it blends the slices of a 3D texture. An anisotropic one has that many for each of
+//! its probes.
 
+mod addressing;
+mod anisotropy;
 mod cache;
+mod decode;
 mod detail;
 mod filter;
 mod footprint;
 mod layout;
+mod samplers;
+mod shadow;
 mod tags;
 
-use super::blocks::{Blocks, state_port};
-use super::stream::{Lookup, Part, Texel};
+use super::blocks::state_port;
+use super::stream::{Lookup, Texel};
 use crate::builder::*;
 use isa::Config;
-use isa::format::MAX_SIDE_LOG2;
-use isa::shading::{Dimensions, Sampler};
-use std::array::from_fn;
+use samplers::Samplers;
 
 /// The name of its memory client.
 pub const READER: &str = "texels";
@@ -28,9 +32,11 @@ const OVERRUN: usize = 2;
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("texture", || {
         let state = state_port();
-        let samplers = Blocks::<Sampler>::in_luts(&state, Part::Sampler, config.samplers());
+        let samplers = Samplers::new(&state, config);
         let levels = layout::Levels::new(&state, &samplers, config);
-        let samples = detail::choose_filters(config, stream_in::<Lookup>("lookups"), &samplers);
+        let lookups = addressing::place(stream_in::<Lookup>("lookups"), &samplers);
+        let samples = detail::choose_filters(config, lookups, &samplers);
+        let samples = anisotropy::probes(samples, &samplers);
         let (layers, flush) = (footprint::layers(samples), input::<bool>("flush"));
         let has_room = reg(BIT);
         let (texels, blend, turns) =
@@ -38,17 +44,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 footprint::locate(layer, &samplers, &levels, tags::set_bits(config), turns)
             });
         let texel = filter::filter(texels, blend, &samplers, turns);
-        let ends_sample = all(blend.chain.map(|link| link.last));
+        let ends_sample =
+            all(blend.chain.iter().map(|it| it.last).chain(blend.probe.map(|it| it.last)));
         stream_out::<Texel>("texels", filter::queue(texel, ends_sample, has_room, turns));
     })
-}
-
-/// Whether each of s, t and r counts.
-fn axes(sampler: &Wires<Sampler>) -> [Value; 3] {
-    sampler.dimensions.switch(|it: Dimensions| from_fn(|axis| lit(axis < it.count())))
-}
-
-/// The base-2 logarithms of level 0's sides.
-fn sides_log2(sampler: &Wires<Sampler>) -> [Value; 3] {
-    sampler.size_log2.map(|side| side.min(MAX_SIDE_LOG2))
 }

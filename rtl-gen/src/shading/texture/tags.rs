@@ -4,6 +4,7 @@
 //! Each line that is handed out has a serial number. A tag only remembers which serial a block got;
 //! it is a hit if that line is not among the oldest of the ring, which are being filled anew.
 
+use super::decode::Coding;
 use crate::builder::*;
 use crate::shading::turns::Turns;
 use isa::Config;
@@ -27,6 +28,8 @@ const LAG: usize = 3;
 pub struct Block {
     /// Its [`BlockAddress`](isa::format::BlockAddress), which may be two stages later than the set.
     pub address: Value,
+    /// With the extensions, the word there at which it starts, and how it is read.
+    pub encoded: Option<(Value, Coding)>,
     /// Which half of it is meant.
     pub is_upper: Value,
     /// Where its tag is in its bank.
@@ -85,7 +88,7 @@ pub fn look_up(
     let (pipe, serial, lines) = (turns.pipe, uint(line_bits + LAP_BITS), 1_usize << line_bits);
     // The next line to hand out, and the oldest that hits. A wiped tag names serial 0.
     let [next, oldest] = [reg(serial), reg(serial)];
-    let like = Tag { name: name(config, blocks[0].address), serial: next };
+    let like = Tag { name: name(config, &blocks[0]), serial: next };
     let way = |_| block_ram(1 << tag_bits(config), like, Collision::Garbage);
     let tags: Vec<Vec<Memory<Tag>>> =
         blocks.iter().map(|_| (0..ways(config)).map(way).collect()).collect();
@@ -94,10 +97,10 @@ pub fn look_up(
     let ahead = |stages: usize, value: Value| value.delay(stages).now();
 
     let (mut taken, mut found) = (Vec::<Value>::new(), Vec::<Value>::new());
-    for (&Block { address, set, is_read, .. }, tags) in blocks.iter().zip(&tags) {
+    for (block @ &Block { set, is_read, .. }, tags) in blocks.iter().zip(&tags) {
         let set = concat([set, turns.index]).low(tag_bits(config));
         let stored: Vec<Tag> = tags.iter().map(|way| way.read(set).register()).collect();
-        let name = pipe.at(stored.age(), name(config, address));
+        let name = pipe.at(stored.age(), name(config, block));
         let decision = wire(BIT);
         let misses = pipe.at(written - 1, decision);
 
@@ -151,8 +154,10 @@ pub fn look_up(
     Found { lines: found, misses, handed_out, is_serving: serving.active() & !worn }
 }
 
-/// What a tag keeps of a block's address. Blocks outside memory are a fault whichever they are.
-fn name(config: &Config, block: Value) -> Value {
+/// What a tag keeps of a block. Blocks outside memory are a fault whichever they are.
+fn name(config: &Config, block: &Block) -> Value {
     let bits = (config.memory_bytes() / BLOCK_BYTES).next_power_of_two().ilog2();
-    concat([block.low(bits), block.bits(bits..).ne(0)])
+    let shorten = |address: Value| concat([address.low(bits), address.bits(bits..).ne(0)]);
+    let encoded = block.encoded.map(|(word, it)| concat([word, it.encoding, shorten(it.palette)]));
+    encoded.map_or(shorten(block.address), |encoded| concat([shorten(block.address), encoded]))
 }

@@ -5,6 +5,7 @@ use isa::state::{Operations, StencilAction};
 
 use super::settings::Settings;
 use crate::builder::*;
+pub use crate::comparison::passes;
 use crate::tile::flow::unstalled;
 use crate::tile::record::{Access, Spot};
 
@@ -54,12 +55,6 @@ pub fn test_each(
     });
     let (is_tested, (destination, Outcome { passed, writes, pixel })) = unstalled(outcomes);
     (passed, Wires::<Access> { source, writes: is_tested & writes, destination, pixel })
-}
-
-/// Whether `incoming` compares with `stored` as a `Comparison` asks.
-pub fn passes(comparison: Value, incoming: Value, stored: Value) -> Value {
-    let [if_less, if_equal, if_greater] = unpack::<[bool; 3]>(comparison);
-    incoming.lt(stored).select(if_less, incoming.eq(stored).select(if_equal, if_greater))
 }
 
 /// Tests a fragment against a stored pixel, with the outcome a stage later.

@@ -1,13 +1,14 @@
 //! Seeded input for the shading benches, biased to the corners of every format.
 
 use isa::field::{Field, Number};
-use isa::format::{Coordinate, Coverage, Edge, Lod, MAX_SIDE_LOG2, Scaled, VertexChannel, Window};
-use isa::memory::{BLOCK_BYTES, LevelLayout};
+use isa::format::{Coordinate, Coverage, Edge, Lod, Scaled, VertexChannel, Window};
+use isa::memory::BLOCK_BYTES;
 use isa::shading::{
     FinalCombiner, FinalInput, MAX_LEVELS, Register, Role, Sampler, Shading, Stage,
 };
 use isa::state::Varyings;
 use isa::stream::{Primitive, Quad, Shape};
+use isa::texture::{Content, Encoding, ExtendedSampler, PALETTE_BYTES, Sampling};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use refmodel::project::{Attributes, Colours, Place};
@@ -86,12 +87,36 @@ impl Random {
 
     /// A sampler whose levels lie anywhere in `room`, and often at its very end.
     pub fn sampler(&mut self, room: Range<u32>) -> Sampler {
+        self.sampler_with(Sampling::ZERO, room)
+    }
+
+    /// Likewise with the texture extensions, of which it mostly uses a few.
+    pub fn extended_sampler(&mut self, room: Range<u32>) -> ExtendedSampler {
+        let mut sampling = self.noise::<Sampling>();
+        // Few enough palettes that some are found on chip, and too many for all to be.
+        sampling.palette = (room.end - PALETTE_BYTES) / BLOCK_BYTES - 7 * self.within(0..=5);
+        if self.chance(0.3) {
+            sampling.encoding = Encoding::Indexed;
+        }
+        if self.chance(0.5) {
+            sampling.content = Content::Colour;
+        }
+        if self.chance(0.4) {
+            sampling.probes_log2 = 0;
+        }
+        let sampler = self.sampler_with(sampling, room);
+        if self.chance(0.8) {
+            sampling.last_texel =
+                from_fn(|axis| sampling.last_texel[axis] % (1 << sampler.size_log2[axis]));
+        }
+        ExtendedSampler { sampler, sampling }
+    }
+
+    fn sampler_with(&mut self, sampling: Sampling, room: Range<u32>) -> Sampler {
         const LEVEL: i32 = 1 << Lod::FRACTION;
         let mut sampler = self.noise::<Sampler>();
-        let bytes = |sampler: &Sampler, level: usize| {
-            let sides =
-                sampler.size_log2.map(|it| it.min(MAX_SIDE_LOG2).saturating_sub(level as u32));
-            LevelLayout::new(sides, sampler.dimensions.count(), sampler.has_border).bytes()
+        let bytes = |&sampler: &Sampler, level: usize| {
+            ExtendedSampler { sampler, sampling }.level_bytes(level as u32)
         };
         let largest = self.among(&[2, 6, 15]);
         sampler.size_log2 = from_fn(|_| self.within(0..=largest));

@@ -1,8 +1,10 @@
 use super::{assert_same, load, random::Random};
 use isa::Config;
+use isa::config::Feature;
 use isa::field::Number;
 use isa::format::Coordinate;
-use isa::shading::Sampler;
+use isa::texture::{Addressing, ExtendedSampler, Sampling};
+use refmodel::arithmetic::saturate;
 use refmodel::texture::Texture;
 use rtl_gen::shading::stream::{Lookup, Part, Texel};
 use rtl_gen::shading::texture;
@@ -10,7 +12,8 @@ use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 use std::array::from_fn;
 
 /// The coordinates of a quad's pixels, which are about a texel apart in some level, or anywhere.
-fn quad(random: &mut Random, near: &mut [i64; 3], sampler: &Sampler) -> [[i64; 3]; 4] {
+fn quad(random: &mut Random, near: &mut [i64; 3], whole: &ExtendedSampler) -> [[i64; 3]; 4] {
+    let sampler = &whole.sampler;
     if random.chance(0.3) {
         *near = from_fn(|_| random.coordinate());
     }
@@ -21,27 +24,37 @@ fn quad(random: &mut Random, near: &mut [i64; 3], sampler: &Sampler) -> [[i64; 3
             let step = i64::from(random.within(0..=2 * texel)) - i64::from(texel);
             let step = if is_wild { random.digits::<Coordinate>() } else { step };
             let moved = near[axis] + if random.chance(0.2) { 0 } else { step };
-            moved.clamp(Coordinate::FORMAT.min(), Coordinate::FORMAT.max())
+            saturate::<Coordinate>(moved)
         })
     });
     *near = pixels[1];
-    pixels
+    if whole.sampling.addressing != Addressing::Rectangle {
+        return pixels;
+    }
+    let [width_log2, height_log2, _] = whole.size_log2(0);
+    pixels.map(|[s, t, r]| [s << width_log2, t << height_log2, r].map(saturate::<Coordinate>))
 }
 
 #[test]
 fn texels_equal_the_models() {
-    compare(1);
+    compare(1, 0);
 }
 
 #[test]
 fn texels_equal_the_models_with_lanes_in_turn() {
-    compare(4);
+    compare(4, 0);
 }
 
-fn compare(fragment_clocks: u32) {
+#[test]
+fn texels_equal_the_models_with_the_extensions() {
+    compare(1, 1);
+}
+
+fn compare(fragment_clocks: u32, texture_extensions: u32) {
     // The least cache, so that its lines retire and its tags are wiped many times.
     let mut config = Config::SMALL;
-    config.fragment_clocks = fragment_clocks;
+    (config.fragment_clocks, config.texture_extensions) = (fragment_clocks, texture_extensions);
+    let is_extended = config.has(Feature::TextureExtensions);
     let mut random = Random::new(4);
     let bytes = random.bytes(config.memory_bytes() as usize);
     let model = refmodel::memory::Memory::from(bytes.clone());
@@ -50,9 +63,18 @@ fn compare(fragment_clocks: u32) {
     for _ in 0..60 {
         let slots = [0, 1, 2, 3].map(|slot| {
             let count = random.within(1..=config.samplers() as u32);
-            let samplers: Vec<_> =
-                (0..count).map(|_| random.sampler(0..config.memory_bytes())).collect();
-            load::<Sampler>(&mut bench, slot, Part::Sampler, &samplers);
+            let (room, ignored) = (0..config.memory_bytes(), random.noise::<Sampling>());
+            let sampler = |_| match is_extended {
+                true => random.extended_sampler(room.clone()),
+                false => {
+                    ExtendedSampler { sampler: random.sampler(room.clone()), sampling: ignored }
+                }
+            };
+            let mut samplers: Vec<_> = (0..count).map(sampler).collect();
+            load::<ExtendedSampler>(&mut bench, slot, Part::Sampler, &samplers);
+            if !is_extended {
+                samplers.iter_mut().for_each(|it| *it = it.sampler.into());
+            }
             samplers
         });
         bench.settle();
@@ -69,7 +91,7 @@ fn compare(fragment_clocks: u32) {
                 .collect();
             for pixel in 0..4 {
                 for (index, (sampler, at)) in (0..).zip(samplers.iter().zip(&quads)) {
-                    let texture = Texture::new(sampler);
+                    let texture = Texture::extended(sampler);
                     let lookup = Lookup {
                         slot,
                         sampler: index,
@@ -82,10 +104,9 @@ fn compare(fragment_clocks: u32) {
                     if lookup.covered || lookup.detailed && pixel < 3 {
                         bench.feed::<Lookup>("lookups", [lookup]);
                     }
-                    let filter = texture.filter(texture.level_of_detail([at[0], at[1], at[2]]));
-                    let texel = texture.sample(&model, filter, at[pixel]).unwrap();
-                    expected
-                        .extend(lookup.covered.then_some((texel, (*sampler, lookup, *at, filter))));
+                    let wanted = from_fn(|it| it == pixel);
+                    let texel = texture.sample_quad(&model, *at, wanted).unwrap()[pixel];
+                    expected.extend(lookup.covered.then_some((texel, (*sampler, lookup, *at))));
                 }
             }
         }

@@ -1,9 +1,11 @@
 use super::{assert_same, interpolate, random::Random};
 use isa::Config;
+use isa::config::Feature;
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::shading::{Sampler, Shading, Stage};
+use isa::shading::{Shading, Stage};
 use isa::state::FragmentState;
 use isa::stream::{Quad, Shaded};
+use isa::texture::ExtendedSampler;
 use refmodel::interpolate::Interpolator;
 use refmodel::setup::Ready;
 use refmodel::shade::Shader;
@@ -77,14 +79,24 @@ fn fragments_equal_the_models_on_standard() {
     equals_the_model_while_states_and_memory_change(Config::STANDARD);
 }
 
+#[test]
+fn fragments_equal_the_models_on_full() {
+    equals_the_model_while_states_and_memory_change(Config::FULL);
+}
+
 fn equals_the_model_while_states_and_memory_change(config: Config) {
+    let is_extended = config.has(Feature::TextureExtensions);
     let mut rig = Rig::new(config, Stalls::Random(5));
     let mut random = Random::new(5);
     let mut samplers = Vec::new();
     for pass in 0..24 {
         // Every other pass keeps its samplers, so only the flush keeps the old texels away.
         if pass % 2 == 0 {
-            samplers = (0..12).map(|_| random.sampler(TEXTURES..MEMORY_BYTES)).collect();
+            let sampler = |_| match is_extended {
+                true => random.extended_sampler(TEXTURES..MEMORY_BYTES),
+                false => random.sampler(TEXTURES..MEMORY_BYTES).into(),
+            };
+            samplers = (0..12).map(sampler).collect();
         }
         rig.write(0, &random.bytes(MEMORY_BYTES as usize));
         let states = random.among(&[2, 4, 5, 16]);
@@ -97,8 +109,11 @@ fn equals_the_model_while_states_and_memory_change(config: Config) {
             let samplers: Vec<_> =
                 (0..head.sampler_count).map(|_| random.among(&samplers)).collect();
             let stages: Vec<_> = (0..head.stage_count).map(|_| random.stage()).collect();
-            let blocks =
-                [Shading::store(&head), Sampler::store_all(&samplers), Stage::store_all(&stages)];
+            let blocks = [
+                Shading::store(&head),
+                ExtendedSampler::store_all(&samplers),
+                Stage::store_all(&stages),
+            ];
             rig.write(state * STATE_BYTES + FragmentState::SHADING_OFFSET, &blocks.concat());
         }
         let mut state = 0;

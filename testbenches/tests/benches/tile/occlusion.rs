@@ -1,6 +1,7 @@
 //! Occlusion counts: with two engines, partial renders, and more increments than memory keeps up with.
 
 use isa::Config;
+use isa::field::Field;
 use isa::format::DEPTH_ONE;
 use isa::state::{ClearState, Comparison, FragmentState, Operations, WriteMask};
 use rand::prelude::*;

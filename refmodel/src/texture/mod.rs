@@ -3,14 +3,23 @@
 //! A quad has one level of detail. Filters are chains of linear blends, each rounded to a channel:
 //! along s, then t, then r, then between the levels.
 
+mod anisotropy;
+mod cube;
+mod decode;
+mod shadow;
+
+pub use decode::decode_block;
+
 use crate::arithmetic::{magnitude, round, saturate, shift};
 use crate::memory::{Memory, Outside};
+use anisotropy::Probes;
 use core::array::from_fn;
 use isa::field::{Field, Number};
-use isa::format::{Coordinate, Derivative, Lod, MAX_SIDE_LOG2, Subtexel};
+use isa::format::{Coordinate, Derivative, Lod, Subtexel};
 use isa::memory::{BLOCK_BYTES, LevelLayout};
-use isa::shading::{MAX_LEVELS, Mipmap, Sampler, Wrap};
+use isa::shading::{Dimensions, MAX_LEVELS, Mipmap, Sampler, Wrap};
 use isa::table::{HALF_LOG2, HalfLog2Index};
+use isa::texture::{Addressing, ExtendedSampler, Sampling};
 
 /// Red, green, blue and alpha.
 pub type Texel = [u8; 4];
@@ -38,10 +47,22 @@ struct Footprint {
     share: u8,
 }
 
+/// A place in a texture, whatever the level.
+#[derive(Clone, Copy)]
+struct Spot {
+    at: [i64; 3],
+    /// A cube's face, or else 0.
+    face: u32,
+    /// What depths are compared with.
+    reference: i64,
+}
+
 /// A sampler, ready to be asked about pixels.
 #[derive(Clone, Debug)]
 pub struct Texture {
+    /// The sampler, without what its addressing rules out.
     pub(crate) sampler: Sampler,
+    pub(crate) sampling: Sampling,
     /// Each level's sides and layout.
     pub(crate) levels: [([u32; 3], LevelLayout); MAX_LEVELS],
 }
@@ -49,33 +70,99 @@ pub struct Texture {
 impl Texture {
     /// Prepares a sampler.
     pub fn new(sampler: &Sampler) -> Self {
-        let levels = from_fn(|level| {
-            let size_log2 =
-                sampler.size_log2.map(|side| side.min(MAX_SIDE_LOG2).saturating_sub(level as u32));
-            (size_log2, LevelLayout::new(size_log2, sampler.dimensions.count(), sampler.has_border))
-        });
-        Self { sampler: *sampler, levels }
+        Self::extended(&(*sampler).into())
+    }
+
+    /// Prepares a sampler with what the texture extensions add.
+    pub fn extended(whole: &ExtendedSampler) -> Self {
+        let ExtendedSampler { mut sampler, sampling } = *whole;
+        if sampling.addressing != Addressing::Normalized {
+            sampler.dimensions = Dimensions::Two;
+        }
+        if sampling.addressing == Addressing::Rectangle {
+            (sampler.has_border, sampler.mipmap) = (false, Mipmap::Off);
+            sampler.wrap = sampler.wrap.map(|wrap| match wrap {
+                Wrap::Repeat | Wrap::Mirror => Wrap::ClampToEdge,
+                _ => wrap,
+            });
+        }
+        let levels = from_fn(|level| (whole.size_log2(level as u32), whole.layout(level as u32)));
+        Self { sampler, sampling, levels }
     }
 
     /// Whether the level of detail makes no difference to it.
     pub fn ignores_detail(&self) -> bool {
         let sampler = &self.sampler;
-        sampler.mipmap == Mipmap::Off && sampler.minify_linear == sampler.magnify_linear
+        sampler.mipmap == Mipmap::Off
+            && sampler.minify_linear == sampler.magnify_linear
+            && self.sampling.probes_log2 == 0
+    }
+
+    /// The texture's values at a quad's coordinates, for the pixels that are `wanted`. The others
+    /// are zero.
+    pub fn sample_quad(
+        &self,
+        memory: &Memory,
+        at: [[i64; 3]; 4],
+        wanted: [bool; 4],
+    ) -> Result<[Texel; 4], Outside> {
+        self.sample_quad_by(&|address| memory.array(address), at, wanted)
+    }
+
+    /// The same, where `read` gives the four bytes at an address.
+    #[inline]
+    pub(crate) fn sample_quad_by<E>(
+        &self,
+        read: &impl Fn(u32) -> Result<Texel, E>,
+        at: [[i64; 3]; 4],
+        wanted: [bool; 4],
+    ) -> Result<[Texel; 4], E> {
+        let spots = at.map(|at| self.spot(at));
+        let (probes, lod) = if self.ignores_detail() {
+            Default::default()
+        } else {
+            let [origin, right, up, _] = spots.map(|spot| spot.at);
+            let steps = [right, up].map(|to| from_fn(|axis| to[axis] - origin[axis]));
+            let lengths = [right, up].map(|to| self.step_log2(origin, to));
+            Probes::choose(steps, lengths, self.sampling.probes_log2)
+        };
+        let (filter, mut texels) = (self.filter(lod), [Texel::default(); 4]);
+        for pixel in (0..4).filter(|&pixel| wanted[pixel]) {
+            let spot = spots[pixel];
+            texels[pixel] =
+                probes.mean(spot.at, |at| self.probe(read, filter, Spot { at, ..spot }))?;
+        }
+        Ok(texels)
+    }
+
+    /// Brings coordinates to where the stored texture has side 1.
+    #[inline]
+    fn spot(&self, at: [i64; 3]) -> Spot {
+        let ([s, t, r], [width_log2, height_log2, _]) = (at, self.levels[0].0);
+        let (at, face) = match self.sampling.addressing {
+            Addressing::Normalized => (at, 0),
+            Addressing::Rectangle => ([s >> width_log2, t >> height_log2, r], 0),
+            Addressing::Cube => cube::meet(at),
+        };
+        Spot { at, face, reference: at[2] }
     }
 
     /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
     #[inline]
-    pub fn level_of_detail(&self, [origin, right, up]: [[i64; 3]; 3]) -> i32 {
+    pub fn level_of_detail(&self, at: [[i64; 3]; 3]) -> i32 {
+        let [origin, right, up] = at.map(|at| self.spot(at).at);
         self.step_log2(origin, right).max(self.step_log2(origin, up))
     }
 
     /// The base-2 logarithm of the distance in texels between two pixels' coordinates, as a [`Lod`].
     #[inline]
     fn step_log2(&self, from: [i64; 3], to: [i64; 3]) -> i32 {
-        let step: [i64; 3] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
-            true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],
-            false => 0,
-        });
+        let is_cube = self.sampling.addressing == Addressing::Cube;
+        let step: [i64; 3] =
+            from_fn(|axis| match is_cube || axis < self.sampler.dimensions.count() {
+                true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],
+                false => 0,
+            });
         let largest = step.iter().fold(0, |all, component| all | component);
         if largest == 0 {
             return Lod::FORMAT.min() as i32;
@@ -126,21 +213,23 @@ impl Texture {
         }
     }
 
-    /// The texture's value at a pixel's coordinates.
+    /// The texture's value at a pixel's coordinates, from one probe.
     #[inline]
     pub fn sample(&self, memory: &Memory, filter: Filter, at: [i64; 3]) -> Result<Texel, Outside> {
-        self.sample_by(&|address| memory.array(address), filter, at)
+        self.probe(&|address| memory.array(address), filter, self.spot(at))
     }
 
-    /// The same, where `read` gives the texel at an address.
     #[inline]
-    pub(crate) fn sample_by<E>(
+    fn probe<E>(
         &self,
         read: &impl Fn(u32) -> Result<Texel, E>,
         filter: Filter,
-        at: [i64; 3],
+        mut spot: Spot,
     ) -> Result<Texel, E> {
-        let level = |next| self.sample_level(read, filter.level + next, filter.linear, at);
+        if self.sampling.addressing == Addressing::Cube {
+            spot.at = cube::on_face(spot.at, spot.face);
+        }
+        let level = |next| self.sample_level(read, filter.level + next, filter.linear, &spot);
         blend(level, filter.next_level)
     }
 
@@ -150,17 +239,22 @@ impl Texture {
         read: &impl Fn(u32) -> Result<Texel, E>,
         level: usize,
         linear: bool,
-        at: [i64; 3],
+        spot: &Spot,
     ) -> Result<Texel, E> {
+        let face = self.levels[level].1.axis_offset(2, spot.face as i32);
         let [s, t, r] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
-            true => self.footprint(level, axis, linear, at[axis]),
-            false => Footprint { offsets: [Some(0); 2], share: 0 },
+            true => self.footprint(level, axis, linear, spot.at[axis]),
+            false => Footprint { offsets: [Some(face); 2], share: 0 },
         });
         let base = self.sampler.levels[level] * BLOCK_BYTES;
-        let texel = |i: usize, j: usize, k: usize| match (s.offsets[i], t.offsets[j], r.offsets[k])
-        {
-            (Some(x), Some(y), Some(z)) => read(base.wrapping_add(x | y | z)),
-            _ => Ok(self.sampler.border_colour),
+        let texel = |i: usize, j: usize, k: usize| {
+            let stored = match (s.offsets[i], t.offsets[j], r.offsets[k]) {
+                (Some(x), Some(y), Some(z)) => {
+                    decode::fetch(read, &self.sampling, base, x | y | z)?
+                }
+                _ => self.sampler.border_colour,
+            };
+            Ok(shadow::interpret(&self.sampling, stored, spot.reference))
         };
         blend(|k| blend(|j| blend(|i| texel(i, j, k), s.share), t.share), r.share)
     }
@@ -168,9 +262,12 @@ impl Texture {
     #[inline]
     fn footprint(&self, level: usize, axis: usize, linear: bool, coordinate: i64) -> Footprint {
         let (size_log2, layout) = &self.levels[level];
-        let (size, wrap) = (1i64 << size_log2[axis], self.sampler.wrap[axis]);
+        let (mut size, wrap) = (1i64 << size_log2[axis], self.sampler.wrap[axis]);
+        if self.sampling.addressing == Addressing::Rectangle {
+            size = size.min(i64::from(self.sampling.last_texel[axis]) + 1);
+        }
         let coordinate = match wrap {
-            Wrap::Clamp => coordinate.clamp(0, 1 << Coordinate::FRACTION),
+            Wrap::Clamp => coordinate.clamp(0, size << (Coordinate::FRACTION - size_log2[axis])),
             _ => coordinate,
         };
         // Rounding first puts a sample that was meant to lie between two texels exactly there.

@@ -1,0 +1,24 @@
+//! Reads the texels of a depth texture, and compares them with r (GL 1.4, 3.8.14).
+
+use crate::builder::*;
+use crate::comparison::passes;
+use isa::format::{CHANNEL_ONE, Channel, Coordinate, Depth};
+use isa::memory::DepthStencil;
+use isa::texture::{Content, Sampling};
+
+/// The colour that a stored texel's four channels stand for, two stages on.
+#[named]
+pub fn interpret(texel: Vec<Value>, sampling: &Wires<Sampling>, reference: Value) -> Vec<Value> {
+    let depth = unpack::<DepthStencil>(concat(texel.clone())).depth;
+    let stored = depth.with_fraction(Depth::BITS).round(Coordinate::FRACTION).register();
+    let (one, none) = (lit(u32::from(CHANNEL_ONE)), Value::zero(Channel::FORMAT));
+    let outcome = passes(sampling.comparison, reference, stored).select(one, none);
+    let value = sampling.compares.select(outcome, depth.top(Channel::BITS));
+    let colour = sampling.content.switch(|content: Content| match content {
+        Content::Colour => texel.clone(),
+        Content::DepthLuminance => vec![value, value, value, one],
+        Content::DepthIntensity => vec![value; 4],
+        Content::DepthAlpha => vec![none, none, none, value],
+    });
+    colour.register()
+}
