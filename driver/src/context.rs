@@ -22,11 +22,12 @@ use isa::shading::MAX_TEXTURE_UNITS;
 #[derive(Default)]
 pub(crate) struct Objects {
     pub textures: crate::texture::Names,
-
+    pub buffers: crate::names::Names<crate::buffer::BufferObject>,
     pub lists: Names,
+    pub programs: crate::vertex_program::Names,
 }
 
-/// The display lists and textures that contexts on one GPU have in common. Clones are handles.
+/// The display lists, textures and buffers that contexts on one GPU have in common. Clones are handles.
 #[derive(Clone, Default)]
 pub struct ShareGroup(Arc<Lock<Objects>>);
 
@@ -63,16 +64,20 @@ pub struct Context {
     pub(crate) raster: RasterPosition,
     pub(crate) lighting: Lighting,
     pub(crate) point: Stroke,
+    pub(crate) point_parameters: crate::point::PointParameters,
     pub(crate) line: Stroke,
     pub(crate) dashes: Dashes,
     pub(crate) polygon: Polygon,
     pub(crate) fog: Fog,
+    pub(crate) combiners: crate::combiners::RegisterCombiners,
+    pub(crate) fences: crate::names::Names<crate::fence::Fence>,
     pub(crate) fragment: Fragment,
     pub(crate) multisample: crate::multisample::Multisample,
     pub(crate) queries: crate::occlusion::Queries,
     pub(crate) framebuffer: Framebuffer,
     pub(crate) hints: [Enum; HINTS],
     pub(crate) programs: Programs,
+    pub(crate) vertex_program: crate::vertex_program::VertexProgram,
     /// Where the latest draw from arrays packed its vertices.
     pub(crate) gathered: Vec<u8>,
     pub(crate) stipple_texture: StippleTexture,
@@ -115,16 +120,20 @@ impl Context {
             raster: RasterPosition::INITIAL,
             lighting: Lighting::INITIAL,
             point: Stroke::INITIAL,
+            point_parameters: crate::point::PointParameters::INITIAL,
             line: Stroke::INITIAL,
             dashes: Dashes::INITIAL,
             polygon: Polygon::INITIAL,
             fog: Fog::INITIAL,
+            combiners: Default::default(),
+            fences: Default::default(),
             fragment: Fragment::INITIAL,
             multisample: crate::multisample::Multisample::INITIAL,
             queries: Default::default(),
             framebuffer: Framebuffer::INITIAL,
             hints: [gl::DONT_CARE; HINTS],
             programs: Programs::default(),
+            vertex_program: crate::vertex_program::VertexProgram::INITIAL,
             gathered: Vec::new(),
             stipple_texture: StippleTexture::default(),
         }

@@ -42,16 +42,62 @@ const EXTENSIONS: &[(&str, &[Feature])] = &[
     ("GL_EXT_texture_env_dot3", &[]),
     ("GL_ARB_window_pos", &[]),
     // Textures.
+    ("GL_ARB_texture_compression", &[]),
+    ("GL_SGIS_generate_mipmap", &[]),
+    ("GL_EXT_texture_compression_s3tc", &[Feature::TextureExtensions]),
+    ("GL_NV_texture_compression_vtc", &[Feature::TextureExtensions]),
+    ("GL_EXT_texture_filter_anisotropic", &[Feature::TextureExtensions]),
+    ("GL_EXT_paletted_texture", &[Feature::TextureExtensions]),
+    ("GL_EXT_shared_texture_palette", &[Feature::TextureExtensions]),
+    ("GL_NV_texture_rectangle", &[Feature::TextureExtensions]),
+    ("GL_EXT_texture_rectangle", &[Feature::TextureExtensions]),
+    ("GL_ARB_texture_rectangle", &[Feature::TextureExtensions]),
+    ("GL_SGIX_depth_texture", &[Feature::TextureExtensions]),
+    ("GL_ARB_depth_texture", &[Feature::TextureExtensions]),
+    ("GL_SGIX_shadow", &[Feature::TextureExtensions]),
+    ("GL_ARB_shadow", &[Feature::TextureExtensions]),
+    ("GL_EXT_shadow_funcs", &[Feature::TextureExtensions]),
+    ("GL_ARB_texture_cube_map", &[Feature::TextureExtensions]),
+    ("GL_EXT_texture_cube_map", &[Feature::TextureExtensions]),
     // Vertices and points.
+    ("GL_ARB_transpose_matrix", &[]),
+    ("GL_EXT_fog_coord", &[]),
+    ("GL_EXT_secondary_color", &[]),
+    ("GL_EXT_vertex_weighting", &[]),
+    ("GL_NV_evaluators", &[]),
+    ("GL_NV_fog_distance", &[]),
+    ("GL_NV_light_max_exponent", &[]),
+    ("GL_NV_texgen_emboss", &[]),
+    ("GL_NV_texgen_reflection", &[]),
+    ("GL_EXT_point_parameters", &[Feature::PointSizes]),
+    ("GL_ARB_point_parameters", &[Feature::PointSizes]),
+    ("GL_NV_vertex_program", &[Feature::PointSizes]),
     // Fragments and the framebuffer.
     ("GL_ARB_multisample", &[]),
     ("GL_NV_multisample_filter_hint", &[]),
     ("GL_ARB_occlusion_query", &[Feature::OcclusionCounts]),
+    ("GL_NV_register_combiners", &[]),
+    ("GL_NV_register_combiners2", &[]),
+    ("GL_NV_texture_env_combine4", &[]),
+    ("GL_EXT_blend_func_separate", &[]),
+    ("GL_NV_packed_depth_stencil", &[]),
     // Arrays, buffers and synchronisation.
+    ("GL_EXT_vertex_array", &[]),
+    ("GL_EXT_texture_object", &[]),
+    ("GL_EXT_multi_draw_arrays", &[]),
+    ("GL_ARB_vertex_buffer_object", &[]),
+    ("GL_NV_vertex_array_range", &[]),
+    ("GL_NV_vertex_array_range2", &[]),
+    ("GL_NV_fence", &[]),
 ];
 
 /// Each version, from the latest, with the hardware that it needs.
-const VERSIONS: &[(&CStr, &[Feature])] = &[(c"1.2.1 Sinopia", &[])];
+const VERSIONS: &[(&CStr, &[Feature])] = &[
+    (c"1.5 Sinopia", &[Feature::TextureExtensions, Feature::PointSizes, Feature::OcclusionCounts]),
+    (c"1.4 Sinopia", &[Feature::TextureExtensions, Feature::PointSizes]),
+    (c"1.3 Sinopia", &[Feature::TextureExtensions]),
+    (c"1.2.1 Sinopia", &[]),
+];
 
 fn has_all(config: &Config, features: &[Feature]) -> bool {
     features.iter().all(|&feature| config.has(feature))

@@ -17,7 +17,7 @@ pub(crate) fn channel(component: f32) -> u8 {
     (component * f32::from(CHANNEL_ONE) + 0.5) as u8
 }
 
-fn comparison(function: Enum) -> Result<Comparison> {
+pub(crate) fn comparison(function: Enum) -> Result<Comparison> {
     numbered(function, gl::NEVER, Comparison::ALL.len()).map(|code| Comparison::ALL[code])
 }
 
@@ -52,6 +52,15 @@ fn factor(factor: Enum) -> Result<Factor> {
         _ => return Err(Error::InvalidEnum),
     };
     Ok(Factor { source, invert: factor != plain })
+}
+
+/// The factors for colour and for alpha.
+fn factors(names: [Enum; 4]) -> Result<[Factors; 2]> {
+    let pair = |source: Enum, destination: Enum| {
+        Error::InvalidEnum.unless(destination != gl::SRC_ALPHA_SATURATE)?;
+        Ok(Factors { source: factor(source)?, destination: factor(destination)? })
+    };
+    Ok([pair(names[0], names[1])?, pair(names[2], names[3])?])
 }
 
 fn equation(equation: Enum) -> Result<Equation> {
@@ -89,8 +98,8 @@ pub(crate) struct Fragment {
     stencil_actions: [Enum; 3],
     depth: Test,
     blends: bool,
-    /// Source and destination.
-    factors: [Enum; 2],
+    /// Source and destination for colour, then for alpha.
+    factors: [Enum; 4],
     equation: Enum,
     constant: [f32; 4],
     dithers: bool,
@@ -111,7 +120,7 @@ impl Fragment {
         stencil_actions: [gl::KEEP; 3],
         depth: Test { enabled: false, function: gl::LESS },
         blends: false,
-        factors: [gl::ONE, gl::ZERO],
+        factors: [gl::ONE, gl::ZERO, gl::ONE, gl::ZERO],
         equation: gl::FUNC_ADD,
         constant: [0.0; 4],
         dithers: true,
@@ -140,10 +149,9 @@ impl Fragment {
         if !self.blends {
             return Ok(Blend::default());
         }
-        let [source, destination] = self.factors.map(factor);
-        let factors = Factors { source: source?, destination: destination? };
+        let [colour, alpha] = factors(self.factors)?;
         let (equation, constant) = (equation(self.equation)?, self.constant.map(channel));
-        Ok(Blend { equation, colour: factors, alpha: factors, constant, logic: 0 })
+        Ok(Blend { equation, colour, alpha, constant, logic: 0 })
     }
 }
 
@@ -162,8 +170,13 @@ pub(crate) const VARIABLES: &[Variable] = &[
     switch!(gl::DEPTH_TEST, gl::DEPTH_BUFFER_BIT, fragment.depth.enabled),
     value!(gl::DEPTH_FUNC, gl::DEPTH_BUFFER_BIT, fragment.depth.function),
     switch!(gl::BLEND, gl::COLOR_BUFFER_BIT, fragment.blends),
-    value!(gl::BLEND_SRC, gl::COLOR_BUFFER_BIT, fragment.factors[0]),
-    value!(gl::BLEND_DST, gl::COLOR_BUFFER_BIT, fragment.factors[1]),
+    saved!(gl::COLOR_BUFFER_BIT, fragment.factors),
+    derived!(gl::BLEND_SRC, |gl| gl.fragment.factors[0]),
+    derived!(gl::BLEND_DST, |gl| gl.fragment.factors[1]),
+    derived!(gl::BLEND_SRC_RGB, |gl| gl.fragment.factors[0]),
+    derived!(gl::BLEND_DST_RGB, |gl| gl.fragment.factors[1]),
+    derived!(gl::BLEND_SRC_ALPHA, |gl| gl.fragment.factors[2]),
+    derived!(gl::BLEND_DST_ALPHA, |gl| gl.fragment.factors[3]),
     value!(gl::BLEND_EQUATION, gl::COLOR_BUFFER_BIT, fragment.equation),
     value!(gl::BLEND_COLOR, gl::COLOR_BUFFER_BIT, fragment.constant).normalized(),
     switch!(gl::DITHER, gl::COLOR_BUFFER_BIT, fragment.dithers),
@@ -243,10 +256,21 @@ commands!(
     /// Sets the blend factors.
     #[listed]
     pub fn blend_func(&mut self, source: Enum, destination: Enum) -> Result {
-        factor(source).and(factor(destination))?;
-        Error::InvalidEnum.unless(destination != gl::SRC_ALPHA_SATURATE)?;
-        self.fragment.factors = [source, destination];
-        Ok(())
+        let names = [source, destination, source, destination];
+        factors(names).map(|_| self.fragment.factors = names)
+    }
+
+    /// Sets the blend factors for colour, and others for alpha.
+    #[listed]
+    pub fn blend_func_separate(
+        &mut self,
+        source: Enum,
+        destination: Enum,
+        source_alpha: Enum,
+        destination_alpha: Enum,
+    ) -> Result {
+        let names = [source, destination, source_alpha, destination_alpha];
+        factors(names).map(|_| self.fragment.factors = names)
     }
 
     /// Sets the blend equation.

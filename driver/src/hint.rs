@@ -1,4 +1,5 @@
-//! Hints (GL 1.2.1, 5.6). They are kept, and Sinopia always does what `NICEST` would ask.
+//! Hints (GL 1.2.1, 5.6). Only texture compression heeds its hint, and all else does what `NICEST`
+//! would ask.
 
 use crate::state::{Instances, Variable, numbered};
 use crate::{Enum, Error, Result, gl};
@@ -15,11 +16,12 @@ commands!(
     #[listed]
     pub fn hint(&mut self, target: Enum, mode: Enum) -> Result {
         Error::InvalidEnum.unless(matches!(mode, gl::DONT_CARE | gl::FASTEST | gl::NICEST))?;
-        if target == gl::MULTISAMPLE_FILTER_HINT_NV {
-            self.multisample.filter_hint = mode;
-            return Ok(());
-        }
-        self.hints[numbered(target, gl::PERSPECTIVE_CORRECTION_HINT, HINTS)?] = mode;
+        *match target {
+            gl::TEXTURE_COMPRESSION_HINT => &mut self.textures.compression_hint,
+            gl::GENERATE_MIPMAP_HINT => &mut self.textures.mipmap_hint,
+            gl::MULTISAMPLE_FILTER_HINT_NV => &mut self.multisample.filter_hint,
+            _ => &mut self.hints[numbered(target, gl::PERSPECTIVE_CORRECTION_HINT, HINTS)?],
+        } = mode;
         Ok(())
     }
 );

@@ -14,6 +14,8 @@ mod command;
 mod state;
 
 mod accumulation;
+mod buffer;
+mod combiners;
 mod context;
 mod device;
 mod draw;
@@ -21,6 +23,7 @@ mod error;
 mod evaluator;
 mod extension;
 mod feedback;
+mod fence;
 mod fog;
 mod fragment;
 mod framebuffer;
@@ -28,8 +31,10 @@ mod hint;
 mod lighting;
 mod list;
 mod multisample;
+mod names;
 mod occlusion;
 mod pixel;
+mod point;
 mod program;
 mod rasterization;
 mod surface;
@@ -37,6 +42,7 @@ mod sync;
 mod texture;
 mod transform;
 mod vertex;
+mod vertex_program;
 
 /// OpenGL's enumerants, without the `GL_` prefix. Those that start with a digit gain an underscore.
 pub mod gl {
@@ -46,13 +52,13 @@ pub mod gl {
 pub use context::{Context, ShareGroup};
 pub use device::Gpu;
 pub use error::{Error, Result};
-pub use evaluator::MapAxis;
+pub use evaluator::{MapAxis, PatchLayout};
 pub use feedback::Report;
 pub use pixel::{Destination, MAX_PIXEL_MAP_TABLE, Pixels, Source, maps_to_components};
 pub use state::{Parameter, Values};
 pub use surface::{Buffer, Surface, Visual};
 pub use texture::{Region, TexImage};
-pub use vertex::ClientMemory;
+pub use vertex::{ClientMemory, Offset};
 
 /// One of the constants in [`gl`].
 pub type Enum = u32;

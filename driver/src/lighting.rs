@@ -6,8 +6,9 @@ use crate::{Context, Enum, Error, Parameter, Result, Values, gl};
 use core::ops::{Range, RangeInclusive};
 
 pub(crate) const LIGHTS: usize = 8;
-/// The specular and spot exponents that are allowed.
-const EXPONENTS: RangeInclusive<f32> = 0.0..=128.0;
+/// The largest specular or spot exponent (NV_light_max_exponent).
+pub(crate) const MAX_EXPONENT: f32 = 1024.0;
+const EXPONENTS: RangeInclusive<f32> = 0.0..=MAX_EXPONENT;
 /// The cutoff angle of a light that is no spotlight.
 const NO_CUTOFF: f32 = 180.0;
 
@@ -160,6 +161,8 @@ pub(crate) const VARIABLES: &[Variable] = &[
     derived!(gl::LIGHT_MODEL_TWO_SIDE, |gl| gl.lighting.two_sided),
     derived!(gl::LIGHT_MODEL_COLOR_CONTROL, |gl| gl.lighting.colour_control),
     derived!(gl::MAX_LIGHTS, |_| LIGHTS),
+    derived!(gl::MAX_SHININESS_NV, |_| MAX_EXPONENT),
+    derived!(gl::MAX_SPOT_EXPONENT_NV, |_| MAX_EXPONENT),
 ];
 
 fn material_value(name: Enum, numbers: &[f32]) -> Result<[f32; 4]> {
@@ -177,6 +180,14 @@ impl Context {
     pub(crate) fn settle_colour_material(&mut self) {
         for attribute in self.lighting.tracked().iter() {
             self.current[attribute] = self.current[Attribute::COLOUR];
+        }
+    }
+
+    /// Whether back faces take the back colours.
+    pub(crate) fn is_two_sided(&self) -> bool {
+        match self.vertex_program.enabled {
+            true => self.vertex_program.two_sided,
+            false => self.lighting.enabled && self.lighting.two_sided,
         }
     }
 

@@ -4,16 +4,14 @@
 //! So neither beginning nor ending one waits for the device, or ends its pass.
 
 use crate::device::Block;
-use crate::pixel::image::try_filled;
+use crate::names::Names;
 use crate::{Context, Enum, Error, Result, Values, gl};
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::vec::Vec;
 use isa::config::Feature;
 use isa::occlusion::Count;
 
 /// What stands under a query's name.
 enum Query {
-    /// The name is in use, and no object has it yet.
-    Named,
     /// The count, in device memory.
     Counting(Block),
     /// The result, which has been read from there.
@@ -23,7 +21,7 @@ enum Query {
 /// A context's query objects. Contexts do not share them.
 #[derive(Default)]
 pub(crate) struct Queries {
-    objects: BTreeMap<u32, Query>,
+    objects: Names<Query>,
     /// The name and the count of the query that has begun and not ended.
     active: Option<(u32, Block)>,
 }
@@ -39,7 +37,7 @@ impl Queries {
     }
 
     fn is_object(&self, name: u32) -> bool {
-        !matches!(self.objects.get(&name), None | Some(Query::Named))
+        self.objects.get(name).is_some()
     }
 }
 
@@ -57,9 +55,8 @@ impl Context {
 
     /// Waits for a query that has ended. The result saturates.
     fn query_result(&mut self, name: u32) -> Result<u32> {
-        let query = self.queries.objects.get_mut(&name).ok_or(Error::InvalidOperation)?;
+        let query = self.queries.objects.get_mut(name).ok_or(Error::InvalidOperation)?;
         let result = match query {
-            Query::Named => return Err(Error::InvalidOperation),
             Query::Known(result) => *result,
             Query::Counting(count) => {
                 let mut bytes = [0; size_of::<Count>()];
@@ -76,24 +73,15 @@ commands!(
     /// Finds names that no query has.
     #[immediate]
     pub fn gen_queries(&mut self, count: i32) -> Result<Vec<u32>> {
-        let count = usize::try_from(count).map_err(|_| Error::InvalidValue)?;
-        self.check_query_names()?;
-        let (mut names, objects) = (try_filled(count, 0)?, &mut self.queries.objects);
-        let highest = objects.last_key_value().map_or(0, |(&name, _)| name);
-        let candidates = (highest..=u32::MAX).skip(1).chain(1..highest);
-        let mut free = candidates.filter(|name| !objects.contains_key(name));
-        for name in &mut names {
-            *name = free.next().ok_or(Error::OutOfMemory)?;
-        }
-        objects.extend(names.iter().map(|&name| (name, Query::Named)));
-        Ok(names)
+        Error::InvalidValue.unless(count >= 0)?;
+        self.check_query_names().and_then(|()| self.queries.objects.generate(count))
     }
 
     /// Deletes query objects, and frees their names.
     #[immediate]
     pub fn delete_queries(&mut self, names: &[u32]) -> Result {
         self.check_query_names()?;
-        for name in names {
+        for &name in names {
             self.queries.objects.remove(name);
         }
         Ok(())
@@ -114,7 +102,7 @@ commands!(
         let mut queue = self.gpu.queue();
         let count = queue.allocate(size_of::<Count>())?;
         queue.write(&count, 0, &[0; size_of::<Count>()])?;
-        self.queries.objects.insert(name, Query::Counting(count.clone()));
+        *self.queries.objects.place(name) = Some(Query::Counting(count.clone()));
         self.queries.active = Some((name, count));
         Ok(())
     }

@@ -18,7 +18,7 @@ const MAX_REPEAT: i32 = 256;
 
 /// The size of points or the width of lines.
 pub(crate) struct Stroke {
-    size: f32,
+    pub size: f32,
     smooth: bool,
 }
 
@@ -147,17 +147,17 @@ impl Context {
             viewport: viewport(self.transform.window_mapping()),
             viewport_area: area(self.transform.viewport),
             scissor: self.scissor_area(),
-            clip_planes: self.transform.clipping,
+            clip_planes: self.user_planes(),
             varyings,
             flat: self.lighting.shade_model == gl::FLAT,
-            two_sided: self.lighting.enabled && self.lighting.two_sided,
+            two_sided: self.is_two_sided(),
             front_is_clockwise: polygon.front_face == gl::CW,
             front_mode: polygon.mode(0),
             back_mode: polygon.mode(1),
             smooth_points: self.point.smooth,
             smooth_lines: self.line.smooth,
             smooth_polygons: polygon.smooth,
-            point_size: self.point.width(),
+            point_size: Stroke { size: self.steady_point_size(), ..self.point }.width(),
             line_width: self.line.width(),
             offset: PolygonOffset {
                 factor: Scaled::from_f32(polygon.offset_factor),

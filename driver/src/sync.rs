@@ -1,6 +1,6 @@
 //! What contexts share: behind a mutex where there are threads, and in a cell where there are none.
 //!
-//! Locks are taken in this order: a share group's objects, a surface, the GPU's queue.
+//! Locks are taken in this order: a share group's objects, a buffer, a surface, the GPU's queue.
 
 use core::ops::DerefMut;
 

@@ -2,8 +2,8 @@
 
 use crate::registry::Function;
 
-/// Binds some functions, named without `gl` and separated by spaces. A name that ends in `*`
-/// takes in every count, type and vector suffix. The method is the name in snake case.
+/// Binds some functions, named without `gl` and separated by spaces. A `*` in a name takes in
+/// every count, type and vector suffix. The method is the name in snake case, without its vendor.
 pub struct Binding(pub Form, pub &'static str);
 
 /// How the C arguments become the method's.
@@ -15,6 +15,8 @@ pub enum Form {
     Vector,
     /// As `Vector`, with integers standing for -1..1.
     Normalized,
+    /// As `Vector`, with bytes alone standing for 0..1.
+    Attribute,
     /// The last one becomes a slice, as long as the parameter name before it says.
     Parameter,
     /// The method gives `Values`, which are written through the last one.
@@ -43,11 +45,14 @@ impl Binding {
     /// The expression that runs `function` on the context `gl`, if this binds it.
     pub fn body(&self, function: &Function) -> Option<String> {
         let (stem, suffix) = self.1.split_whitespace().find_map(|pattern| {
-            let Some(stem) = pattern.strip_suffix('*') else {
+            let Some((stem, vendor)) = pattern.split_once('*') else {
                 let plain = Suffix { count: None, is_vector: false };
                 return (pattern == function.core_name).then_some((pattern, plain));
             };
-            Some((stem, Suffix::parse(function.core_name.strip_prefix(stem)?)?))
+            Some((
+                stem,
+                Suffix::parse(function.core_name.strip_prefix(stem)?.strip_suffix(vendor)?)?,
+            ))
         })?;
         let method = snake_case(stem);
         let arguments: Vec<String> =
@@ -59,10 +64,14 @@ impl Binding {
         let split = |count: usize| arguments.split_at(arguments.len() - count);
         Some(match self.0 {
             Form::Direct => call(&arguments, ""),
-            Form::Vector | Form::Normalized => {
+            Form::Vector | Form::Normalized | Form::Attribute => {
                 let count = suffix.count.unwrap_or(1);
                 let (leading, last) = split(if suffix.is_vector { 1 } else { count });
-                let read = if matches!(self.0, Form::Vector) { "to_f32" } else { "normalized" };
+                let read = match self.0 {
+                    Form::Normalized => "normalized",
+                    Form::Attribute => "attribute",
+                    _ => "to_f32",
+                };
                 let last = last.join(", ");
                 if suffix.is_vector {
                     let call = call(leading, &format!("vector(lanes, Scalar::{read})"));
@@ -98,7 +107,7 @@ impl Binding {
 
 /// `TexImage2D` gives `tex_image_2d`, `Map1` gives `map1`, and `LockArraysEXT` `lock_arrays`.
 fn snake_case(name: &str) -> String {
-    let name = name.trim_end_matches("EXT");
+    let name = name.trim_end_matches("EXT").trim_end_matches("NV");
     let letters: Vec<char> = name.chars().collect();
     let mut snake = String::new();
     for (at, letter) in letters.iter().enumerate() {

@@ -1,10 +1,13 @@
 //! Generates the GL entry points from the Khronos registry and the tables of bindings.
 
+mod arrays;
 mod binding;
+mod combiners;
 mod fragments;
 mod geometry;
 mod pixels;
 mod registry;
+mod vertices;
 
 use binding::Binding;
 use registry::Function;
@@ -14,7 +17,14 @@ use std::path::Path;
 use std::{env, fs};
 
 /// Every table of bindings.
-const TABLES: &[&[Binding]] = &[fragments::BINDINGS, geometry::BINDINGS, pixels::BINDINGS];
+const TABLES: &[&[Binding]] = &[
+    arrays::BINDINGS,
+    combiners::BINDINGS,
+    fragments::BINDINGS,
+    geometry::BINDINGS,
+    pixels::BINDINGS,
+    vertices::BINDINGS,
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build");

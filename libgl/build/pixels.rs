@@ -29,6 +29,8 @@ pub const BINDINGS: &[Binding] = &[
         Form::Manual("textures"),
         "TexImage1D TexImage2D TexImage3D TexSubImage1D TexSubImage2D TexSubImage3D GetTexImage
          CopyTexImage1D CopyTexImage2D CopyTexSubImage1D CopyTexSubImage2D CopyTexSubImage3D
+         CompressedTexImage1D CompressedTexImage2D CompressedTexImage3D GetCompressedTexImage
+         CompressedTexSubImage1D CompressedTexSubImage2D CompressedTexSubImage3D
          GenTextures DeleteTextures AreTexturesResident PrioritizeTextures",
     ),
     Binding(

@@ -8,7 +8,7 @@ use core::ops::Range;
 use isa::memory::BLOCK_BYTES;
 
 /// Counts a GPU's submissions from 1.
-pub(super) type Serial = u64;
+pub(crate) type Serial = u64;
 
 /// Memory whose last handle is gone, with the last submission that uses it.
 type Retired = Lock<VecDeque<(Serial, Range<u32>)>>;

@@ -9,13 +9,13 @@ mod batch;
 mod heap;
 
 pub(crate) use batch::Batch;
-pub(crate) use heap::{Block, Evictable};
+pub(crate) use heap::{Block, Evictable, Serial};
 
 use crate::sync::Lock;
 use crate::{Error, Result};
 use alloc::{boxed::Box, collections::VecDeque, sync::Arc};
 use core::ops::DerefMut;
-use heap::{Heap, Serial};
+use heap::Heap;
 use isa::command::{Command, Scratch};
 use isa::memory::MIN_SCRATCH_BYTES;
 use isa::state::Target;
@@ -140,6 +140,16 @@ impl Queue {
         self.ended + self.running.len() as Serial + 1
     }
 
+    /// The serial of the last submission that has any commands.
+    pub fn latest(&self) -> Serial {
+        self.serial() - Serial::from(!self.batch.has_commands())
+    }
+
+    /// Whether a submission is known to have ended.
+    pub fn has_ended(&self, serial: Serial) -> bool {
+        serial <= self.ended
+    }
+
     /// The submission that is being gathered, with room for one draw's state and `bytes` of data.
     /// It will use `blocks`. Addresses in it last only until the queue is next called.
     pub fn batch<'a>(
@@ -192,7 +202,7 @@ impl Queue {
     }
 
     /// Waits until a submission has ended, and starts it first if need be.
-    fn wait(&mut self, serial: Serial) -> Result {
+    pub fn wait(&mut self, serial: Serial) -> Result {
         if serial >= self.serial() {
             self.submit()?;
         }
@@ -253,6 +263,11 @@ impl Queue {
     /// Writes into a block, once the submissions that use it have ended.
     pub fn write(&mut self, block: &Block, offset: u32, bytes: &[u8]) -> Result {
         self.wait(block.last_use())?;
+        self.write_unused(block, offset, bytes)
+    }
+
+    /// Writes at once, to a part of a block that no unfinished submission uses.
+    pub fn write_unused(&mut self, block: &Block, offset: u32, bytes: &[u8]) -> Result {
         let result = self.device.write(block.address() + offset, bytes);
         self.check(result)
     }

@@ -3,16 +3,18 @@
 //! Each draw builds its state blocks afresh, and the batch drops those that are bound already. So
 //! no command has to say what it changed.
 
+mod feed;
 mod rectangle;
 mod stipple;
 
+pub(crate) use feed::{Feed, Place};
 pub(crate) use rectangle::PixelQuad;
 pub(crate) use stipple::StippleTexture;
 
 use crate::device::{Batch, Block};
 use crate::program::DeviceStage;
-use crate::vertex::{Attribute, Layout, Mesh, Vertices};
-use crate::{Buffer, Context, Result};
+use crate::vertex::{Layout, Mesh, Vertices};
+use crate::{Buffer, Context, Error, Result};
 use alloc::vec::Vec;
 use core::cell::Cell;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
@@ -23,6 +25,7 @@ use isa::state::{
     Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState,
     Operations, Varyings, WriteMask,
 };
+use isa::texture::{Addressing, ExtendedSampler};
 use isa::vertex::Array;
 
 /// What happens to a draw's fragments, and what they must be given.
@@ -48,13 +51,14 @@ impl Shaded {
     }
 
     fn add(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates, block: Block) {
-        self.add_sampler(role, sampler, coordinates);
+        self.add_sampler(role, sampler.into(), coordinates);
         self.blocks.push(block);
     }
 
-    fn add_sampler(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates) {
+    fn add_sampler(&mut self, role: Role, slot: ExtendedSampler, coordinates: Coordinates) {
         let number = self.fragment.base.samplers.len();
-        self.fragment.base.samplers.push(sampler);
+        self.fragment.base.samplers.push(slot.sampler);
+        self.fragment.samplings[number] = slot.sampling;
         self.fragment.base.shading.roles[number] = role;
         self.varyings.coordinates[number] = coordinates;
     }
@@ -145,10 +149,9 @@ impl Context {
     }
 
     fn shaded(&mut self, is_projective: impl Fn(&Self, usize) -> bool) -> Result<Shaded> {
-        let (colour_sum, fog) = (self.lighting.separates_specular(), self.fog.enabled);
+        let (colour_sum, fog) = (self.sums_colours(), self.is_fogged());
         let texturing = self.texturing(colour_sum, fog)?;
-        let shading =
-            Shading { last: texturing.last, fog: self.fog.device_state(), ..Shading::default() };
+        let shading = Shading { last: texturing.last, fog: self.fog_state(), ..Shading::default() };
         let (operations, stages) = (self.operations()?, texturing.stages);
         let mut shaded = Shaded {
             fragment: FragmentState { operations, shading, samplers: Vec::new(), stages }.into(),
@@ -159,31 +162,36 @@ impl Context {
             shaded.fragment.counting = Counting::at(count.address());
             shaded.blocks.push(count.clone());
         }
-        for (unit, sampler) in texturing.samplers {
-            let coordinates = match sampler.dimensions {
+        for (unit, slot) in texturing.samplers {
+            let coordinates = match slot.sampler.dimensions {
+                // A direction is the same whatever its length.
+                _ if slot.sampling.addressing == Addressing::Cube => Coordinates::Volume,
                 _ if is_projective(self, unit) => Coordinates::Projective,
+                _ if slot.sampling.compares => Coordinates::Volume,
                 Dimensions::Three => Coordinates::Volume,
                 _ => Coordinates::Planar,
             };
-            shaded.add_sampler(Role::ALL[unit], sampler, coordinates);
+            shaded.add_sampler(Role::ALL[unit], slot, coordinates);
+        }
+        if self.combiners.enabled {
+            self.use_combiners(&mut shaded.fragment);
+            shaded.varyings.secondary_and_fog = fog || self.combiners.read_secondary();
         }
         Ok(shaded)
     }
 
     fn pass(&mut self, layout: &Layout) -> Result<Pass> {
-        let mut shaded = self.shaded(|gl, unit| {
-            let given = Attribute::coordinates(unit);
-            layout.homogeneous.contains(given)
-                || !layout.varying.contains(given) && gl.current[given][3] != 1.0
-                || gl.texgen[unit][3].enabled
-                || !gl.transform.texture[unit].top.is_affine()
-        })?;
+        Error::InvalidOperation.unless(self.vertex_program.can_draw())?;
+        let mut shaded = self.shaded(|gl, unit| gl.is_projective(layout, unit))?;
         let key = self.program_key(layout.varying, layout.homogeneous, shaded.units());
         if self.polygon.is_stippled {
             let (sampler, block) = self.stipple_sampler()?;
             shaded.add(Role::Stipple, sampler, Coordinates::Unused, block);
         }
-        Ok(Pass::new(self.device_stage(&key)?, self.geometry_state(shaded.varyings), shaded))
+        let mut pass =
+            Pass::new(self.device_stage(&key)?, self.geometry_state(shaded.varyings), shaded);
+        pass.geometry.extension.point_sizes = self.sizes_each_point();
+        Ok(pass)
     }
 
     /// Puts a mesh in the submission itself, or in memory of its own if it is too large for that.

@@ -2,6 +2,7 @@
 
 use core::ops::RangeInclusive;
 
+use crate::vertex::Attribute;
 use crate::{Context, Enum, Error, Result, gl};
 
 /// The grid along one variable.
@@ -98,7 +99,7 @@ commands!(
     #[listed]
     pub fn eval_mesh1(&mut self, mode: Enum, first: i32, last: i32) -> Result {
         Error::InvalidEnum.unless(matches!(mode, gl::POINT | gl::LINE))?;
-        if self.evaluators.maps[0].vertex_map().is_none() {
+        if self.map_of(1, Attribute::POSITION).is_none() {
             return Ok(());
         }
         self.begin(if mode == gl::POINT { gl::POINTS } else { gl::LINE_STRIP })?;
@@ -109,7 +110,7 @@ commands!(
     #[listed]
     pub fn eval_mesh2(&mut self, mode: Enum, i1: i32, i2: i32, j1: i32, j2: i32) -> Result {
         Error::InvalidEnum.unless(matches!(mode, gl::POINT | gl::LINE | gl::FILL))?;
-        if self.evaluators.maps[1].vertex_map().is_none() || i1 > i2 || j1 > j2 {
+        if self.map_of(2, Attribute::POSITION).is_none() || i1 > i2 || j1 > j2 {
             return Ok(());
         }
         self.mesh(mode, i1..=i2, j1..=j2)

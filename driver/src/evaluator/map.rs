@@ -10,7 +10,20 @@ pub(super) const MAX_ORDER: usize = 30;
 /// A control point or a value. Those with fewer coordinates are padded from (0, 0, 0, 1).
 pub(super) type Point = [f64; 4];
 
-const PADDING: Point = [0.0, 0.0, 0.0, 1.0];
+pub(super) const PADDING: Point = [0.0, 0.0, 0.0, 1.0];
+
+/// The unit normal at a point with these slopes along u and v. Where the surface is degenerate it
+/// is zero.
+pub(super) fn normal(point: Point, slopes: [Point; 2]) -> Point {
+    // The quotient rule, less its positive denominator.
+    let [along_u, along_v] =
+        slopes.map(|slope| [0, 1, 2].map(|k| slope[k] * point[3] - point[k] * slope[3]));
+    let cross =
+        [[1, 2], [2, 0], [0, 1]].map(|[i, j]| along_u[i] * along_v[j] - along_u[j] * along_v[i]);
+    let length = num_traits::Float::sqrt(cross.iter().map(|x| x * x).sum::<f64>());
+    let [x, y, z] = if length > 0.0 { cross.map(|x| x / length) } else { cross };
+    [x, y, z, 1.0]
+}
 
 /// One variable of a map, as a command gives it.
 #[derive(Clone, Copy, Debug)]
@@ -72,18 +85,11 @@ impl Map {
         self.sum(&u.values, &v.values)
     }
 
-    /// The normal of the surface that the map describes, as AUTO_NORMAL has it. Where the surface
-    /// is degenerate it is zero.
-    pub fn normal(&self, at: [f64; 2]) -> [f64; 3] {
+    /// The normal of the surface that the map describes, as AUTO_NORMAL has it.
+    pub fn normal(&self, at: [f64; 2]) -> Point {
         let [u, v] = [0, 1].map(|axis| self.basis(axis, at[axis]));
-        let point = self.sum(&u.values, &v.values);
-        // The quotient rule, less its positive denominator.
-        let [along_u, along_v] = [self.sum(&u.slopes, &v.values), self.sum(&u.values, &v.slopes)]
-            .map(|slope| [0, 1, 2].map(|k| slope[k] * point[3] - point[k] * slope[3]));
-        let cross = [[1, 2], [2, 0], [0, 1]]
-            .map(|[i, j]| along_u[i] * along_v[j] - along_u[j] * along_v[i]);
-        let length = num_traits::Float::sqrt(cross.iter().map(|x| x * x).sum::<f64>());
-        if length > 0.0 { cross.map(|x| x / length) } else { cross }
+        let slopes = [self.sum(&u.slopes, &v.values), self.sum(&u.values, &v.slopes)];
+        normal(self.sum(&u.values, &v.values), slopes)
     }
 
     fn sum(&self, u: &[f64], v: &[f64]) -> Point {

@@ -6,9 +6,6 @@
 
 use alloc::{sync::Arc, vec::Vec};
 
-use isa::field::Field;
-use isa::format::DEPTH_ONE;
-use isa::memory::DepthStencil;
 use num_traits::Float;
 
 use super::format::{Encoding, Format};
@@ -16,7 +13,7 @@ use super::image::{Image, Rgba8, size};
 use super::picture::Purpose;
 use super::store::Unpacked;
 use super::unpack::Groups;
-use super::{Pixels, Source};
+use super::{Pixels, Source, depth_stencil};
 use crate::{Context, Enum, Error, Result, gl};
 
 /// Programs put bitmaps on whole coordinates, which transformation may miss by a little. One that
@@ -44,12 +41,6 @@ impl Footprint {
         };
         Self { first: pixels.start, groups: pixels.map(group).collect() }
     }
-}
-
-fn depth_stencil_texel(depth: u32, stencil: u8) -> Rgba8 {
-    let mut texel = Rgba8::default();
-    DepthStencil::pack_into(&DepthStencil { stencil, depth }, &mut texel);
-    texel
 }
 
 impl Context {
@@ -94,12 +85,11 @@ impl Context {
         let origin = [0, 1].map(|i| self.raster.window[i] + zoom[i] * skipped[i] as f32);
         match groups {
             Groups::Depths(depths) => {
-                let texel =
-                    |depth| depth_stencil_texel((depth * f64::from(DEPTH_ONE) + 0.5) as u32, 0);
+                let texel = |depth| depth_stencil::texel(depth, 0);
                 self.rasterize(&self.transfer_depths(depths), origin, zoom, Purpose::Depths, texel)
             }
             Groups::Stencils(stencils) => {
-                let texel = |index| depth_stencil_texel(0, index as u8);
+                let texel = |index| depth_stencil::texel(0.0, index);
                 self.rasterize(
                     &self.transfer_stencils(stencils),
                     origin,
@@ -107,6 +97,12 @@ impl Context {
                     Purpose::Stencils,
                     texel,
                 )
+            }
+            Groups::DepthStencils(pairs) => {
+                let words = self.transfer_depth_stencils(pairs);
+                [Purpose::Stencils, Purpose::BareDepths].into_iter().try_for_each(|purpose| {
+                    self.rasterize(&words, origin, zoom, purpose, u32::to_le_bytes)
+                })
             }
             _ => match self.transfer_colours(groups, 2)? {
                 Some(colours) => {
@@ -155,7 +151,8 @@ commands!(
         }
     }
 
-    /// Draws part of the read surface's `COLOR`, `DEPTH` or `STENCIL` at the raster position.
+    /// Draws part of the read surface's `COLOR`, `DEPTH`, `STENCIL` or `DEPTH_STENCIL_NV` at the
+    /// raster position.
     #[listed]
     pub fn copy_pixels(&mut self, corner: [i32; 2], sides: [i32; 2], buffer: Enum) -> Result {
         let size = size([sides[0], sides[1], 1])?;
@@ -163,6 +160,7 @@ commands!(
             gl::COLOR => Format::RGBA,
             gl::DEPTH => Format::Depth,
             gl::STENCIL => Format::Stencil,
+            gl::DEPTH_STENCIL_NV => Format::DepthStencil,
             _ => return Err(Error::InvalidEnum),
         };
         let part = self.part_to_read(format, corner, size)?;

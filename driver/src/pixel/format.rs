@@ -21,6 +21,8 @@ pub(crate) enum Format {
     ColourIndex,
     Stencil,
     Depth,
+    /// NV_packed_depth_stencil's, which has only [`Type::DEPTH_STENCIL`].
+    DepthStencil,
 }
 
 impl Format {
@@ -33,6 +35,7 @@ impl Format {
             gl::COLOR_INDEX => Self::ColourIndex,
             gl::STENCIL_INDEX => Self::Stencil,
             gl::DEPTH_COMPONENT => Self::Depth,
+            gl::DEPTH_STENCIL_NV => Self::DepthStencil,
             gl::RED => Self::Colour(&[Red]),
             gl::GREEN => Self::Colour(&[Green]),
             gl::BLUE => Self::Colour(&[Blue]),
@@ -53,6 +56,7 @@ impl Format {
         match self {
             Self::Depth => visual.depth,
             Self::Stencil => visual.stencil,
+            Self::DepthStencil => visual.depth && visual.stencil,
             Self::Colour(_) | Self::ColourIndex => true,
         }
     }
@@ -61,6 +65,7 @@ impl Format {
     pub fn elements(self) -> usize {
         match self {
             Self::Colour(channels) => channels.len(),
+            Self::DepthStencil => 2,
             _ => 1,
         }
     }
@@ -84,6 +89,9 @@ pub(crate) enum Type {
 }
 
 impl Type {
+    /// A depth above a stencil index, as [`DepthStencil`](isa::memory::DepthStencil) has them.
+    const DEPTH_STENCIL: Self = Self::Packed { widths: &[24, 8], reversed: false };
+
     fn new(kind: u32) -> Result<Self> {
         let packed = |widths, reversed| Self::Packed { widths, reversed };
         Ok(match kind {
@@ -107,6 +115,7 @@ impl Type {
             gl::UNSIGNED_INT_8_8_8_8_REV => packed(&[8, 8, 8, 8], true),
             gl::UNSIGNED_INT_10_10_10_2 => packed(&[10, 10, 10, 2], false),
             gl::UNSIGNED_INT_2_10_10_10_REV => packed(&[10, 10, 10, 2], true),
+            gl::UNSIGNED_INT_24_8_NV => Self::DEPTH_STENCIL,
             _ => return Err(Error::InvalidEnum),
         })
     }
@@ -205,6 +214,13 @@ impl Encoding {
     pub fn new(format_name: u32, kind: u32) -> Result<Self> {
         let (format, kind) = (Format::new(format_name)?, Type::new(kind)?);
         match kind {
+            _ if (format == Format::DepthStencil) != (kind == Type::DEPTH_STENCIL) => {
+                Err(if kind == Type::DEPTH_STENCIL {
+                    Error::InvalidOperation
+                } else {
+                    Error::InvalidEnum
+                })
+            }
             Type::Bitmap if !matches!(format, Format::ColourIndex | Format::Stencil) => {
                 Err(Error::InvalidEnum)
             }

@@ -50,6 +50,11 @@ impl Maps {
         self.by_index(gl::PIXEL_MAP_S_TO_S, index) as i64
     }
 
+    /// Colour index lookup, for indices that stay indices.
+    pub fn index(&self, index: i64) -> i64 {
+        self.by_index(gl::PIXEL_MAP_I_TO_I, index) as i64
+    }
+
     /// Colour index lookup.
     pub fn colour(&self, index: i64) -> Rgba {
         core::array::from_fn(|i| self.by_index(gl::PIXEL_MAP_I_TO_R + i as Enum, index) as f32)

@@ -3,6 +3,7 @@
 //! An image from the client is unpacked when its command is issued, so a display list keeps it
 //! free of the storage modes. It is transferred when the command is executed.
 
+mod depth_stencil;
 mod draw;
 pub(crate) mod format;
 pub(crate) mod image;
@@ -16,7 +17,7 @@ mod read;
 mod stipple;
 pub(crate) mod store;
 pub(crate) mod transfer;
-mod unpack;
+pub(crate) mod unpack;
 
 pub use maps::{MAX_PIXEL_MAP_TABLE, maps_to_components};
 pub use placement::{Destination, Source};

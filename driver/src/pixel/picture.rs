@@ -24,6 +24,8 @@ pub(crate) enum Purpose {
     Depths,
     /// Stencil values, which pass through the scissor test and the mask alone (4.3.1).
     Stencils,
+    /// Depths that do likewise, as those of NV_packed_depth_stencil do.
+    BareDepths,
     /// Colours that do likewise (4.2.4).
     Accumulated,
 }
@@ -40,6 +42,10 @@ impl Purpose {
                 let stencil = Stencil { on_pass: StencilAction::Replace, ..plain.stencil };
                 let mask = WriteMask { stencil: allowed.stencil, ..nothing };
                 (Role::Stencil, Some(Operations { stencil, mask, ..plain }))
+            }
+            Self::BareDepths => {
+                let mask = WriteMask { depth: allowed.depth, ..nothing };
+                (Role::Depth, Some(Operations { mask, ..plain }))
             }
             Self::Accumulated => {
                 let mask = WriteMask { colour: allowed.colour, ..nothing };

@@ -7,6 +7,7 @@ use isa::format::DEPTH_ONE;
 use isa::memory::{DepthStencil, row_bytes};
 
 use super::Destination;
+use super::depth_stencil::DepthStencils;
 use super::format::{Encoding, Format};
 use super::image::{Image, Rgba8, Size, size};
 use super::pack::Packer;
@@ -69,7 +70,7 @@ impl Context {
             return Ok(image);
         }
         let block = match format {
-            Format::Depth | Format::Stencil => &buffers.depth_stencil,
+            Format::Depth | Format::Stencil | Format::DepthStencil => &buffers.depth_stencil,
             _ => buffers.colour(self.read_buffer_choice()),
         };
         let (left, bottom) = (x.max(0) as usize, y.max(0) as u32);
@@ -83,7 +84,7 @@ impl Context {
     }
 
     /// The groups of a rectangle of the buffer that `format` comes from.
-    pub(super) fn read_groups(
+    pub(crate) fn read_groups(
         &self,
         format: Format,
         corner: [i32; 2],
@@ -97,6 +98,9 @@ impl Context {
                 Groups::Depths(each(|pixel| f64::from(pixel.depth) / f64::from(DEPTH_ONE)))
             }
             Format::Stencil => Groups::Stencils(each(|pixel| pixel.stencil.into())),
+            Format::DepthStencil => {
+                Groups::DepthStencils(DepthStencils::new(&stored.map(u32::from_le_bytes)))
+            }
             _ => Groups::Colours(Colours::Bytes(stored)),
         })
     }
@@ -159,6 +163,9 @@ commands!(
                 .words(&self.transfer_depths(depths), |kind, depth| kind.component_word(depth)),
             Groups::Stencils(stencils) => packer
                 .words(&self.transfer_stencils(stencils), |kind, index| kind.index_word(index)),
+            Groups::DepthStencils(pairs) => {
+                packer.words(&self.transfer_depth_stencils(pairs), |_, word| word)
+            }
             _ => match self.transfer_colours(&groups, 2)?.as_deref() {
                 Some(Colours::Bytes(image)) => packer.bytes(image),
                 Some(Colours::Floats(image)) => packer.colours(image),

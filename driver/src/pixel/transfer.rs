@@ -135,6 +135,13 @@ impl Context {
         })
     }
 
+    /// Transfers colour index groups that stay indices.
+    pub(crate) fn transfer_indices(&self, indices: &Image<f64>) -> Image<i64> {
+        let (transfer, maps) = (&self.pixel.transfer, &self.pixel.maps);
+        let shifted = |index: f64| transfer.index(index);
+        indices.map(|it| if transfer.map_colour { maps.index(shifted(it)) } else { shifted(it) })
+    }
+
     /// The size that a colour image with this many dimensions has after the transfer.
     pub(crate) fn transferred_size(&self, size: Size, dimensions: usize) -> Size {
         self.pixel.convolution.enabled(dimensions).map_or(size, |filter| filter.output_size(size))
@@ -155,7 +162,7 @@ impl Context {
             Groups::ColourIndices(indices) => {
                 Cow::Owned(Colours::Floats(indices.map(|index| maps.colour(transfer.index(index)))))
             }
-            Groups::Stencils(_) | Groups::Depths(_) => return Ok(None),
+            Groups::Stencils(_) | Groups::Depths(_) | Groups::DepthStencils(_) => return Ok(None),
         };
         if matches!(groups, Groups::Colours(_)) {
             scale_and_bias(&mut colours, &transfer.colour);

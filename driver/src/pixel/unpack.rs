@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 
+use super::depth_stencil::DepthStencils;
 use super::format::{Channel, Encoding, Format, Type};
 use super::image::{Image, Rgba, Rgba8, Size, narrow, widen};
 use super::placement::{Placement, Source};
@@ -33,13 +34,14 @@ impl Colours {
     }
 }
 
-/// An image of one of the four kinds of groups, before the pixel transfer operations.
+/// An image of one of the five kinds of groups, before the pixel transfer operations.
 #[derive(Clone, Debug)]
 pub(crate) enum Groups {
     Colours(Colours),
     ColourIndices(Image<f64>),
     Stencils(Image<f64>),
     Depths(Image<f64>),
+    DepthStencils(DepthStencils),
 }
 
 /// An image in client memory.
@@ -69,6 +71,9 @@ impl<'a> Packed<'a> {
             Format::ColourIndex => Groups::ColourIndices(self.words(|word| kind.number(word))?),
             Format::Stencil => Groups::Stencils(self.words(|word| kind.number(word))?),
             Format::Depth => Groups::Depths(self.words(|word| kind.component(word))?),
+            Format::DepthStencil => {
+                Groups::DepthStencils(DepthStencils::new(&self.words(|word| word)?))
+            }
         })
     }
 

@@ -34,7 +34,11 @@ impl Value {
 
     /// One of its lanes, in every lane.
     pub fn lane(self, lane: usize) -> Self {
-        Self { swizzle: [self.swizzle[lane]; 4], ..self }
+        self.lanes([lane; 4])
+    }
+
+    pub fn lanes(self, lanes: [usize; 4]) -> Self {
+        Self { swizzle: lanes.map(|lane| self.swizzle[lane]), ..self }
     }
 }
 
@@ -95,12 +99,7 @@ impl Builder {
     }
 
     pub fn uniform(&mut self, uniform: Uniform) -> Value {
-        let known = self.uniforms.iter().position(|&other| other == uniform);
-        let index = known.unwrap_or_else(|| {
-            self.uniforms.push(uniform);
-            self.uniforms.len() - 1
-        });
-        Value::new(Bank::Constant, index)
+        Value::new(Bank::Constant, uniform.place_in(&mut self.uniforms))
     }
 
     /// 0, 1/2, 1 or 2, in every lane.
@@ -184,6 +183,19 @@ impl Builder {
             Some(sum) => self.compute(Operation::Mad, &[a, b, sum]),
             None => self.compute(Operation::Mul, &[a, b]),
         }
+    }
+
+    pub fn cross(&mut self, a: Value, b: Value) -> Value {
+        let (next, previous) = ([1, 2, 0, 3], [2, 0, 1, 3]);
+        let backward = self.compute(Operation::Mul, &[a.lanes(previous), b.lanes(next)]);
+        self.compute(Operation::Mad, &[a.lanes(next), b.lanes(previous), -backward])
+    }
+
+    /// `factors` times (1, d, d^2), for a vector of length d that has been measured.
+    pub fn quadratic(&mut self, factors: Uniform, (square, inverse): (Value, Value)) -> Value {
+        let (powers, factors) =
+            (self.compute(Operation::Dst, &[square, inverse]), self.uniform(factors));
+        self.compute(Operation::Dp3, &[powers, factors])
     }
 
     /// A vector's squared length, and the reciprocal of its length.

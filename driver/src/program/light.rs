@@ -9,7 +9,7 @@ use super::key::{LightKey, LightingKey};
 use super::uniform::Uniform;
 use crate::lighting::Property::{self, Ambient, Diffuse, Emission, Shininess, Specular};
 use crate::vertex::Attribute;
-use isa::vertex::Operation::{Add, Dp3, Dst, Lit, Max, Mov, Mul, Rcp, Sge};
+use isa::vertex::Operation::{Add, Dp3, Lit, Max, Mov, Mul, Rcp, Sge};
 use isa::vertex::Output;
 
 /// One face's running sums.
@@ -35,7 +35,7 @@ impl Compiler<'_> {
             let (direction, strength) = self.incidence(number, light);
             let cosines = self.cosines(number, light, direction, key.local_viewer);
             for (face, sums) in sums.iter_mut().enumerate() {
-                let weights = self.weights(face, light, cosines, strength);
+                let weights = self.weights(face, light, key.is_sharp[face], cosines, strength);
                 let terms = [
                     (Ambient, strength),
                     (Diffuse, Some(weights.lane(1))),
@@ -71,9 +71,7 @@ impl Compiler<'_> {
         let (square, inverse_length) = code.measure(offset);
         let direction = code.compute(Mul, &[offset, inverse_length]);
         let attenuation = light.is_attenuated.then(|| {
-            let powers = code.compute(Dst, &[square, inverse_length]);
-            let factors = code.uniform(Uniform::Attenuation(number));
-            let divisor = code.compute(Dp3, &[powers, factors]);
+            let divisor = code.quadratic(Uniform::Attenuation(number), (square, inverse_length));
             code.compute(Rcp, &[divisor])
         });
         if !light.has_cone {
@@ -84,8 +82,20 @@ impl Compiler<'_> {
         code.write(operands, only(1), Dp3, &[-direction, axis]);
         code.write(operands, only(3), Mov, &[shape]);
         code.write(operands, only(0), Sge, &[operands.lane(1), shape]);
-        let spot = code.compute(Lit, &[operands]).lane(2);
-        (direction, Some(attenuation.map_or(spot, |it| code.compute(Mul, &[spot, it]))))
+        let spot = self.raise(operands, light.is_sharp).lane(2);
+        (direction, Some(attenuation.map_or(spot, |it| self.code.compute(Mul, &[spot, it]))))
+    }
+
+    /// `Lit`. A sharp exponent is more than one instruction takes, so it is applied in two factors.
+    fn raise(&mut self, operands: Value, is_sharp: bool) -> Value {
+        if !is_sharp {
+            return self.code.compute(Lit, &[operands]);
+        }
+        let factors = self.code.uniform(Uniform::Sharpening);
+        let softened = self.code.compute(Mul, &[operands, factors.lanes([0, 1, 1, 2])]);
+        let soft = self.code.compute(Lit, &[softened]);
+        let again = self.code.compute(Mul, &[soft.lanes([1, 2, 2, 3]), factors]);
+        self.code.compute(Lit, &[again])
     }
 
     /// The normal's products with the light's direction, in x, and with the half vector, in y. In
@@ -118,6 +128,7 @@ impl Compiler<'_> {
         &mut self,
         face: usize,
         light: LightKey,
+        is_sharp: bool,
         cosines: Value,
         strength: Option<Value>,
     ) -> Value {
@@ -126,12 +137,12 @@ impl Compiler<'_> {
             let zero = self.code.literal(0.0);
             self.code.compute(Max, &[facing.lane(0), zero])
         } else if face == 0 {
-            self.code.compute(Lit, &[facing])
+            self.raise(facing, is_sharp)
         } else {
             let operands = self.code.temporary();
             self.code.write(operands, XY, Mov, &[facing]);
             self.put_shininess(face, operands);
-            self.code.compute(Lit, &[operands])
+            self.raise(operands, is_sharp)
         };
         strength.map_or(weights, |strength| self.code.compute(Mul, &[weights, strength]))
     }

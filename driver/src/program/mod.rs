@@ -1,17 +1,20 @@
-//! Compiles the fixed-function vertex stage to programs for the vertex engine.
+//! Compiles the vertex stage, fixed or programmed, to programs for the vertex engine.
 
 mod builder;
 mod compile;
 mod key;
 mod light;
 mod schedule;
+mod texgen;
+mod translate;
 mod uniform;
 
 pub(crate) use key::Key;
 
 use crate::device::{Block, Evictable};
-use crate::vertex::{Attributes, Current};
-use crate::{Context, Result};
+use crate::vertex::{Attribute, Attributes, Current};
+use crate::vertex_program::{Code, Object};
+use crate::{Context, Gpu, Result};
 use alloc::{collections::BTreeMap, vec::Vec};
 use isa::command::Span;
 use isa::format::{Scaled, Vector};
@@ -30,29 +33,47 @@ struct Program {
 }
 
 impl Program {
-    fn new(key: &Key) -> Self {
-        let code = compile::compile(key);
-        let instructions = schedule::schedule(&code.steps);
-        Self { instructions, uniforms: code.uniforms, place: Evictable::default() }
+    fn new(key: &Key, user: Option<&Code>) -> Self {
+        let (instructions, uniforms) = match user {
+            Some(code) => translate::translate(code, key),
+            None => {
+                let code = compile::compile(key);
+                (schedule::schedule(&code.steps), code.uniforms)
+            }
+        };
+        Self { instructions, uniforms, place: Evictable::default() }
+    }
+
+    /// Puts it in device memory, unless it is there.
+    fn upload(&mut self, gpu: &Gpu) -> Result<Block> {
+        let Some(block) = self.place.get() else {
+            let bytes = Instruction::store_all(&self.instructions);
+            return gpu.queue().fill_evictable(&mut self.place, &bytes);
+        };
+        Ok(block)
     }
 
     fn constants(&self, gl: &Context, key: &Key) -> Vec<Vector> {
         let evaluator = Evaluator::new(gl, key);
-        let scaled = |lane: f64| Scaled::from_f32(lane as f32);
-        self.uniforms.iter().map(|&uniform| evaluator.value(uniform).map(scaled)).collect()
+        self.uniforms.iter().map(|&uniform| evaluator.value(uniform)).collect()
     }
 }
 
-/// The programs that a context has compiled.
+/// The programs that have been compiled from a context's states, or from one user's program.
 #[derive(Default)]
 pub(crate) struct Programs(BTreeMap<Key, Program>);
 
 impl Programs {
-    fn get(&mut self, key: &Key) -> &mut Program {
+    fn get(&mut self, key: &Key, user: Option<&Code>) -> &mut Program {
         if self.0.len() > MAX_CACHED {
             self.0.clear();
         }
-        self.0.entry(*key).or_insert_with(|| Program::new(key))
+        self.0.entry(*key).or_insert_with(|| Program::new(key, user))
+    }
+
+    /// Whether any of them is in device memory.
+    pub fn is_resident(&self) -> bool {
+        self.0.values().any(|program| program.place.get().is_some())
     }
 }
 
@@ -84,35 +105,49 @@ impl HostStage {
 impl Context {
     /// Lends out the program for a key.
     fn with_program<T>(&mut self, key: &Key, action: impl FnOnce(&Self, &mut Program) -> T) -> T {
+        if let Some(user) = self.active_program().filter(|_| !key.is_rectangle) {
+            return action(self, user.compiled.lock().get(key, Some(&user.code)));
+        }
         let mut programs = core::mem::take(&mut self.programs);
-        let result = action(self, programs.get(key));
+        let result = action(self, programs.get(key, None));
         self.programs = programs;
         result
     }
 
     pub(crate) fn device_stage(&mut self, key: &Key) -> Result<DeviceStage> {
         self.with_program(key, |gl, program| {
-            let block = match program.place.get() {
-                Some(block) => block,
-                None => {
-                    let bytes = Instruction::store_all(&program.instructions);
-                    gl.gpu.queue().fill_evictable(&mut program.place, &bytes)?
-                }
-            };
+            let block = program.upload(&gl.gpu)?;
             let span = Span { address: block.address(), count: program.instructions.len() as u32 };
             Ok(DeviceStage { block, program: span, constants: program.constants(gl, key) })
         })
     }
 
+    /// Puts a user's program in device memory, as a draw from arrays of all its inputs runs it.
+    pub(crate) fn make_resident(&self, user: &Object) -> Result {
+        let varying = user.code.inputs | Attributes::when(true, Attribute::POSITION);
+        let key = Key { varying, ..Key::default() }.with_plain_units(self.enabled_units());
+        user.compiled.lock().get(&key, Some(&user.code)).upload(&self.gpu).map(drop)
+    }
+
     /// The vertex stage in the current state, for vertices that differ in the `varying` attributes.
     pub(crate) fn host_stage(&mut self, varying: Attributes) -> HostStage {
-        let drawn = varying.iter().filter(|&attribute| Attributes::DRAWN.contains(attribute));
-        let varying = drawn.take(INPUTS).collect();
+        let varying = (varying & Attributes::DRAWN).iter().take(INPUTS).collect();
+        self.host_stage_of(&self.program_key(varying, varying, 0..self.texture_units))
+    }
+
+    /// That of the raster position, which is never weighted, and whose secondary colour and fog
+    /// coordinate are kept for whatever is enabled later.
+    pub(crate) fn raster_stage(&mut self) -> HostStage {
+        let varying = Attributes::when(true, Attribute::POSITION);
         let key = self.program_key(varying, varying, 0..self.texture_units);
-        self.with_program(&key, |gl, program| HostStage {
-            varying,
+        self.host_stage_of(&Key { is_raster: true, is_weighted: false, secondary: true, ..key })
+    }
+
+    fn host_stage_of(&mut self, key: &Key) -> HostStage {
+        self.with_program(key, |gl, program| HostStage {
+            varying: key.varying,
             instructions: program.instructions.clone(),
-            constants: program.constants(gl, &key),
+            constants: program.constants(gl, key),
         })
     }
 }

@@ -1,29 +1,51 @@
 //! A vertex program's constants, which the host works out from the state in double precision.
 
-use super::key::Key;
-use crate::lighting::{Light, Property};
-use crate::transform::matrix::{Vector, dot, reciprocal, unit};
-use crate::vertex::{Attribute, xyz};
+use super::key::{Key, PLAIN_EXPONENT};
+use crate::fog::Mapping;
+use crate::lighting::{Light, MAX_EXPONENT, Property};
+use crate::transform::matrix::{Matrix, Vector, dot, reciprocal, unit};
+use crate::vertex::{Attribute, fill_out, xyz};
 use crate::{Context, gl};
+use alloc::vec::Vec;
 use core::array::from_fn;
 use core::cell::OnceCell;
+use isa::format::{self, Scaled};
 use num_traits::Float;
 
-/// What a constant holds. Planes are in object coordinates, and lights in eye coordinates.
+/// What a constant holds. Planes are in the coordinates of
+/// [`Compiler::position`](super::compile::Compiler::position), and lights in eye coordinates.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Uniform {
     /// [`Self::LITERALS`]
     Literals,
     /// The z axis.
     Forward,
+    /// A whole number, in every lane.
+    Number(i32),
+    /// One of NV_vertex_program's.
+    Parameter(usize),
     Current(Attribute),
     /// A row of the projection matrix times the modelview matrix.
     ClipRow(usize),
-    EyeRow(usize),
-    NormalRow(usize),
+    /// By modelview matrix and row.
+    EyeRow(usize, usize),
+    /// Likewise.
+    NormalRow(usize, usize),
     ClipPlane(usize),
     /// Gives the fog coordinate.
     FogPlane,
+    /// Gives eye z.
+    DepthPlane,
+    /// The scale, the bias and the floor of a [`Mapping`].
+    FogMapping,
+    /// The factors, over the square of the size.
+    PointAttenuation,
+    /// The least size in x, and the greatest in y.
+    PointLimits,
+    /// By unit: what s and t shift by, for each unit of the light's direction.
+    EmbossScale(usize),
+    /// 1 in x and y, and in z and w what a sharp exponent is divided and then multiplied by.
+    Sharpening,
     /// By unit and coordinate.
     GeneratorPlane(usize, usize),
     /// By unit and row.
@@ -50,6 +72,14 @@ pub(super) enum Uniform {
 
 impl Uniform {
     pub const LITERALS: [f32; 4] = [0.0, 0.5, 1.0, 2.0];
+
+    /// Its place in a program's constants, which it joins if it is not among them.
+    pub fn place_in(self, uniforms: &mut Vec<Self>) -> usize {
+        uniforms.iter().position(|&other| other == self).unwrap_or_else(|| {
+            uniforms.push(self);
+            uniforms.len() - 1
+        })
+    }
 }
 
 fn direction([x, y, z]: [f64; 3]) -> Vector {
@@ -81,31 +111,54 @@ impl Light {
 pub(super) struct Evaluator<'a> {
     gl: &'a Context,
     key: &'a Key,
-    normal_matrix: OnceCell<[[f64; 3]; 3]>,
+    normal_matrices: [OnceCell<[[f64; 3]; 3]>; 2],
+    parameters: OnceCell<Vec<format::Vector>>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(gl: &'a Context, key: &'a Key) -> Self {
-        Self { gl, key, normal_matrix: OnceCell::new() }
+        Self { gl, key, normal_matrices: Default::default(), parameters: OnceCell::new() }
     }
 
-    pub fn value(&self, uniform: Uniform) -> Vector {
+    pub fn value(&self, uniform: Uniform) -> format::Vector {
         let Self { gl, .. } = *self;
-        let (modelview, lights) = (&gl.transform.modelview.top, &gl.lighting.lights);
-        match uniform {
+        let lights = &gl.lighting.lights;
+        let exact = match uniform {
+            Uniform::Parameter(index) => {
+                return self.parameters.get_or_init(|| gl.parameters())[index];
+            }
+            Uniform::Number(number) => [number.into(); 4],
             Uniform::Literals => widen(Uniform::LITERALS),
             Uniform::Forward => [0.0, 0.0, 1.0, 0.0],
             Uniform::Current(attribute) => widen(gl.current[attribute]),
-            Uniform::ClipRow(row) => modelview.pull_back(gl.transform.projection.top.0[row]),
-            Uniform::EyeRow(row) => modelview.0[row],
-            Uniform::NormalRow(row) => {
-                direction(self.normal_matrix.get_or_init(|| self.rescaled_normal_matrix())[row])
+            Uniform::ClipRow(row) => self.plane(gl.transform.projection.top.0[row]),
+            Uniform::EyeRow(matrix, row) => self.modelview(matrix).0[row],
+            Uniform::NormalRow(matrix, row) => {
+                let rescaled = || self.rescaled_normal_matrix(matrix);
+                direction(self.normal_matrices[matrix].get_or_init(rescaled)[row])
             }
-            Uniform::ClipPlane(plane) => modelview.pull_back(gl.transform.clip_planes[plane]),
-            Uniform::FogPlane => modelview.pull_back([0.0, 0.0, gl.fog.scale(), 0.0]),
+            Uniform::ClipPlane(plane) => self.plane(gl.transform.clip_planes[plane]),
+            Uniform::FogPlane => self.plane([0.0, 0.0, self.fog().scale, 0.0]),
+            Uniform::DepthPlane => self.plane([0.0, 0.0, 1.0, 0.0]),
+            Uniform::FogMapping => {
+                let Mapping { scale, bias, floor } = self.fog();
+                direction([scale, bias, floor])
+            }
+            Uniform::PointAttenuation => {
+                let square = Float::powi(f64::from(gl.point.size), 2);
+                direction(gl.point_parameters.attenuation.map(|it| f64::from(it) / square))
+            }
+            Uniform::PointLimits => widen(fill_out(gl.point_parameters.limits)),
+            Uniform::EmbossScale(unit) => {
+                let [s, t, ..] = &gl.texgen[unit];
+                widen([s.emboss_constant, -t.emboss_constant, 0.0, 0.0])
+            }
+            Uniform::Sharpening => {
+                widen([1.0, 1.0, PLAIN_EXPONENT / MAX_EXPONENT, MAX_EXPONENT / PLAIN_EXPONENT])
+            }
             Uniform::GeneratorPlane(unit, lane) => match &gl.texgen[unit][lane] {
                 generator if generator.mode == gl::OBJECT_LINEAR => generator.object_plane,
-                generator => modelview.pull_back(generator.eye_plane),
+                generator => self.plane(generator.eye_plane),
             },
             Uniform::TextureRow(unit, row) => gl.transform.texture[unit].top.0[row],
             Uniform::LightPosition(light) => match lights[light].position {
@@ -137,13 +190,28 @@ impl<'a> Evaluator<'a> {
             }
             Uniform::RasterColour => widen(gl.raster.colour),
             Uniform::RasterSecondary => widen(gl.raster.secondary),
-            Uniform::RasterFog => [f64::from(gl.raster.distance) * gl.fog.scale(); 4],
+            Uniform::RasterFog => [self.fog().apply(gl.raster.distance.into()); 4],
             Uniform::RasterCoordinates(unit) => widen(gl.raster.coordinates[unit]),
-        }
+        };
+        exact.map(|lane| Scaled::from_f32(lane as f32))
     }
 
-    fn rescaled_normal_matrix(&self) -> [[f64; 3]; 3] {
-        let rows = self.gl.transform.modelview.top.for_normals();
+    fn modelview(&self, matrix: usize) -> &Matrix {
+        let transform = &self.gl.transform;
+        if matrix == 0 { &transform.modelview.top } else { &transform.second_modelview.top }
+    }
+
+    /// A plane in eye coordinates, as the program applies it.
+    fn plane(&self, plane: Vector) -> Vector {
+        if self.key.is_weighted { plane } else { self.modelview(0).pull_back(plane) }
+    }
+
+    fn fog(&self) -> Mapping {
+        self.gl.fog.mapping(self.gl.fog_source())
+    }
+
+    fn rescaled_normal_matrix(&self, matrix: usize) -> [[f64; 3]; 3] {
+        let rows = self.modelview(matrix).for_normals();
         if !self.gl.transform.rescale_normal {
             return rows;
         }

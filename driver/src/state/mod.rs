@@ -65,8 +65,11 @@ use isa::config::Feature;
 /// Every module's rows.
 const TABLES: &[&[Variable]] = &[
     crate::accumulation::VARIABLES,
+    crate::buffer::VARIABLES,
+    crate::combiners::VARIABLES,
     crate::context::VARIABLES,
     crate::evaluator::VARIABLES,
+    crate::evaluator::PATCH_VARIABLES,
     crate::feedback::VARIABLES,
     crate::pixel::VARIABLES,
     crate::pixel::store::VARIABLES,
@@ -79,12 +82,15 @@ const TABLES: &[&[Variable]] = &[
     crate::lighting::VARIABLES,
     crate::list::VARIABLES,
     crate::multisample::VARIABLES,
+    crate::point::VARIABLES,
     crate::rasterization::VARIABLES,
     crate::transform::VARIABLES,
     crate::transform::raster_position::VARIABLES,
     crate::transform::texgen::VARIABLES,
     crate::vertex::VARIABLES,
     crate::vertex::ARRAY_VARIABLES,
+    crate::vertex::RANGE_VARIABLES,
+    crate::vertex_program::VARIABLES,
     stack::VARIABLES,
 ];
 

@@ -5,24 +5,41 @@ use core::ffi::CStr;
 
 impl Context {
     fn set_capability(&mut self, name: Enum, is_client: bool, on: bool) -> Result {
+        let is_alias = is_client && name == gl::VERTEX_ARRAY_RANGE_WITHOUT_FLUSH_NV;
+        let name = if is_alias { gl::VERTEX_ARRAY_RANGE_NV } else { name };
         let (variable, instance) = self.variable(name)?;
         let set = variable.set.filter(|_| variable.is_client || !is_client);
         set.ok_or(Error::InvalidEnum)?(self, instance, on);
         Ok(())
     }
-}
 
-commands!(
-    /// Turns a capability on. Programs from before GL 1.1 turn vertex arrays on with it too.
-    #[listed]
+    /// Whether the capability is a vertex array, which the open list is not to keep.
+    #[inline]
+    fn bypasses_list(&self, capability: Enum) -> bool {
+        self.lists.is_recording() && self.variable(capability).is_ok_and(|(row, _)| row.is_client)
+    }
+
+    /// Turns a capability on. EXT_vertex_array turns vertex arrays on with it too.
     pub fn enable(&mut self, capability: Enum) -> Result {
-        self.set_capability(capability, false, true)
+        match self.bypasses_list(capability) {
+            true => self.enable_client_state(capability),
+            false => self.switch(capability, true),
+        }
     }
 
     /// Turns a capability off.
-    #[listed]
     pub fn disable(&mut self, capability: Enum) -> Result {
-        self.set_capability(capability, false, false)
+        match self.bypasses_list(capability) {
+            true => self.disable_client_state(capability),
+            false => self.switch(capability, false),
+        }
+    }
+}
+
+commands!(
+    #[listed]
+    fn switch(&mut self, capability: Enum, on: bool) -> Result {
+        self.set_capability(capability, false, on)
     }
 
     /// Turns a vertex array on.

@@ -27,6 +27,9 @@ pub struct Values {
 }
 
 impl Values {
+    /// An empty list.
+    pub(crate) const NONE: Self = Self { numbers: [0.0; MAX_COUNT], count: 0, kind: Kind::Number };
+
     /// Marks a colour, a normal or a depth.
     pub(crate) fn normalized(self) -> Self {
         Self { kind: Kind::Normalized, ..self }
@@ -105,6 +108,8 @@ impl Parameter {
             | gl::AMBIENT_AND_DIFFUSE
             | gl::LIGHT_MODEL_AMBIENT
             | gl::FOG_COLOR
+            | gl::CONSTANT_COLOR0_NV
+            | gl::CONSTANT_COLOR1_NV
             | gl::TEXTURE_ENV_COLOR
             | gl::TEXTURE_BORDER_COLOR
             | gl::CONVOLUTION_BORDER_COLOR => (4, true),
@@ -115,7 +120,7 @@ impl Parameter {
             | gl::COLOR_TABLE_BIAS
             | gl::CONVOLUTION_FILTER_SCALE
             | gl::CONVOLUTION_FILTER_BIAS => (4, false),
-            gl::SPOT_DIRECTION | gl::COLOR_INDEXES => (3, false),
+            gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => (3, false),
             gl::TEXTURE_PRIORITY => (1, true),
             _ => (1, false),
         };

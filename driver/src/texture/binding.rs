@@ -1,44 +1,30 @@
 //! Texture objects' names, bindings and priorities (3.8.8).
 
-use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 
 use super::Handle;
-use super::object::Target;
-use crate::pixel::image::try_filled;
+use super::target::Target;
 use crate::state::Restore;
 use crate::{Context, Enum, Error, Result};
 
-/// A share group's texture names. One that was generated and never bound has no object.
-#[derive(Default)]
-pub(crate) struct Names(BTreeMap<u32, Option<Handle>>);
-
-impl Names {
-    /// Marks an unused name as used: the one after the highest, or else the lowest free one.
-    fn generate(&mut self) -> Result<u32> {
-        let highest = self.0.last_key_value().map_or(0, |(&name, _)| name);
-        let free =
-            highest.checked_add(1).or_else(|| (1..highest).find(|name| !self.0.contains_key(name)));
-        let name = free.ok_or(Error::OutOfMemory)?;
-        self.0.insert(name, None);
-        Ok(name)
-    }
-}
+/// A share group's textures.
+pub(crate) type Names = crate::names::Names<Handle>;
 
 impl Context {
     fn named_texture(&self, name: u32) -> Option<Handle> {
-        self.shared.objects().textures.0.get(&name)?.clone()
+        self.shared.objects().textures.get(name).cloned()
     }
 
     /// Saves a binding's name and its object's parameters. If no texture of this target has the
     /// name by the time that they are restored, the default texture is bound.
     pub(super) fn save_binding(&self, unit: usize, target: Target) -> Restore {
         let bound = &self.textures.units[unit].bound[target as usize];
-        let (name, parameters) = (bound.name, bound.lock().parameters);
+        let (name, parameters) = (bound.name, *bound.lock().parameters());
         Box::new(move |gl| {
             let named = gl.named_texture(name).filter(|now| now.lock().target == target);
             let handle = named.unwrap_or_else(|| gl.textures.defaults[target as usize].clone());
             if handle.name == name {
-                handle.lock().parameters = parameters;
+                *handle.lock().parameters_mut() = parameters;
             }
             gl.textures.units[unit].bound[target as usize] = handle;
         })
@@ -49,23 +35,18 @@ commands!(
     /// Finds names that no texture has.
     #[immediate]
     pub fn gen_textures(&mut self, count: i32) -> Result<Vec<u32>> {
-        let mut names = try_filled(usize::try_from(count).map_err(|_| Error::InvalidValue)?, 0)?;
-        let mut objects = self.shared.objects();
-        for name in &mut names {
-            *name = objects.textures.generate()?;
-        }
-        Ok(names)
+        self.shared.objects().textures.generate(count)
     }
 
     /// Binds the object of this name, which is made if there is none, on the active unit.
     #[listed]
     pub fn bind_texture(&mut self, target: Enum, name: u32) -> Result {
-        let target = Target::new(target)?;
+        let target = self.target(target)?;
         let handle = if name == 0 {
             self.textures.defaults[target as usize].clone()
         } else {
             let mut objects = self.shared.objects();
-            let entry = objects.textures.0.entry(name).or_default();
+            let entry = objects.textures.place(name);
             entry.get_or_insert_with(|| Handle::new(name, target)).clone()
         };
         Error::InvalidOperation.unless(handle.lock().target == target)?;
@@ -77,7 +58,7 @@ commands!(
     #[immediate]
     pub fn delete_textures(&mut self, names: &[u32]) -> Result {
         let mut objects = self.shared.objects();
-        for deleted in names.iter().filter_map(|name| objects.textures.0.remove(name)?) {
+        for deleted in names.iter().filter_map(|&name| objects.textures.remove(name)) {
             for unit in &mut self.textures.units {
                 for (bound, default) in unit.bound.iter_mut().zip(&self.textures.defaults) {
                     if bound.is(&deleted) {

@@ -20,6 +20,7 @@ const MINUS_ONE: Input = Input { mapping: Mapping::Expand, ..ONE };
 /// Where an argument comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Origin {
+    Zero,
     Texture(usize),
     Constant,
     Primary,
@@ -56,6 +57,11 @@ pub(super) enum Function {
     /// The first times the third, plus the second times one minus the third.
     Interpolate(Argument, Argument, Argument),
     Dot3(Argument, Argument),
+    /// The first times the second, plus the third times the fourth, less 1/2 if it is signed.
+    Products {
+        factors: [Argument; 4],
+        is_signed: bool,
+    },
 }
 
 /// One unit's environment.
@@ -149,11 +155,15 @@ impl Combiners {
             Function::Subtract(a, b) => [read(a), ONE, read(b), MINUS_ONE],
             Function::Interpolate(a, b, c) => [read(a), read(c), read(b), inverse(c)],
             Function::Dot3(a, b) => [expand(a), expand(b), ZERO, ZERO],
+            Function::Products { factors, .. } => factors.map(read),
         };
         let result = Register::Spare0;
         let base = Portion { inputs, scale, ..Portion::default() };
         let portion = match function {
             Function::Dot3(..) => Portion { ab: result, ab_dot: true, ..base },
+            Function::Products { is_signed, .. } => {
+                Portion { sum: result, bias: is_signed, ..base }
+            }
             _ => Portion { sum: result, bias: matches!(function, Function::AddSigned(..)), ..base },
         };
         (Some(portion), result)
@@ -161,6 +171,7 @@ impl Combiners {
 
     fn input(&self, argument: Argument, plain: Mapping, inverted: Mapping) -> Input {
         let (register, alpha) = match argument.origin {
+            Origin::Zero => (Register::Zero, argument.alpha),
             Origin::Texture(unit) => (TEXTURES[unit], argument.alpha),
             Origin::Constant => (Register::Constant0, argument.alpha),
             Origin::Primary => (Register::Primary, argument.alpha),

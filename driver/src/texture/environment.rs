@@ -1,5 +1,5 @@
-//! Texture environments (3.8.9), with ARB_texture_env_add, _combine, _crossbar and _dot3, and
-//! EXT_texture_lod_bias.
+//! Texture environments (3.8.9), with ARB_texture_env_add, _combine, _crossbar and _dot3,
+//! NV_texture_env_combine4 and EXT_texture_lod_bias.
 
 use isa::shading::Scale;
 
@@ -8,45 +8,58 @@ use crate::pixel::image::{Rgba, narrow};
 use crate::pixel::internal::BaseFormat;
 use crate::{Enum, Error, Parameter, Result, Values, gl};
 
-/// What the COMBINE mode does for colour, or for alpha.
+/// What the COMBINE and COMBINE4 modes do for colour, or for alpha.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Combine {
     function: Enum,
-    sources: [Enum; 3],
-    operands: [Enum; 3],
+    sources: [Enum; 4],
+    operands: [Enum; 4],
     scale: f32,
 }
 
 impl Combine {
-    fn new(operand: Enum) -> Self {
+    fn new(operand: Enum, inverse: Enum) -> Self {
         Self {
             function: gl::MODULATE,
-            sources: [gl::TEXTURE, gl::PREVIOUS, gl::CONSTANT],
-            operands: [operand, operand, gl::SRC_ALPHA],
+            sources: [gl::TEXTURE, gl::PREVIOUS, gl::CONSTANT, gl::ZERO],
+            operands: [operand, operand, gl::SRC_ALPHA, inverse],
             scale: 1.0,
         }
     }
 
-    /// The function for `unit`, unless it reads a texture that is not `present`.
-    fn function(&self, unit: usize, present: impl Fn(usize) -> bool) -> Option<(Function, Scale)> {
+    /// The function for `unit`. A texture that is not `present` reads as 1 with four arguments,
+    /// and otherwise leaves the unit with no function.
+    fn function(
+        &self,
+        unit: usize,
+        has_four: bool,
+        present: impl Fn(usize) -> bool,
+    ) -> Option<(Function, Scale)> {
         let argument = |index: usize| {
+            let operand = self.operands[index];
+            let alpha = matches!(operand, gl::SRC_ALPHA | gl::ONE_MINUS_SRC_ALPHA);
+            let invert = matches!(operand, gl::ONE_MINUS_SRC_COLOR | gl::ONE_MINUS_SRC_ALPHA);
             let origin = match self.sources[index] {
+                gl::ZERO => Origin::Zero,
                 gl::TEXTURE => Origin::Texture(unit),
                 gl::CONSTANT => Origin::Constant,
                 gl::PRIMARY_COLOR => Origin::Primary,
                 gl::PREVIOUS => Origin::Previous,
-                other => Origin::Texture(
-                    Some((other - gl::TEXTURE0) as usize).filter(|&it| present(it))?,
-                ),
+                name => match (name - gl::TEXTURE0) as usize {
+                    other if present(other) => Origin::Texture(other),
+                    _ if has_four => {
+                        return Some(Argument { origin: Origin::Zero, alpha, invert: !invert });
+                    }
+                    _ => return None,
+                },
             };
-            let operand = self.operands[index];
-            Some(Argument {
-                origin,
-                alpha: matches!(operand, gl::SRC_ALPHA | gl::ONE_MINUS_SRC_ALPHA),
-                invert: matches!(operand, gl::ONE_MINUS_SRC_COLOR | gl::ONE_MINUS_SRC_ALPHA),
-            })
+            Some(Argument { origin, alpha, invert })
         };
         let function = match self.function {
+            gl::ADD | gl::ADD_SIGNED if has_four => Function::Products {
+                factors: [argument(0)?, argument(1)?, argument(2)?, argument(3)?],
+                is_signed: self.function == gl::ADD_SIGNED,
+            },
             gl::REPLACE => Function::Replace(argument(0)?),
             gl::MODULATE => Function::Modulate(argument(0)?, argument(1)?),
             gl::ADD => Function::Add(argument(0)?, argument(1)?),
@@ -84,7 +97,10 @@ impl Default for Environment {
         Self {
             mode: gl::MODULATE,
             colour: Rgba::default(),
-            combine: [Combine::new(gl::SRC_COLOR), Combine::new(gl::SRC_ALPHA)],
+            combine: [
+                Combine::new(gl::SRC_COLOR, gl::ONE_MINUS_SRC_COLOR),
+                Combine::new(gl::SRC_ALPHA, gl::ONE_MINUS_SRC_ALPHA),
+            ],
             lod_bias: 0.0,
         }
     }
@@ -100,13 +116,14 @@ impl Environment {
         present: impl Fn(usize) -> bool,
     ) -> Option<Combination> {
         let constant = narrow(self.colour);
-        if self.mode == gl::COMBINE {
+        if matches!(self.mode, gl::COMBINE | gl::COMBINE4_NV) {
             let [colour, alpha] = &self.combine;
+            let function = |of: &Combine| of.function(unit, self.mode == gl::COMBINE4_NV, &present);
             let alpha = match colour.function {
                 gl::DOT3_RGBA | gl::DOT3_RGBA_EXT => None,
-                _ => Some(alpha.function(unit, &present)?),
+                _ => Some(function(alpha)?),
             };
-            return Some(Combination { colour: colour.function(unit, &present)?, alpha, constant });
+            return Some(Combination { colour: function(colour)?, alpha, constant });
         }
         let origins = [Origin::Previous, Origin::Texture(unit), Origin::Constant];
         let ([cf, ct, cc], [af, at, ac]) =
@@ -142,10 +159,12 @@ impl Environment {
             gl::TEXTURE_ENV_MODE => &mut self.mode,
             gl::COMBINE_RGB => &mut colour.function,
             gl::COMBINE_ALPHA => &mut alpha.function,
-            gl::SOURCE0_RGB..=gl::SOURCE2_RGB => &mut colour.sources[after(gl::SOURCE0_RGB)],
-            gl::SOURCE0_ALPHA..=gl::SOURCE2_ALPHA => &mut alpha.sources[after(gl::SOURCE0_ALPHA)],
-            gl::OPERAND0_RGB..=gl::OPERAND2_RGB => &mut colour.operands[after(gl::OPERAND0_RGB)],
-            gl::OPERAND0_ALPHA..=gl::OPERAND2_ALPHA => {
+            gl::SOURCE0_RGB..=gl::SOURCE3_RGB_NV => &mut colour.sources[after(gl::SOURCE0_RGB)],
+            gl::SOURCE0_ALPHA..=gl::SOURCE3_ALPHA_NV => {
+                &mut alpha.sources[after(gl::SOURCE0_ALPHA)]
+            }
+            gl::OPERAND0_RGB..=gl::OPERAND3_RGB_NV => &mut colour.operands[after(gl::OPERAND0_RGB)],
+            gl::OPERAND0_ALPHA..=gl::OPERAND3_ALPHA_NV => {
                 &mut alpha.operands[after(gl::OPERAND0_ALPHA)]
             }
             _ => return Err(Error::InvalidEnum),
@@ -160,18 +179,19 @@ fn allows(name: Enum, value: Enum, units: usize) -> bool {
     let dots = [gl::DOT3_RGB, gl::DOT3_RGBA, gl::DOT3_RGB_EXT, gl::DOT3_RGBA_EXT];
     match name {
         gl::TEXTURE_ENV_MODE => {
-            [gl::REPLACE, gl::MODULATE, gl::DECAL, gl::BLEND, gl::ADD, gl::COMBINE].contains(&value)
+            [gl::REPLACE, gl::MODULATE, gl::DECAL, gl::BLEND, gl::ADD].contains(&value)
+                || [gl::COMBINE, gl::COMBINE4_NV].contains(&value)
         }
         gl::COMBINE_RGB => arithmetic.contains(&value) || dots.contains(&value),
         gl::COMBINE_ALPHA => arithmetic.contains(&value),
-        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => {
+        gl::OPERAND0_RGB..=gl::OPERAND3_RGB_NV => {
             (gl::SRC_COLOR..=gl::ONE_MINUS_SRC_ALPHA).contains(&value)
         }
-        gl::OPERAND0_ALPHA..=gl::OPERAND2_ALPHA => {
+        gl::OPERAND0_ALPHA..=gl::OPERAND3_ALPHA_NV => {
             [gl::SRC_ALPHA, gl::ONE_MINUS_SRC_ALPHA].contains(&value)
         }
         _ => {
-            [gl::TEXTURE, gl::CONSTANT, gl::PRIMARY_COLOR, gl::PREVIOUS].contains(&value)
+            [gl::ZERO, gl::TEXTURE, gl::CONSTANT, gl::PRIMARY_COLOR, gl::PREVIOUS].contains(&value)
                 || (gl::TEXTURE0..gl::TEXTURE0 + units as Enum).contains(&value)
         }
     }
@@ -194,7 +214,7 @@ commands!(
                 scale(value)?;
                 environment.combine[usize::from(name == gl::ALPHA_SCALE)].scale = value;
             }
-            (gl::TEXTURE_ENV, _) if allows(name, value as Enum, units) => {
+            (gl::TEXTURE_ENV, _) if value >= 0.0 && allows(name, value as Enum, units) => {
                 *environment.choice(name)? = value as Enum;
             }
             _ => return Err(Error::InvalidEnum),

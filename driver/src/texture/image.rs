@@ -1,21 +1,25 @@
-//! The commands that give texture images (3.8.1, 3.8.2) and return them (6.1.4).
+//! The commands that give texture images (3.8.1, 3.8.2).
 
+use isa::config::Feature;
 use isa::format::MAX_SIDE;
 
 use super::Proxy;
-use super::level::{Level, Shape};
-use super::object::Target;
+use super::format::{Internal, Storage, depth_word};
+use super::level::Level;
+use super::s3tc::Effort;
+use super::shape::Shape;
+use super::target::{Face, Target};
 use crate::command::Plain;
+use crate::pixel::Pixels;
 use crate::pixel::format::{Encoding, Format};
 use crate::pixel::image::Size;
 use crate::pixel::imaging::convolution::MAX_FILTER_SIDE;
-use crate::pixel::internal::BaseFormat;
 use crate::pixel::store::Unpacked;
-use crate::pixel::{Destination, Pixels};
-use crate::{Context, Enum, Error, Result};
+use crate::pixel::unpack::Groups;
+use crate::{Context, Enum, Error, Result, gl};
 
 /// No image with a longer side can become a texture, even with a border and after a convolution.
-const MAX_SOURCE_SIDE: usize = MAX_SIDE as usize + 2 + MAX_FILTER_SIDE;
+pub(super) const MAX_SOURCE_SIDE: usize = MAX_SIDE as usize + 2 + MAX_FILTER_SIDE;
 
 /// A level of a texture that is to be defined anew.
 #[derive(Clone, Copy, Debug)]
@@ -44,71 +48,163 @@ pub struct Region {
 impl Plain for TexImage {}
 impl Plain for Region {}
 
-/// Checks a level's number.
-pub(super) fn level_number(target: Target, level: i32) -> Result<usize> {
-    let levels = 0..=target.max_side().ilog2() as i32;
-    Error::InvalidValue.unless(levels.contains(&level)).map(|()| level as usize)
+/// An image from the client, and what its groups were there.
+#[derive(Clone)]
+struct Given {
+    encoding: Encoding,
+    image: Unpacked,
 }
 
-/// The target of this name, which must be the one for a command of so many dimensions.
-fn target(name: Enum, dimensions: usize) -> Result<Target> {
-    let target = Target::new(name)?;
-    Error::InvalidEnum.unless(target.dimensions() == dimensions).map(|()| target)
-}
+impl Plain for Given {}
 
-fn encoding(pixels: &Pixels) -> Result<Encoding> {
-    let encoding = Encoding::new(pixels.format, pixels.kind)?;
-    let has_colours = matches!(encoding.format, Format::Colour(_) | Format::ColourIndex);
-    Error::InvalidEnum.unless(has_colours).map(|()| encoding)
+/// A [`TexImage`] that has been checked.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    target: Target,
+    level: usize,
+    internal: Internal,
+    border: usize,
 }
 
 impl Context {
-    /// Checks a level that an image of this size would define, apart from whether it fits.
-    fn level_shape(&self, target: Target, image: TexImage, size: Size) -> Result<(usize, Shape)> {
-        let size = self.transferred_size(size, target.dimensions());
-        let level = level_number(target, image.level)?;
-        Ok((level, Shape::new(target, image.internal_format, size, image.border)?))
-    }
-
-    fn check_fit(&self, target: Target, level: usize, shape: Shape) -> Result {
-        let sides = &shape.size[..target.dimensions()];
-        Error::InvalidValue.unless(sides.iter().all(|&side| side <= target.max_side() >> level))?;
-        Error::OutOfMemory.unless(shape.device_bytes() <= self.gpu.heap_bytes())
-    }
-
-    fn define_level(&mut self, target: Target, image: TexImage, source: &Unpacked) -> Result {
-        let (number, shape) = self.level_shape(target, image, source.size)?;
-        self.check_fit(target, number, shape)?;
-        let mut level = Level::new(shape)?;
-        if let Some(groups) = &source.groups
-            && let Some(colours) = self.transfer_colours(groups, target.dimensions())?
-        {
-            level.replace(&colours.bytes(), Size::default());
+    /// Checks the format and the type of a texture's image in client memory.
+    pub(super) fn texel_encoding(&self, format: Enum, kind: Enum) -> Result<Encoding> {
+        match Format::new(format)? {
+            Format::Colour(_) | Format::ColourIndex => {}
+            Format::Depth => self.enum_needs(Feature::TextureExtensions)?,
+            _ => return Err(Error::InvalidEnum),
         }
-        self.bound_texture(target).lock().levels[number] = Some(level);
+        Encoding::new(format, kind)
+    }
+
+    /// Takes an image for `target` from client memory.
+    fn given(&self, target: Result<Target>, size: &[i32], pixels: Pixels) -> Result<Given> {
+        let (target, encoding) = (target?, self.texel_encoding(pixels.format, pixels.kind)?);
+        Error::InvalidEnum
+            .unless(target != Target::Rectangle || encoding.format != Format::ColourIndex)?;
+        let image = self.unpack(Ok(encoding), size, MAX_SOURCE_SIDE, pixels.data)?;
+        Ok(Given { encoding, image })
+    }
+
+    /// Takes an image for such texels from the read buffer or the depth buffer.
+    fn copied_texels(&self, storage: Storage, corner: [i32; 2], size: &[i32]) -> Result<Unpacked> {
+        let format = if storage == Storage::Depths { Format::Depth } else { Format::RGBA };
+        Unpacked::new(size, MAX_SOURCE_SIDE, |it| self.read_groups(format, corner, it).map(Some))
+    }
+
+    /// Checks all that a command says of a new level but its size.
+    pub(super) fn request(&self, target: Target, image: TexImage) -> Result<Request> {
+        let level = target.level(image.level)?;
+        let widest = usize::from(target != Target::Rectangle);
+        let border = usize::try_from(image.border).ok().filter(|&border| border <= widest);
+        let border = border.ok_or(Error::InvalidValue)?;
+        let internal = self.internal_format(image.internal_format, target, border != 0);
+        let has_indices = image.internal_format == gl::COLOR_INDEX
+            || internal.is_some_and(|it| it.storage.index_bits() != 0);
+        Error::InvalidEnum.unless(!(has_indices && target == Target::Rectangle))?;
+        let internal = internal.ok_or(Error::InvalidValue)?;
+        Error::InvalidOperation
+            .unless(!(internal.storage == Storage::Depths && target == Target::ThreeD))?;
+        Ok(Request { target, level, internal, border })
+    }
+
+    /// The shape of a level with these sides, if there can be one.
+    pub(super) fn fitted(&self, request: Request, size: Size) -> Result<Shape> {
+        let Request { target, level, internal, border } = request;
+        let shape = Shape::new(target, level, internal, size, border)?;
+        Error::OutOfMemory.unless(shape.level_bytes() <= self.gpu.heap_bytes()).map(|()| shape)
+    }
+
+    /// Has a proxy say whether there can be a level with these sides.
+    pub(super) fn ask_proxy(&mut self, request: Request, size: Size) {
+        let is_cut = request.internal.storage.cuts_indices();
+        let shape = self.fitted(request, size).ok().filter(|_| !is_cut);
+        self.textures.proxies[request.target as usize][request.level] =
+            shape.map_or(Proxy::Refused, Proxy::Accepted);
+    }
+
+    /// Gives the bound texture a new level.
+    pub(super) fn install(&self, face: Face, request: Request, level: Level) -> Result {
+        let mut texture = self.bound_texture(face.target).lock();
+        texture.define(face.number, request.level, level);
+        texture.derive_mipmaps(face.number, request.level, self.effort())
+    }
+
+    pub(super) fn effort(&self) -> Effort {
+        Effort::of_hint(self.textures.compression_hint)
+    }
+
+    /// The size that an image has when it reaches such texels. Only colours are convolved.
+    fn arriving_size(&self, storage: Storage, size: Size, dimensions: usize) -> Size {
+        storage.base().map_or(size, |_| self.transferred_size(size, dimensions))
+    }
+
+    /// Transfers an image of so many dimensions into a level.
+    fn fill(&mut self, level: &mut Level, corner: Size, source: &Unpacked, axes: usize) -> Result {
+        let (bits, effort) = (level.shape().internal.storage.index_bits(), self.effort());
+        match source.groups.as_deref() {
+            Some(Groups::ColourIndices(indices)) if bits != 0 => {
+                let word = |index: i64| [(index & ((1 << bits) - 1)) as u8, 0, 0, 0];
+                level.replace(&self.transfer_indices(indices).map(word), corner, effort);
+            }
+            Some(Groups::Depths(depths)) => {
+                level.replace(&self.transfer_depths(depths).map(depth_word), corner, effort);
+            }
+            Some(groups) => {
+                if let Some(colours) = self.transfer_colours(groups, axes)? {
+                    level.replace(&colours.bytes(), corner, effort);
+                }
+            }
+            None => {}
+        }
         Ok(())
     }
 
-    /// `dimensions` are the source's: a copy into a three-dimensional texture has two.
+    fn define_level(&mut self, face: Face, request: Request, source: &Unpacked) -> Result {
+        let dimensions = face.target.dimensions();
+        let size = self.arriving_size(request.internal.storage, source.size, dimensions);
+        let mut level = Level::new(self.fitted(request, size)?)?;
+        self.fill(&mut level, Size::default(), source, dimensions)?;
+        self.install(face, request, level)
+    }
+
+    /// The shape of the level that a region lies in.
+    pub(super) fn shape_around(&self, face: Face, region: Region) -> Result<Shape> {
+        let number = face.target.level(region.level)?;
+        let shape = self.bound_texture(face.target).lock().shape(face.number, number);
+        shape.ok_or(Error::InvalidOperation)
+    }
+
+    /// Makes a `change` to the texels of the level that a region lies in.
+    pub(super) fn change_level(
+        &mut self,
+        face: Face,
+        region: Region,
+        change: impl FnOnce(&mut Self, &mut Level) -> Result,
+    ) -> Result {
+        let number = face.target.level(region.level)?;
+        let handle = self.bound_texture(face.target).clone();
+        let mut texture = handle.lock();
+        change(self, texture.level_mut(face.number, number).ok_or(Error::InvalidOperation)?)?;
+        texture.derive_mipmaps(face.number, number, self.effort())
+    }
+
+    /// `axes` are the source's: a copy into a three-dimensional texture has two.
     fn replace_texels(
         &mut self,
-        target: Target,
+        level: &mut Level,
         region: Region,
         source: &Unpacked,
-        dimensions: usize,
+        axes: usize,
     ) -> Result {
-        let number = level_number(target, region.level)?;
-        let handle = self.bound_texture(target).clone();
-        let mut texture = handle.lock();
-        let level = texture.levels[number].as_mut().ok_or(Error::InvalidOperation)?;
-        let corner =
-            level.shape.corner(region.offset, self.transferred_size(source.size, dimensions))?;
-        if let Some(groups) = &source.groups
-            && let Some(colours) = self.transfer_colours(groups, dimensions)?
-        {
-            level.replace(&colours.bytes(), corner);
+        let shape = level.shape();
+        let size = self.arriving_size(shape.internal.storage, source.size, axes);
+        let corner = shape.corner(region.offset, size)?;
+        if level.blocks().is_some() {
+            let has_any_size = corner == Size::default() && shape.target != Target::ThreeD;
+            Error::InvalidOperation.unless(has_any_size || shape.is_whole_blocks(corner, size))?;
         }
-        Ok(())
+        self.fill(level, corner, source, axes)
     }
 }
 
@@ -117,74 +213,74 @@ commands!(
     /// with its border, for each of the target's dimensions. Without data the texels are zeros.
     #[client]
     pub fn tex_image(&mut self, image: TexImage, size: &[i32], pixels: Pixels) -> Result {
-        let Some(proxy) = Target::of_proxy(image.target).filter(|it| it.dimensions() == size.len())
+        let Some(proxy) = self.proxied(image.target).filter(|it| it.dimensions() == size.len())
         else {
-            let encoding = target(image.target, size.len()).and(encoding(&pixels));
-            return self
-                .define_texture(image, self.unpack(encoding, size, MAX_SOURCE_SIDE, pixels.data));
+            let target = self.face_with(image.target, size.len()).map(|face| face.target);
+            return self.define_texture(image, self.given(target, size, pixels));
         };
         self.between_primitives()?;
-        let size = self.unpack(encoding(&pixels), size, MAX_SOURCE_SIDE, None)?.size;
-        let (level, shape) = self.level_shape(proxy, image, size)?;
-        let answer =
-            self.check_fit(proxy, level, shape).map_or(Proxy::Refused, |()| Proxy::Accepted(shape));
-        self.textures.proxies[proxy as usize][level] = answer;
+        let given = self.given(Ok(proxy), size, Pixels { data: None, ..pixels })?;
+        // This asks which of the paletted formats is best.
+        let internal_format = match image.internal_format {
+            gl::COLOR_INDEX => gl::COLOR_INDEX8_EXT,
+            other => other,
+        };
+        let request = self.request(proxy, TexImage { internal_format, ..image })?;
+        let storage = request.internal.storage;
+        storage.accepts(given.encoding)?;
+        self.ask_proxy(request, self.arriving_size(storage, given.image.size, size.len()));
         Ok(())
     }
 
     #[listed]
-    fn define_texture(&mut self, image: TexImage, source: Result<Unpacked>) -> Result {
-        self.define_level(Target::new(image.target)?, image, &source?)
+    fn define_texture(&mut self, image: TexImage, given: Result<Given>) -> Result {
+        let (face, given) = (self.face(image.target)?, given?);
+        let request = self.request(face.target, image)?;
+        request.internal.storage.accepts(given.encoding)?;
+        self.define_level(face, request, &given.image)
     }
 
-    /// Defines a level of a texture of one or two dimensions from the read buffer.
+    /// Defines a level of a texture of one or two dimensions from the read buffer, or from the
+    /// depth buffer if its format holds depths.
     #[listed]
     pub fn copy_tex_image(&mut self, image: TexImage, corner: [i32; 2], size: &[i32]) -> Result {
-        let target = target(image.target, size.len().min(corner.len()))?;
-        BaseFormat::of(image.internal_format).ok_or(Error::InvalidEnum)?;
-        let source = self.copied(corner, size, MAX_SOURCE_SIDE)?;
-        self.define_level(target, image, &source)
+        let face = self.face_with(image.target, size.len().min(corner.len()))?;
+        let internal = self.internal_format(image.internal_format, face.target, false);
+        let is_count = (1..=4).contains(&image.internal_format);
+        Error::InvalidEnum
+            .unless(!is_count && internal.is_some_and(|it| it.storage.index_bits() == 0))?;
+        let request = self.request(face.target, image)?;
+        let source = self.copied_texels(request.internal.storage, corner, size)?;
+        self.define_level(face, request, &source)
     }
 
     /// Replaces a box of texels. `size` has a side for each of the target's dimensions.
     #[client]
     pub fn tex_sub_image(&mut self, region: Region, size: &[i32], pixels: Pixels) -> Result {
-        let encoding = target(region.target, size.len()).and(encoding(&pixels));
-        self.update_texture(region, self.unpack(encoding, size, MAX_SOURCE_SIDE, pixels.data))
+        let target = self.face_with(region.target, size.len()).map(|face| face.target);
+        self.update_texture(region, self.given(target, size, pixels))
     }
 
     #[listed]
-    fn update_texture(&mut self, region: Region, source: Result<Unpacked>) -> Result {
-        let target = Target::new(region.target)?;
-        self.replace_texels(target, region, &source?, target.dimensions())
+    fn update_texture(&mut self, region: Region, given: Result<Given>) -> Result {
+        let (face, given) = (self.face(region.target)?, given?);
+        self.change_level(face, region, |gl, level| {
+            level.shape().internal.storage.accepts(given.encoding)?;
+            gl.replace_texels(level, region, &given.image, face.target.dimensions())
+        })
     }
 
-    /// Replaces texels from the read buffer. `size` has a side for each of the target's
-    /// dimensions, of which a third is 1.
+    /// Replaces texels from the read buffer, or depths from the depth buffer. `size` has a side for
+    /// each of the target's dimensions, of which a third is 1.
     #[listed]
     pub fn copy_tex_sub_image(&mut self, region: Region, corner: [i32; 2], size: &[i32]) -> Result {
-        let target = target(region.target, size.len())?;
+        let face = self.face_with(region.target, size.len())?;
         let size = &size[..size.len().min(corner.len())];
-        let source = self.copied(corner, size, MAX_SOURCE_SIDE)?;
-        self.replace_texels(target, region, &source, size.len())
-    }
-
-    /// Returns a level of a texture, with its border.
-    #[immediate]
-    pub fn get_tex_image(
-        &mut self,
-        target: Enum,
-        level: i32,
-        format: Enum,
-        kind: Enum,
-        data: &mut dyn Destination,
-    ) -> Result {
-        let target = Target::new(target)?;
-        let (number, encoding) = (level_number(target, level)?, Encoding::of_query(format, kind)?);
-        if let Some(level) = &self.bound_texture(target).lock().levels[number] {
-            let image = level.texels.map(|texel| level.shape.base.query(texel, u8::MAX));
-            self.packer(encoding, &image.size[..target.dimensions()], data)?.bytes(&image);
-        }
-        Ok(())
+        self.change_level(face, region, |gl, level| {
+            let storage = level.shape().internal.storage;
+            Error::InvalidOperation.unless(storage.index_bits() == 0)?;
+            let source = gl.copied_texels(storage, corner, size)?;
+            gl.replace_texels(level, region, &source, size.len())
+        })
     }
 );

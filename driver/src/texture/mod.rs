@@ -3,12 +3,21 @@
 mod application;
 mod binding;
 mod combine;
+mod compressed;
 mod environment;
+mod format;
 mod image;
 mod level;
+mod mipmap;
 mod object;
+mod palette;
 mod parameter;
+mod query;
 mod residence;
+mod s3tc;
+mod sampler;
+mod shape;
+mod target;
 
 pub(crate) use binding::Names;
 pub use image::{Region, TexImage};
@@ -17,20 +26,24 @@ pub(crate) use level::arrange;
 use alloc::sync::Arc;
 use core::ops::DerefMut;
 
+use isa::config::Feature::TextureExtensions;
 use isa::shading::{MAX_LEVELS, MAX_TEXTURE_UNITS};
+use isa::texture::MAX_PROBES_LOG2;
 
 use crate::state::{Instances, Variable};
 use crate::sync::Lock;
 use crate::{Context, Enum, gl};
 use environment::Environment;
-use level::Shape;
-use object::{Target, Texture};
+use object::Texture;
+use palette::Palette;
+use shape::Shape;
+use target::Target;
 
 const TARGETS: usize = Target::ALL.len();
 
 /// A texture object with its name. Clones are handles.
 #[derive(Clone)]
-struct Handle {
+pub(crate) struct Handle {
     name: u32,
     texture: Arc<Lock<Texture>>,
 }
@@ -62,6 +75,12 @@ pub(crate) struct Textures {
     /// The objects named 0, which all units have in common.
     defaults: [Handle; TARGETS],
     proxies: [[Proxy; MAX_LEVELS]; TARGETS],
+    proxy_palettes: [palette::Definition; TARGETS],
+    shared_palette: Lock<Palette>,
+    /// Whether the shared palette stands in for each texture's own.
+    shares_palette: bool,
+    pub compression_hint: Enum,
+    pub mipmap_hint: Enum,
 }
 
 /// What a level of a proxy was last asked.
@@ -81,7 +100,16 @@ impl Default for Textures {
             bound: defaults.clone(),
             environment: Environment::default(),
         });
-        Self { units, defaults, proxies: Default::default() }
+        Self {
+            units,
+            defaults,
+            proxies: Default::default(),
+            proxy_palettes: Default::default(),
+            shared_palette: Lock::default(),
+            shares_palette: false,
+            compression_hint: gl::DONT_CARE,
+            mipmap_hint: gl::DONT_CARE,
+        }
     }
 }
 
@@ -114,4 +142,20 @@ pub(crate) const VARIABLES: &[Variable] = &[
     derived!(gl::MAX_TEXTURE_SIZE, |_| Target::TwoD.max_side()),
     derived!(gl::MAX_3D_TEXTURE_SIZE, |_| Target::ThreeD.max_side()),
     derived!(gl::MAX_TEXTURE_LOD_BIAS, |_| application::MAX_LOD_BIAS),
+    enable_row::<{ Target::Rectangle as usize }>(gl::TEXTURE_RECTANGLE).needs(TextureExtensions),
+    enable_row::<{ Target::Cube as usize }>(gl::TEXTURE_CUBE_MAP).needs(TextureExtensions),
+    binding_row::<{ Target::Rectangle as usize }>(gl::TEXTURE_BINDING_RECTANGLE)
+        .needs(TextureExtensions),
+    binding_row::<{ Target::Cube as usize }>(gl::TEXTURE_BINDING_CUBE_MAP).needs(TextureExtensions),
+    derived!(gl::MAX_RECTANGLE_TEXTURE_SIZE, |_| Target::Rectangle.max_side())
+        .needs(TextureExtensions),
+    derived!(gl::MAX_CUBE_MAP_TEXTURE_SIZE, |_| Target::Cube.max_side()).needs(TextureExtensions),
+    derived!(gl::MAX_TEXTURE_MAX_ANISOTROPY_EXT, |_| 1_usize << MAX_PROBES_LOG2)
+        .needs(TextureExtensions),
+    switch!(gl::SHARED_TEXTURE_PALETTE_EXT, gl::TEXTURE_BIT, textures.shares_palette)
+        .needs(TextureExtensions),
+    value!(gl::TEXTURE_COMPRESSION_HINT, gl::HINT_BIT, textures.compression_hint),
+    value!(gl::GENERATE_MIPMAP_HINT, gl::HINT_BIT, textures.mipmap_hint),
+    derived!(gl::COMPRESSED_TEXTURE_FORMATS, |gl| gl.compressed_formats()),
+    derived!(gl::NUM_COMPRESSED_TEXTURE_FORMATS, |gl| gl.compressed_formats().doubles().len()),
 ];

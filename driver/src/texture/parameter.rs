@@ -1,13 +1,161 @@
 //! Texture parameters (3.8.3) and their queries (6.1.3).
 
-use isa::shading::Mipmap;
+use isa::config::Feature;
+use isa::shading::{Mipmap, Wrap};
 use num_traits::Float;
 
-use super::Proxy;
-use super::image::level_number;
-use super::object::{Target, filter, wrap};
-use crate::pixel::internal::Component;
-use crate::{Enum, Error, Parameter, Result, Values, gl};
+use super::target::Target;
+use crate::fragment::comparison;
+use crate::pixel::image::Rgba;
+use crate::{Context, Enum, Error, Parameter, Result, Values, gl};
+
+/// The state that TexParameter sets (table 3.17).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Parameters {
+    pub wrap: [Enum; 3],
+    pub min_filter: Enum,
+    pub mag_filter: Enum,
+    pub border_colour: Rgba,
+    pub priority: f32,
+    pub min_lod: f32,
+    pub max_lod: f32,
+    pub base_level: i32,
+    pub max_level: i32,
+    pub lod_bias: f32,
+    pub generates_mipmaps: bool,
+    pub max_anisotropy: f32,
+    pub depth_mode: Enum,
+    pub compare_mode: Enum,
+    pub compare_function: Enum,
+    /// Whether SGIX_shadow's `operator` applies, in place of the three above.
+    pub has_operator: bool,
+    pub operator: Enum,
+}
+
+impl Parameters {
+    pub fn new(target: Target) -> Self {
+        let (wrap, min_filter) = match target {
+            Target::Rectangle => (gl::CLAMP_TO_EDGE, gl::LINEAR),
+            _ => (gl::REPEAT, gl::NEAREST_MIPMAP_LINEAR),
+        };
+        Self {
+            wrap: [wrap; 3],
+            min_filter,
+            mag_filter: gl::LINEAR,
+            border_colour: Rgba::default(),
+            priority: 1.0,
+            min_lod: -1000.0,
+            max_lod: 1000.0,
+            base_level: 0,
+            max_level: 1000,
+            lod_bias: 0.0,
+            generates_mipmaps: false,
+            max_anisotropy: 1.0,
+            depth_mode: gl::LUMINANCE,
+            compare_mode: gl::NONE,
+            compare_function: gl::LEQUAL,
+            has_operator: false,
+            operator: gl::TEXTURE_LEQUAL_R_SGIX,
+        }
+    }
+
+    fn set(&mut self, target: Target, name: Enum, values: &[f32]) -> Result {
+        let [value] = Parameter::take(values)?;
+        let choice = value as Enum;
+        let level =
+            || Error::InvalidValue.unless(value >= 0.0).map(|()| Float::round(value) as i32);
+        let provided = |condition: bool| Error::InvalidEnum.unless(condition).map(|()| choice);
+        let is_rectangle = target == Target::Rectangle;
+        match name {
+            gl::TEXTURE_MIN_FILTER => {
+                self.min_filter = provided(filter(choice)?.1 == Mipmap::Off || !is_rectangle)?;
+            }
+            gl::TEXTURE_MAG_FILTER => self.mag_filter = provided(filter(choice)?.1 == Mipmap::Off)?,
+            gl::TEXTURE_BORDER_COLOR => {
+                self.border_colour = Parameter::take(values)?.map(|it| it.clamp(0.0, 1.0));
+            }
+            gl::TEXTURE_MIN_LOD => self.min_lod = value,
+            gl::TEXTURE_MAX_LOD => self.max_lod = value,
+            gl::TEXTURE_BASE_LEVEL if is_rectangle => Error::InvalidValue.unless(level()? == 0)?,
+            gl::TEXTURE_BASE_LEVEL => self.base_level = level()?,
+            gl::TEXTURE_MAX_LEVEL => self.max_level = level()?,
+            gl::TEXTURE_LOD_BIAS => self.lod_bias = value,
+            gl::GENERATE_MIPMAP => self.generates_mipmaps = value != 0.0,
+            gl::TEXTURE_MAX_ANISOTROPY_EXT => {
+                self.max_anisotropy = Parameter::within(values, 1.0..=f32::INFINITY)?;
+            }
+            gl::DEPTH_TEXTURE_MODE => {
+                self.depth_mode =
+                    Parameter::choose(values, &[gl::LUMINANCE, gl::INTENSITY, gl::ALPHA])?;
+            }
+            gl::TEXTURE_COMPARE_MODE => {
+                self.compare_mode =
+                    Parameter::choose(values, &[gl::NONE, gl::COMPARE_R_TO_TEXTURE])?;
+            }
+            gl::TEXTURE_COMPARE_FUNC => {
+                self.compare_function = comparison(choice).and(Ok(choice))?
+            }
+            gl::TEXTURE_COMPARE_SGIX => self.has_operator = value != 0.0,
+            gl::TEXTURE_COMPARE_OPERATOR_SGIX => {
+                let operators = [gl::TEXTURE_LEQUAL_R_SGIX, gl::TEXTURE_GEQUAL_R_SGIX];
+                self.operator =
+                    Parameter::choose(values, &operators).or(Err(Error::InvalidOperation))?;
+            }
+            _ => {
+                let repeats = matches!(wrap(choice)?, Wrap::Repeat | Wrap::Mirror);
+                self.wrap[wrap_axis(name)?] = provided(!(repeats && is_rectangle))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn get(&self, name: Enum) -> Result<Values> {
+        Ok(match name {
+            gl::TEXTURE_MIN_FILTER => self.min_filter.into(),
+            gl::TEXTURE_MAG_FILTER => self.mag_filter.into(),
+            gl::TEXTURE_BORDER_COLOR => Values::from(self.border_colour).normalized(),
+            gl::TEXTURE_PRIORITY => Values::from(self.priority).normalized(),
+            gl::TEXTURE_MIN_LOD => self.min_lod.into(),
+            gl::TEXTURE_MAX_LOD => self.max_lod.into(),
+            gl::TEXTURE_BASE_LEVEL => self.base_level.into(),
+            gl::TEXTURE_MAX_LEVEL => self.max_level.into(),
+            gl::TEXTURE_LOD_BIAS => self.lod_bias.into(),
+            gl::GENERATE_MIPMAP => self.generates_mipmaps.into(),
+            gl::TEXTURE_MAX_ANISOTROPY_EXT => self.max_anisotropy.into(),
+            gl::DEPTH_TEXTURE_MODE => self.depth_mode.into(),
+            gl::TEXTURE_COMPARE_MODE => self.compare_mode.into(),
+            gl::TEXTURE_COMPARE_FUNC => self.compare_function.into(),
+            gl::TEXTURE_COMPARE_SGIX => self.has_operator.into(),
+            gl::TEXTURE_COMPARE_OPERATOR_SGIX => self.operator.into(),
+            _ => self.wrap[wrap_axis(name)?].into(),
+        })
+    }
+}
+
+/// The wrap mode of this name.
+pub(super) fn wrap(name: Enum) -> Result<Wrap> {
+    match name {
+        gl::REPEAT => Ok(Wrap::Repeat),
+        gl::CLAMP => Ok(Wrap::Clamp),
+        gl::CLAMP_TO_EDGE => Ok(Wrap::ClampToEdge),
+        gl::CLAMP_TO_BORDER => Ok(Wrap::ClampToBorder),
+        gl::MIRRORED_REPEAT => Ok(Wrap::Mirror),
+        _ => Err(Error::InvalidEnum),
+    }
+}
+
+/// Whether the filter of this name blends texels, and how it chooses levels.
+pub(super) fn filter(name: Enum) -> Result<(bool, Mipmap)> {
+    match name {
+        gl::NEAREST => Ok((false, Mipmap::Off)),
+        gl::LINEAR => Ok((true, Mipmap::Off)),
+        gl::NEAREST_MIPMAP_NEAREST => Ok((false, Mipmap::Nearest)),
+        gl::LINEAR_MIPMAP_NEAREST => Ok((true, Mipmap::Nearest)),
+        gl::NEAREST_MIPMAP_LINEAR => Ok((false, Mipmap::Linear)),
+        gl::LINEAR_MIPMAP_LINEAR => Ok((true, Mipmap::Linear)),
+        _ => Err(Error::InvalidEnum),
+    }
+}
 
 /// The axis that a wrap parameter is for.
 fn wrap_axis(name: Enum) -> Result<usize> {
@@ -15,90 +163,42 @@ fn wrap_axis(name: Enum) -> Result<usize> {
     names.iter().position(|&known| known == name).ok_or(Error::InvalidEnum)
 }
 
+impl Context {
+    /// Refuses a parameter whose hardware is missing.
+    fn check_parameter(&self, name: Enum) -> Result {
+        match name {
+            gl::TEXTURE_MAX_ANISOTROPY_EXT
+            | gl::DEPTH_TEXTURE_MODE
+            | gl::TEXTURE_COMPARE_MODE
+            | gl::TEXTURE_COMPARE_FUNC
+            | gl::TEXTURE_COMPARE_SGIX
+            | gl::TEXTURE_COMPARE_OPERATOR_SGIX => self.enum_needs(Feature::TextureExtensions),
+            _ => Ok(()),
+        }
+    }
+}
+
 commands!(
     /// Sets a parameter of the texture that is bound to `target`.
     #[listed]
     pub fn tex_parameter(&mut self, target: Enum, name: Enum, values: &[f32]) -> Result {
-        let mut texture = self.bound_texture(Target::new(target)?).lock();
-        let (parameters, [value]) = (&mut texture.parameters, Parameter::take(values)?);
-        let choice = value as Enum;
-        let level =
-            || Error::InvalidValue.unless(value >= 0.0).map(|()| Float::round(value) as i32);
+        self.check_parameter(name)?;
+        let target = self.target(target)?;
+        let mut texture = self.bound_texture(target).lock();
         match name {
-            gl::TEXTURE_MIN_FILTER => parameters.min_filter = filter(choice).and(Ok(choice))?,
-            gl::TEXTURE_MAG_FILTER if filter(choice)?.1 == Mipmap::Off => {
-                parameters.mag_filter = choice
-            }
-            gl::TEXTURE_BORDER_COLOR => {
-                parameters.border_colour = Parameter::take(values)?.map(|it| it.clamp(0.0, 1.0));
-            }
-            gl::TEXTURE_PRIORITY => texture.set_priority(value),
-            gl::TEXTURE_MIN_LOD => parameters.min_lod = value,
-            gl::TEXTURE_MAX_LOD => parameters.max_lod = value,
-            gl::TEXTURE_BASE_LEVEL => parameters.base_level = level()?,
-            gl::TEXTURE_MAX_LEVEL => parameters.max_level = level()?,
-            _ => parameters.wrap[wrap_axis(name)?] = wrap(choice).and(Ok(choice))?,
+            gl::TEXTURE_PRIORITY => Parameter::take(values).map(|[it]| texture.set_priority(it)),
+            _ => texture.parameters_mut().set(target, name, values),
         }
-        Ok(())
     }
 
     /// A parameter of the texture that is bound to `target`.
     #[immediate]
     pub fn get_tex_parameter(&mut self, target: Enum, name: Enum) -> Result<Values> {
-        let texture = self.bound_texture(Target::new(target)?).lock();
-        let parameters = &texture.parameters;
-        Ok(match name {
-            gl::TEXTURE_MIN_FILTER => parameters.min_filter.into(),
-            gl::TEXTURE_MAG_FILTER => parameters.mag_filter.into(),
-            gl::TEXTURE_BORDER_COLOR => Values::from(parameters.border_colour).normalized(),
-            gl::TEXTURE_PRIORITY => Values::from(parameters.priority).normalized(),
-            gl::TEXTURE_RESIDENT => texture.residence.is_resident().into(),
-            gl::TEXTURE_MIN_LOD => parameters.min_lod.into(),
-            gl::TEXTURE_MAX_LOD => parameters.max_lod.into(),
-            gl::TEXTURE_BASE_LEVEL => parameters.base_level.into(),
-            gl::TEXTURE_MAX_LEVEL => parameters.max_level.into(),
-            _ => parameters.wrap[wrap_axis(name)?].into(),
-        })
-    }
-
-    /// A parameter of one level of a texture or of a proxy.
-    #[immediate]
-    pub fn get_tex_level_parameter(
-        &mut self,
-        target: Enum,
-        level: i32,
-        name: Enum,
-    ) -> Result<Values> {
-        let proxy = Target::of_proxy(target);
-        let target = proxy.map_or_else(|| Target::new(target), Ok)?;
-        let level = level_number(target, level)?;
-        // A level that was never given has one component, as OpenGL 1.0 put it.
-        let (shape, absent_format) = match self.textures.proxies[target as usize][level] {
-            _ if proxy.is_none() => (self.bound_texture(target).lock().shape(level), 1),
-            Proxy::Accepted(shape) => (Some(shape), 1),
-            Proxy::Unasked => (None, 1),
-            Proxy::Refused => (None, 0),
-        };
-        let side = |axis: usize| Values::from(shape.map_or(0, |shape| shape.outer_size()[axis]));
-        let bits = |component| {
-            let has = shape.is_some_and(|shape| !shape.is_null() && shape.base.has(component));
-            Values::from(if has { u8::BITS } else { 0 })
-        };
-        Ok(match name {
-            gl::TEXTURE_WIDTH => side(0),
-            gl::TEXTURE_HEIGHT => side(1),
-            gl::TEXTURE_DEPTH => side(2),
-            gl::TEXTURE_BORDER => shape.map_or(0, |shape| shape.border).into(),
-            gl::TEXTURE_INTERNAL_FORMAT => {
-                shape.map_or(absent_format, |shape| shape.internal).into()
-            }
-            gl::TEXTURE_RED_SIZE => bits(Component::Red),
-            gl::TEXTURE_GREEN_SIZE => bits(Component::Green),
-            gl::TEXTURE_BLUE_SIZE => bits(Component::Blue),
-            gl::TEXTURE_ALPHA_SIZE => bits(Component::Alpha),
-            gl::TEXTURE_LUMINANCE_SIZE => bits(Component::Luminance),
-            gl::TEXTURE_INTENSITY_SIZE => bits(Component::Intensity),
-            _ => return Err(Error::InvalidEnum),
-        })
+        self.check_parameter(name)?;
+        let texture = self.bound_texture(self.target(target)?).lock();
+        match name {
+            gl::TEXTURE_RESIDENT => Ok(texture.residence.is_resident().into()),
+            _ => texture.parameters().get(name),
+        }
     }
 );

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use isa::memory::BLOCK_BYTES;
 use isa::shading::Sampler;
 
+use super::level::Level;
 use super::object::Texture;
 use crate::device::{Block, Evictable};
 use crate::{Gpu, Result};
@@ -33,13 +34,14 @@ impl Residence {
 impl Texture {
     /// Brings the device's copy up to date, and gives its addresses to the texture's `sampler`.
     pub fn upload(&mut self, gpu: &Gpu, sampler: &mut Sampler) -> Result<Block> {
-        let first = self.parameters.base_level as usize;
-        let levels = &mut self.levels[first..][..=sampler.last_level as usize];
-        let lengths = levels.iter().flatten().map(|level| level.shape.device_bytes());
-        let is_stale = levels.iter().flatten().any(|level| level.stale.is_some());
-        let residence = &mut self.residence;
+        let (faces, parameters) = (self.target.faces(), self.parameters());
+        let (first, priority) = (parameters.base_level as usize, parameters.priority);
+        let count = sampler.last_level as usize + 1;
+        let (images, residence) = self.sampled(count);
+        let lengths = images.iter().step_by(faces).flatten().map(Level::level_bytes);
+        let is_stale = images.iter().flatten().any(|level| level.stale.is_some());
         let holds_levels = residence.first == first
-            && lengths.clone().eq(residence.lengths.iter().copied().take(levels.len()));
+            && lengths.clone().eq(residence.lengths.iter().copied().take(count));
 
         let mut queue = gpu.queue();
         let reusable = |block: &Block| holds_levels && !(is_stale && queue.is_busy(block));
@@ -47,31 +49,37 @@ impl Texture {
             Some(block) => block,
             None => {
                 (residence.first, residence.lengths) = (first, lengths.collect());
-                for level in levels.iter_mut().flatten() {
-                    level.stale = Some(0..level.shape.device_bytes());
+                for level in images.iter_mut().flatten() {
+                    level.stale = Some(level.shape().whole());
                 }
                 queue.allocate_evictable(&mut residence.place, residence.lengths.iter().sum())?
             }
         };
-        block.set_priority(self.parameters.priority);
+        block.set_priority(priority);
 
         let mut offset = 0;
-        for (level, address) in levels.iter_mut().flatten().zip(&mut sampler.levels) {
-            if let Some(part) = level.stale.clone() {
-                queue.write(&block, offset + part.start as u32, &level.arranged(part)?)?;
-                level.stale = None;
+        let places = sampler.levels.iter_mut().zip(&residence.lengths);
+        for (level, (address, length)) in images.chunks_exact_mut(faces).zip(places) {
+            for (face, image) in level.iter_mut().flatten().enumerate() {
+                if let Some(part) = image.stale.clone() {
+                    let shape = image.shape();
+                    let start = offset + shape.encoded(face * shape.whole().end + part.start);
+                    queue.write(&block, start as u32, &image.arranged(part)?)?;
+                    image.stale = None;
+                }
             }
-            *address = (block.address() + offset) / BLOCK_BYTES;
-            offset += level.shape.device_bytes() as u32;
+            *address = (block.address() + offset as u32) / BLOCK_BYTES;
+            offset += length;
         }
         Ok(block)
     }
 
     /// Sets the priority, which decides what is evicted first.
     pub fn set_priority(&mut self, priority: f32) {
-        self.parameters.priority = priority.clamp(0.0, 1.0);
+        let priority = priority.clamp(0.0, 1.0);
+        self.parameters_mut().priority = priority;
         if let Some(block) = self.residence.place.get() {
-            block.set_priority(self.parameters.priority);
+            block.set_priority(priority);
         }
     }
 }

@@ -38,6 +38,15 @@ impl Matrix {
         from_fn(|at| self.0[at % 4][at / 4])
     }
 
+    /// The elements row by row.
+    pub fn rows(&self) -> [f64; 16] {
+        self.transposed().columns()
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self(from_fn(|row| self.0.map(|other| other[row])))
+    }
+
     pub const fn scaling([x, y, z]: [f64; 3]) -> Self {
         Self([[x, 0.0, 0.0, 0.0], [0.0, y, 0.0, 0.0], [0.0, 0.0, z, 0.0], [0.0, 0.0, 0.0, 1.0]])
     }

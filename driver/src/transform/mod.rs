@@ -4,7 +4,8 @@ pub(crate) mod matrix;
 pub(crate) mod raster_position;
 pub(crate) mod texgen;
 
-use crate::state::{Instances, Variable};
+use crate::state::{Instances, Variable, numbered};
+use crate::vertex_program::PROGRAMS;
 use crate::{Context, Enum, Error, Result, Values, gl};
 use alloc::vec::Vec;
 use isa::field::Number;
@@ -15,6 +16,8 @@ use matrix::{Matrix, Vector};
 
 /// The depth of every matrix stack.
 const MAX_DEPTH: usize = 32;
+/// How many matrices there are for vertex programs alone.
+const TRACKING_MATRICES: usize = 8;
 
 /// A matrix and those that were pushed under it.
 #[derive(Clone)]
@@ -35,9 +38,13 @@ impl Stack {
 pub(crate) struct Transform {
     mode: Enum,
     pub modelview: Stack,
+    /// What EXT_vertex_weighting blends with the modelview matrix.
+    pub second_modelview: Stack,
+    pub is_weighted: bool,
     pub projection: Stack,
     pub texture: [Stack; MAX_TEXTURE_UNITS],
     colour: Stack,
+    tracking: [Stack; TRACKING_MATRICES],
     pub normalize: bool,
     pub rescale_normal: bool,
     /// In eye coordinates.
@@ -52,9 +59,12 @@ impl Transform {
     pub const INITIAL: Self = Self {
         mode: gl::MODELVIEW,
         modelview: Stack::INITIAL,
+        second_modelview: Stack::INITIAL,
+        is_weighted: false,
         projection: Stack::INITIAL,
         texture: [Stack::INITIAL; MAX_TEXTURE_UNITS],
         colour: Stack::INITIAL,
+        tracking: [Stack::INITIAL; TRACKING_MATRICES],
         normalize: false,
         rescale_normal: false,
         clip_planes: [[0.0; 4]; CLIP_PLANES],
@@ -89,6 +99,19 @@ pub(crate) const VARIABLES: &[Variable] = &[
     derived!(gl::PROJECTION_MATRIX, |gl| gl.transform.projection.top.columns()),
     derived!(gl::TEXTURE_MATRIX, |gl| gl.transform.texture[gl.active_unit].top.columns()),
     derived!(gl::COLOR_MATRIX, |gl| gl.transform.colour_matrix()),
+    derived!(gl::TRANSPOSE_MODELVIEW_MATRIX, |gl| gl.transform.modelview.top.rows()),
+    derived!(gl::TRANSPOSE_PROJECTION_MATRIX, |gl| gl.transform.projection.top.rows()),
+    derived!(gl::TRANSPOSE_TEXTURE_MATRIX, |gl| gl.transform.texture[gl.active_unit].top.rows()),
+    derived!(gl::TRANSPOSE_COLOR_MATRIX, |gl| gl.transform.colour.top.rows()),
+    switch!(gl::VERTEX_WEIGHTING_EXT, gl::TRANSFORM_BIT, transform.is_weighted),
+    derived!(gl::MODELVIEW0_EXT, |gl| gl.transform.modelview.top.columns()),
+    derived!(gl::MODELVIEW1_EXT, |gl| gl.transform.second_modelview.top.columns()),
+    derived!(gl::MODELVIEW1_MATRIX_EXT, |gl| gl.transform.second_modelview.top.columns()),
+    derived!(gl::MODELVIEW1_STACK_DEPTH_EXT, |gl| gl.transform.second_modelview.depth()),
+    derived!(gl::CURRENT_MATRIX_NV, |gl| gl.current_stack().top.columns()).needs(PROGRAMS),
+    derived!(gl::CURRENT_MATRIX_STACK_DEPTH_NV, |gl| gl.current_stack().depth()).needs(PROGRAMS),
+    derived!(gl::MAX_TRACK_MATRICES_NV, |_| TRACKING_MATRICES).needs(PROGRAMS),
+    derived!(gl::MAX_TRACK_MATRIX_STACK_DEPTH_NV, |_| MAX_DEPTH).needs(PROGRAMS),
     derived!(gl::MODELVIEW_STACK_DEPTH, |gl| gl.transform.modelview.depth()),
     derived!(gl::PROJECTION_STACK_DEPTH, |gl| gl.transform.projection.depth()),
     derived!(gl::TEXTURE_STACK_DEPTH, |gl| gl.transform.texture[gl.active_unit].depth()),
@@ -103,16 +126,49 @@ pub(crate) const VARIABLES: &[Variable] = &[
 ];
 
 fn plane_number(plane: Enum) -> Result<usize> {
-    crate::state::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)
+    numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)
 }
 
 impl Context {
+    /// The stack that a matrix mode names.
+    pub(crate) fn stack(&self, mode: Enum) -> Result<&Stack> {
+        Ok(match mode {
+            gl::MODELVIEW => &self.transform.modelview,
+            gl::PROJECTION => &self.transform.projection,
+            gl::TEXTURE => &self.transform.texture[self.active_unit],
+            gl::COLOR => &self.transform.colour,
+            gl::MODELVIEW1_EXT => &self.transform.second_modelview,
+            _ => &self.transform.tracking[numbered(mode, gl::MATRIX0_NV, TRACKING_MATRICES)?],
+        })
+    }
+
+    fn current_stack(&self) -> &Stack {
+        self.stack(self.transform.mode).expect("the mode was checked when it was set")
+    }
+
+    /// The user clip planes that are on. A vertex program has no eye space, and so none.
+    pub(crate) fn user_planes(&self) -> [bool; CLIP_PLANES] {
+        if self.vertex_program.enabled { [false; CLIP_PLANES] } else { self.transform.clipping }
+    }
+
+    /// Replaces the matrix with one that is given row by row.
+    pub fn load_transpose_matrix(&mut self, matrix: [f64; 16]) -> Result {
+        self.load_matrix(Matrix::from_columns(matrix).rows())
+    }
+
+    /// Multiplies the matrix on the right by one that is given row by row.
+    pub fn mult_transpose_matrix(&mut self, matrix: [f64; 16]) -> Result {
+        self.mult_matrix(Matrix::from_columns(matrix).rows())
+    }
+
     fn matrix_stack(&mut self) -> &mut Stack {
         match self.transform.mode {
             gl::MODELVIEW => &mut self.transform.modelview,
             gl::PROJECTION => &mut self.transform.projection,
             gl::TEXTURE => &mut self.transform.texture[self.active_unit],
-            _ => &mut self.transform.colour,
+            gl::COLOR => &mut self.transform.colour,
+            gl::MODELVIEW1_EXT => &mut self.transform.second_modelview,
+            mode => &mut self.transform.tracking[(mode - gl::MATRIX0_NV) as usize],
         }
     }
 
@@ -142,8 +198,12 @@ commands!(
     /// Chooses the stack that the matrix commands change.
     #[listed]
     pub fn matrix_mode(&mut self, mode: Enum) -> Result {
-        let is_known = matches!(mode, gl::MODELVIEW | gl::PROJECTION | gl::TEXTURE | gl::COLOR);
-        Error::InvalidEnum.unless(is_known).map(|()| self.transform.mode = mode)
+        self.stack(mode)?;
+        if mode >= gl::MATRIX0_NV {
+            self.enum_needs(PROGRAMS)?;
+        }
+        self.transform.mode = mode;
+        Ok(())
     }
 
     /// Replaces the matrix with one that is given column by column.

@@ -107,7 +107,8 @@ impl Context {
     }
 
     pub(crate) fn open_primitive(&mut self, mode: Mode) -> Result {
-        self.note(Error::InvalidOperation.unless(!self.immediate.is_open()))?;
+        let is_allowed = !self.immediate.is_open() && self.vertex_program.can_draw();
+        self.note(Error::InvalidOperation.unless(is_allowed))?;
         self.immediate.open = Some((mode, self.immediate.waiting.count()));
         Ok(())
     }

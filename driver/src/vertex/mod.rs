@@ -1,107 +1,28 @@
 //! Vertices and their current values (GL 1.2.1, 2.6 to 2.9).
 
+mod array;
 mod arrays;
+mod attribute;
 mod elements;
 mod immediate;
 mod mesh;
+mod multi;
+mod range;
+mod resident;
 
-pub use arrays::ClientMemory;
+pub(crate) use array::Meaning;
+pub use array::{ClientMemory, Offset};
 pub(crate) use arrays::{Arrays, VARIABLES as ARRAY_VARIABLES};
+pub(crate) use attribute::{Attribute, Attributes, PerAttribute};
 pub(crate) use immediate::{Immediate, Vertices, primitive_mode};
 pub(crate) use mesh::{Layout, Mesh};
+pub(crate) use range::VARIABLES as RANGE_VARIABLES;
 
 use crate::lighting::Property;
 use crate::list::{Node, Opening};
 use crate::state::{Instances, Variable};
 use crate::{Context, Enum, Result, gl};
-use core::ops::{Index, IndexMut};
 use isa::command::Mode;
-use isa::shading::MAX_TEXTURE_UNITS;
-
-/// A value that each vertex has. Materials are among them, since they may change at any vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Attribute(u8);
-
-impl Attribute {
-    pub const POSITION: Self = Self(0);
-    pub const NORMAL: Self = Self(1);
-    pub const COLOUR: Self = Self(2);
-    /// 1 or 0, in x.
-    pub const EDGE_FLAG: Self = Self(3);
-    const COORDINATES: u8 = 4;
-    const MATERIALS: u8 = Self::COORDINATES + MAX_TEXTURE_UNITS as u8;
-    /// The colour index, which is kept and queried but colours nothing.
-    pub const INDEX: Self = Self(Self::MATERIALS + 2 * Property::ALL.len() as u8);
-    pub const COUNT: usize = Self::INDEX.0 as usize + 1;
-
-    pub const fn coordinates(unit: usize) -> Self {
-        Self(Self::COORDINATES + unit as u8)
-    }
-
-    /// A property of the front (0) or the back (1) material.
-    pub const fn material(face: usize, property: Property) -> Self {
-        Self(Self::MATERIALS + 2 * property as u8 + face as u8)
-    }
-
-    pub fn is_material(self) -> bool {
-        (Self::MATERIALS..Self::INDEX.0).contains(&self.0)
-    }
-}
-
-/// A set of attributes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Attributes(u32);
-
-impl Attributes {
-    /// Those that can change a picture.
-    pub const DRAWN: Self = Self((1 << Attribute::material(0, Property::Indexes).0) - 1);
-
-    pub fn contains(self, attribute: Attribute) -> bool {
-        self.0 >> attribute.0 & 1 != 0
-    }
-
-    pub fn insert(&mut self, attribute: Attribute) {
-        self.0 |= 1 << attribute.0;
-    }
-
-    /// How many of its members come before `attribute`.
-    pub fn rank(self, attribute: Attribute) -> u32 {
-        (self.0 & ((1 << attribute.0) - 1)).count_ones()
-    }
-
-    #[inline]
-    pub fn iter(self) -> impl Iterator<Item = Attribute> {
-        let mut rest = self.0;
-        core::iter::from_fn(move || {
-            let first = Attribute(rest.trailing_zeros() as u8);
-            (rest != 0).then(|| rest &= rest - 1).map(|()| first)
-        })
-    }
-}
-
-impl FromIterator<Attribute> for Attributes {
-    fn from_iter<I: IntoIterator<Item = Attribute>>(attributes: I) -> Self {
-        Self(attributes.into_iter().fold(0, |set, attribute| set | 1 << attribute.0))
-    }
-}
-
-/// Something for each attribute.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PerAttribute<T>([T; Attribute::COUNT]);
-
-impl<T> Index<Attribute> for PerAttribute<T> {
-    type Output = T;
-
-    fn index(&self, attribute: Attribute) -> &T {
-        &self.0[usize::from(attribute.0)]
-    }
-}
-
-impl<T> IndexMut<Attribute> for PerAttribute<T> {
-    fn index_mut(&mut self, attribute: Attribute) -> &mut T {
-        &mut self.0[usize::from(attribute.0)]
-    }
-}
 
 /// One vertex's values.
 pub(crate) type Current = PerAttribute<[f32; 4]>;
@@ -123,6 +44,7 @@ impl Current {
         let mut current = Self([ORIGIN; Attribute::COUNT]);
         current[Attribute::NORMAL] = fill_out([0.0, 0.0, 1.0]);
         current[Attribute::COLOUR] = [1.0; 4];
+        current[Attribute::WEIGHT] = fill_out([1.0]);
         current[Attribute::EDGE_FLAG] = fill_out([1.0]);
         current[Attribute::INDEX] = fill_out([1.0]);
         for face in 0..2 {
@@ -140,12 +62,16 @@ pub(crate) fn xyz<T>([x, y, z, _]: [T; 4]) -> [T; 3] {
 }
 
 pub(crate) const VARIABLES: &[Variable] = &[
-    value!(gl::CURRENT_COLOR, gl::CURRENT_BIT, current[Attribute::COLOUR]).normalized(),
+    saved!(gl::CURRENT_BIT, |number| current[Attribute::numbered(number)])
+        .each(Instances::Named(Attribute::NUMBERED)),
+    derived!(gl::CURRENT_COLOR, |gl| gl.current[Attribute::COLOUR]).normalized(),
+    derived!(gl::CURRENT_SECONDARY_COLOR, |gl| gl.current[Attribute::SECONDARY]).normalized(),
+    derived!(gl::CURRENT_FOG_COORDINATE, |gl| gl.current[Attribute::FOG][0]),
+    derived!(gl::CURRENT_VERTEX_WEIGHT_EXT, |gl| gl.current[Attribute::WEIGHT][0]),
     value!(gl::CURRENT_INDEX, gl::CURRENT_BIT, current[Attribute::INDEX][0]),
     value!(gl::EDGE_FLAG, gl::CURRENT_BIT, current[Attribute::EDGE_FLAG][0]),
-    saved!(gl::CURRENT_BIT, current[Attribute::NORMAL]),
     derived!(gl::CURRENT_NORMAL, |gl| xyz(gl.current[Attribute::NORMAL])).normalized(),
-    value!(gl::CURRENT_TEXTURE_COORDS, gl::CURRENT_BIT, |i| current[Attribute::coordinates(i)])
+    derived!(gl::CURRENT_TEXTURE_COORDS, |gl, unit| gl.current[Attribute::coordinates(unit)])
         .each(Instances::Unit),
 ];
 
@@ -175,6 +101,24 @@ impl Context {
     #[inline]
     pub fn color<const N: usize>(&mut self, colour: [f32; N]) {
         self.attribute(Attribute::COLOUR, fill_out(colour));
+    }
+
+    /// Sets the current secondary colour, which counts while lighting is off.
+    #[inline]
+    pub fn secondary_color<const N: usize>(&mut self, colour: [f32; N]) {
+        self.attribute(Attribute::SECONDARY, fill_out(colour));
+    }
+
+    /// Sets the current fog coordinate.
+    #[inline]
+    pub fn fog_coord<const N: usize>(&mut self, coordinate: [f32; N]) {
+        self.attribute(Attribute::FOG, fill_out(coordinate));
+    }
+
+    /// Sets the current share of the first modelview matrix.
+    #[inline]
+    pub fn vertex_weight<const N: usize>(&mut self, weight: [f32; N]) {
+        self.attribute(Attribute::WEIGHT, fill_out(weight));
     }
 
     /// Sets the current normal.

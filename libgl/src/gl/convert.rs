@@ -14,6 +14,11 @@ pub trait Scalar: Copy {
     fn to_f32(self) -> f32 {
         self.to_f64() as f32
     }
+
+    /// As a vertex program's attribute.
+    fn attribute(self) -> f32 {
+        if size_of::<Self>() == size_of::<u8>() { self.normalized() } else { self.to_f32() }
+    }
 }
 
 macro_rules! scalars {
@@ -201,5 +206,6 @@ replies! {
     bool => u8: u8::from,
     i32 => i32: i32::from,
     u32 => u32: u32::from,
+    *mut c_void => *mut c_void: std::convert::identity,
     &'static CStr => *const u8: |text: &CStr| text.as_ptr().cast(),
 }

@@ -8,7 +8,7 @@ use std::ptr;
 use std::sync::Arc;
 
 /// A vertex array in a C program's memory.
-struct Pointer(usize);
+pub(super) struct Pointer(pub usize);
 
 impl ClientMemory for Pointer {
     fn bytes(&self, range: Range<usize>) -> Option<&[u8]> {
@@ -36,17 +36,34 @@ pointers! {
     vertex_pointer(size: i32, kind: Enum, stride: i32);
     normal_pointer(kind: Enum, stride: i32);
     color_pointer(size: i32, kind: Enum, stride: i32);
+    secondary_color_pointer(size: i32, kind: Enum, stride: i32);
+    fog_coord_pointer(kind: Enum, stride: i32);
+    vertex_weight_pointer(size: i32, kind: Enum, stride: i32);
+    vertex_attrib_pointer(index: u32, size: i32, kind: Enum, stride: i32);
     index_pointer(kind: Enum, stride: i32);
     tex_coord_pointer(size: i32, kind: Enum, stride: i32);
     edge_flag_pointer(stride: i32);
     interleaved_arrays(format: Enum, stride: i32);
 }
 
-pub unsafe fn get_pointerv(gl: &mut Context, name: Enum, answer: *mut *mut c_void) -> Result {
-    let pointer = ptr::with_exposed_provenance_mut(gl.get_pointer(name)?);
+unsafe fn give_pointer(address: usize, answer: *mut *mut c_void) {
     // SAFETY: GL's contract.
-    unsafe { write_all(answer, [pointer]) };
-    Ok(())
+    unsafe { write_all(answer, [ptr::with_exposed_provenance_mut(address)]) }
+}
+
+pub unsafe fn get_pointerv(gl: &mut Context, name: Enum, answer: *mut *mut c_void) -> Result {
+    // SAFETY: GL's contract.
+    gl.get_pointer(name).map(|address| unsafe { give_pointer(address, answer) })
+}
+
+pub unsafe fn get_vertex_attrib_pointerv(
+    gl: &mut Context,
+    index: u32,
+    name: Enum,
+    answer: *mut *mut c_void,
+) -> Result {
+    // SAFETY: GL's contract.
+    gl.get_vertex_attrib_pointer(index, name).map(|it| unsafe { give_pointer(it, answer) })
 }
 
 pub unsafe fn edge_flagv(gl: &mut Context, flag: *const u8) -> Result {
@@ -66,15 +83,17 @@ pub unsafe fn rect_v<S: Scalar>(gl: &mut Context, first: *const S, second: *cons
     }
 }
 
-pub unsafe fn load_matrix<S: Scalar>(gl: &mut Context, matrix: *const S) -> Result {
-    // SAFETY: GL's contract.
-    gl.load_matrix(unsafe { array(matrix) }?.map(S::to_f64))
+/// Binds the commands that take a matrix.
+macro_rules! matrices {
+    ($($name:ident)*) => {$(
+        pub unsafe fn $name<S: Scalar>(gl: &mut Context, matrix: *const S) -> Result {
+            // SAFETY: GL's contract.
+            gl.$name(unsafe { array(matrix) }?.map(S::to_f64))
+        }
+    )*};
 }
 
-pub unsafe fn mult_matrix<S: Scalar>(gl: &mut Context, matrix: *const S) -> Result {
-    // SAFETY: GL's contract.
-    gl.mult_matrix(unsafe { array(matrix) }?.map(S::to_f64))
-}
+matrices!(load_matrix mult_matrix load_transpose_matrix mult_transpose_matrix);
 
 pub unsafe fn clip_plane(gl: &mut Context, plane: Enum, equation: *const f64) -> Result {
     // SAFETY: GL's contract.
@@ -93,7 +112,7 @@ unsafe fn items<const N: usize>(
 }
 
 /// Reads unsigned numbers of one of GL's types.
-unsafe fn indices(kind: Enum, count: i32, start: *const c_void) -> Result<Vec<u32>> {
+pub(super) unsafe fn indices(kind: Enum, count: i32, start: *const c_void) -> Result<Vec<u32>> {
     // SAFETY: GL's contract.
     unsafe {
         match kind {
@@ -145,6 +164,9 @@ pub unsafe fn draw_range_elements(
     kind: Enum,
     start: *const c_void,
 ) -> Result {
+    if gl.has_element_buffer() {
+        return gl.draw_buffer_elements(mode, least, most, count, kind, start.addr());
+    }
     // SAFETY: GL's contract.
     match unsafe { indices(kind, count, start) } {
         Ok(indices) => gl.draw_range_elements(mode, least, most, &indices),

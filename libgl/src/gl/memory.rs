@@ -79,3 +79,37 @@ macro_rules! forward {
     (@bind $argument:ident $kind:ty) => {};
 }
 pub(super) use forward;
+
+/// Declares the functions that generate and delete the names of one kind of object.
+macro_rules! names {
+    ($generate:ident, $delete:ident) => {
+        pub unsafe fn $generate(
+            gl: &mut driver::Context,
+            count: i32,
+            names: *mut u32,
+        ) -> driver::Result {
+            // SAFETY: GL's contract.
+            gl.$generate(count).map(|new| unsafe { super::convert::write_all(names, new) })
+        }
+
+        pub unsafe fn $delete(
+            gl: &mut driver::Context,
+            count: i32,
+            names: *const u32,
+        ) -> driver::Result {
+            // SAFETY: GL's contract.
+            gl.$delete(&unsafe { super::memory::numbers(names, count) }?)
+        }
+    };
+}
+pub(super) use names;
+
+/// Whether all of some objects are resident. Only if they are not is each one's answer written.
+pub unsafe fn residency(each: Vec<bool>, answers: *mut u8) -> bool {
+    let are_all = each.iter().all(|&it| it);
+    if !are_all {
+        // SAFETY: GL's contract.
+        unsafe { super::convert::write_all(answers, each.into_iter().map(u8::from)) };
+    }
+    are_all
+}

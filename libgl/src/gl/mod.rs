@@ -6,12 +6,17 @@
 
 #![allow(unsafe_code)]
 
+mod arrays;
+mod buffers;
+mod combiners;
 mod convert;
 pub mod current;
+mod fences;
 mod geometry;
 mod memory;
 mod occlusion;
 mod pixels;
+mod programs;
 mod special;
 mod textures;
 

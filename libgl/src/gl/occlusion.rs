@@ -1,7 +1,7 @@
 //! The entry points for occlusion queries.
 
 use super::convert::write_all;
-use super::memory::numbers;
+use super::memory::names;
 use driver::{Context, Enum, Result};
 
 /// A type in which a query object answers.
@@ -22,15 +22,7 @@ impl Count for i32 {
     }
 }
 
-pub unsafe fn gen_queries(gl: &mut Context, count: i32, names: *mut u32) -> Result {
-    // SAFETY: GL's contract.
-    gl.gen_queries(count).map(|new| unsafe { write_all(names, new) })
-}
-
-pub unsafe fn delete_queries(gl: &mut Context, count: i32, names: *const u32) -> Result {
-    // SAFETY: GL's contract.
-    gl.delete_queries(&unsafe { numbers(names, count) }?)
-}
+names!(gen_queries, delete_queries);
 
 pub unsafe fn get_query_object_v<C: Count>(
     gl: &mut Context,

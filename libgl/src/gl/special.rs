@@ -1,7 +1,8 @@
 //! The entry points for evaluators, selection and feedback.
 
 use super::convert::{Answer, Scalar, answer, array, write_all};
-use driver::{Context, Enum, Error, MapAxis, Result, Values};
+use super::memory::{forward, numbers};
+use driver::{Context, Enum, Error, MapAxis, PatchLayout, Result, Values, gl};
 use std::ptr;
 
 fn axis<S: Scalar>(from: S, to: S, stride: i32, order: i32) -> MapAxis {
@@ -67,6 +68,37 @@ pub unsafe fn get_map_v<A: Answer>(
         unsafe { answer(&Values::from(number), numbers.add(at)) };
     }
     Ok(())
+}
+
+fn layout(kind: Enum, u_stride: i32, v_stride: i32, is_packed: u8) -> PatchLayout {
+    PatchLayout { kind, strides: [u_stride, v_stride], is_packed: is_packed != 0 }
+}
+
+forward! {
+    gl;
+    map_control_points(target: Enum, index: u32, kind: Enum, u_stride: i32, v_stride: i32,
+        u_order: i32, v_order: i32, is_packed: u8, data: in) =>
+        gl.map_control_points(target, index, layout(kind, u_stride, v_stride, is_packed),
+            [u_order, v_order], &data);
+    get_map_control_points(target: Enum, index: u32, kind: Enum, u_stride: i32, v_stride: i32,
+        is_packed: u8, data: out) =>
+        gl.get_map_control_points(target, index, layout(kind, u_stride, v_stride, is_packed), data);
+}
+
+pub unsafe fn map_parameter_v<S: Scalar>(
+    gl: &mut Context,
+    target: Enum,
+    name: Enum,
+    levels: *const S,
+) -> Result {
+    let count = match (target, name) {
+        (gl::EVAL_2D_NV, gl::MAP_TESSELLATION_NV) => 4,
+        (gl::EVAL_TRIANGULAR_2D_NV, gl::MAP_TESSELLATION_NV) => 3,
+        _ => 0,
+    };
+    // SAFETY: GL's contract.
+    let levels: Vec<f32> = unsafe { numbers(levels, count) }?.into_iter().map(S::to_f32).collect();
+    gl.map_parameter(target, name, &levels)
 }
 
 pub unsafe fn eval_coord1<S: Scalar>(gl: &mut Context, u: S) -> Result {

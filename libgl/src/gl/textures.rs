@@ -1,7 +1,6 @@
 //! The entry points for texture images and objects.
 
-use super::convert::write_all;
-use super::memory::{Memory, forward, numbers};
+use super::memory::{Memory, forward, names, numbers, residency};
 use driver::{Context, Enum, Region, Result, TexImage};
 use std::ffi::c_void;
 
@@ -52,6 +51,35 @@ forward! {
 
     get_tex_image(target: Enum, level: i32, format: Enum, kind: Enum, data: out) =>
         gl.get_tex_image(target, level, format, kind, data);
+
+    compressed_tex_image_1d(target: Enum, level: i32, internal: Enum, w: i32, border: i32,
+        length: i32, data: in) =>
+        gl.compressed_tex_image(image(target, level, internal, border), &[w],
+            length, data.source());
+    compressed_tex_image_2d(target: Enum, level: i32, internal: Enum, w: i32, h: i32, border: i32,
+        length: i32, data: in) =>
+        gl.compressed_tex_image(image(target, level, internal, border), &[w, h],
+            length, data.source());
+    compressed_tex_image_3d(target: Enum, level: i32, internal: Enum, w: i32, h: i32, d: i32,
+        border: i32, length: i32, data: in) =>
+        gl.compressed_tex_image(image(target, level, internal, border), &[w, h, d],
+            length, data.source());
+
+    compressed_tex_sub_image_1d(target: Enum, level: i32, i: i32, w: i32,
+        format: Enum, length: i32, data: in) =>
+        gl.compressed_tex_sub_image(region(target, level, [i, 0, 0]), &[w],
+            format, length, data.source());
+    compressed_tex_sub_image_2d(target: Enum, level: i32, i: i32, j: i32, w: i32, h: i32,
+        format: Enum, length: i32, data: in) =>
+        gl.compressed_tex_sub_image(region(target, level, [i, j, 0]), &[w, h],
+            format, length, data.source());
+    compressed_tex_sub_image_3d(target: Enum, level: i32, i: i32, j: i32, k: i32,
+        w: i32, h: i32, d: i32, format: Enum, length: i32, data: in) =>
+        gl.compressed_tex_sub_image(region(target, level, [i, j, k]), &[w, h, d],
+            format, length, data.source());
+
+    get_compressed_tex_image(target: Enum, level: i32, data: out) =>
+        gl.get_compressed_tex_image(target, level, data);
 }
 
 // The argument list is GL's, in which the core and the extension give `internal` different types.
@@ -75,15 +103,7 @@ pub unsafe fn tex_image_3d(
     gl.tex_image(image, &[w, h, d], data.pixels(format, kind))
 }
 
-pub unsafe fn gen_textures(gl: &mut Context, count: i32, names: *mut u32) -> Result {
-    // SAFETY: GL's contract.
-    gl.gen_textures(count).map(|new| unsafe { write_all(names, new) })
-}
-
-pub unsafe fn delete_textures(gl: &mut Context, count: i32, names: *const u32) -> Result {
-    // SAFETY: GL's contract.
-    gl.delete_textures(&unsafe { numbers(names, count) }?)
-}
+names!(gen_textures, delete_textures);
 
 pub unsafe fn prioritize_textures(
     gl: &mut Context,
@@ -103,11 +123,5 @@ pub unsafe fn are_textures_resident(
     residences: *mut u8,
 ) -> Result<bool> {
     // SAFETY: GL's contract.
-    let each = gl.are_textures_resident(&unsafe { numbers(names, count) }?)?;
-    let all = each.iter().all(|&is_resident| is_resident);
-    if !all {
-        // SAFETY: GL's contract.
-        unsafe { write_all(residences, each.into_iter().map(u8::from)) };
-    }
-    Ok(all)
+    unsafe { Ok(residency(gl.are_textures_resident(&numbers(names, count)?)?, residences)) }
 }

@@ -5,11 +5,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use driver::Surface;
 use isa::format::MAX_SIDE;
+use x11_dl::glx::ext::{GLX_MAX_SWAP_INTERVAL_EXT, GLX_SWAP_INTERVAL_EXT};
 use x11_dl::glx::*;
 use x11_dl::xlib::{XID, XVisualInfo};
 
 use super::attributes::{AttributeList, value_of};
 use super::config::Config;
+use super::pace::{MAX_INTERVAL, Pace};
 use super::{Error, Handle, Request, Result, State, enter};
 use crate::session;
 use crate::x11::Display;
@@ -41,6 +43,7 @@ pub struct Details {
     /// The size that X or the program gave. The surface covers its lower left, up to `MAX_SIDE`.
     pub size: (u32, u32),
     event_mask: c_ulong,
+    pub pace: Pace,
 }
 
 impl Drawable {
@@ -53,7 +56,7 @@ impl Drawable {
     ) -> Result<Arc<Self>> {
         let (width, height) = surface_size(size);
         let surface = Surface::new(session::gpu(), width, height, config.buffers)?;
-        let details = Mutex::new(Details { owner, size, event_mask: 0 });
+        let details = Mutex::new(Details { owner, size, event_mask: 0, pace: Pace::default() });
         Ok(Arc::new(Self { kind, config, surface, native, details }))
     }
 
@@ -316,6 +319,8 @@ pub(super) extern "C" fn glXQueryDrawable(
             GLX_PRESERVED_CONTENTS => 1,
             GLX_LARGEST_PBUFFER => (drawable.kind == Kind::Pbuffer { largest: true }).into(),
             GLX_EVENT_MASK => drawable.details().event_mask as c_uint,
+            GLX_SWAP_INTERVAL_EXT => drawable.details().pace.interval(),
+            GLX_MAX_SWAP_INTERVAL_EXT => MAX_INTERVAL,
             _ => return Ok(()),
         };
         if let Some(value) = value {

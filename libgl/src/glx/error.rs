@@ -43,6 +43,7 @@ pub enum Request {
     CreateGlxPixmap = 13,
     GetVisualConfigs = 14,
     DestroyGlxPixmap = 15,
+    VendorPrivate = 16,
     GetFbConfigs = 21,
     CreatePixmap = 22,
     DestroyPixmap = 23,

@@ -1,4 +1,4 @@
-//! GLX 1.3, done entirely on the client's side.
+//! GLX 1.4, done entirely on the client's side.
 //!
 //! Every entry point runs inside [`enter`], which takes the locks, turns an [`Error`] into an X
 //! error and stops panics. Contexts and FBConfigs are numbers that index a table, never pointers,
@@ -15,6 +15,8 @@ mod current;
 mod drawable;
 mod error;
 mod font;
+mod memory;
+mod pace;
 mod present;
 mod query;
 

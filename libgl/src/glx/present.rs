@@ -6,6 +6,9 @@
 //!
 //! With a board, its monitor takes the place of every window. Pixmaps still go to X.
 
+use std::thread;
+use std::time::{Duration, Instant};
+
 use driver::{Buffer, Context};
 use x11_dl::xlib::XID;
 
@@ -94,19 +97,33 @@ fn viewport(_: &mut Context) {
     });
 }
 
-#[unsafe(no_mangle)]
-pub(super) extern "C" fn glXSwapBuffers(display: Option<Display>, id: XID) {
-    let swapped = enter(display, Request::SwapBuffers, |state, display| {
-        let drawable = match state.current_drawable() {
+/// What came of an attempt to swap.
+#[derive(Default)]
+enum Swap {
+    #[default]
+    Failed,
+    /// The swap interval has so long to run.
+    Early(Duration),
+    Done,
+}
+
+impl State {
+    fn swap(&mut self, display: Display, id: XID) -> Result<Swap> {
+        let drawable = match self.current_drawable() {
             // It may have lost its XID since it was made current.
             Some(current) if id == glXGetCurrentDrawable() => current,
-            _ => state.drawable(display, id, None)?,
+            _ => self.drawable(display, id, None)?,
         };
         gl::current::with(|context| context.flush());
+        if is_swapped(&drawable)
+            && let Some(rest) = drawable.details().pace.hold(Instant::now())
+        {
+            return Ok(Swap::Early(rest));
+        }
         if drawable.kind != Kind::Pixmap {
             drawable.surface.swap()?;
         }
-        state.show(display, &drawable)?;
+        self.show(display, &drawable)?;
         let shown = drawable.details().size;
         drawable.follow_window(display)?;
         let size = drawable.details().size;
@@ -114,10 +131,19 @@ pub(super) extern "C" fn glXSwapBuffers(display: Option<Display>, id: XID) {
             // That frame had the old size, and the program may draw only when it is asked to.
             display.expose(window, size);
         }
-        Ok(true)
-    });
-    if swapped {
-        session::exit_at_frame_limit();
+        Ok(Swap::Done)
+    }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn glXSwapBuffers(display: Option<Display>, id: XID) {
+    loop {
+        match enter(display, Request::SwapBuffers, |state, display| state.swap(display, id)) {
+            Swap::Failed => return,
+            // No lock is held here, so other threads go on.
+            Swap::Early(rest) => thread::sleep(rest),
+            Swap::Done => return session::exit_at_frame_limit(),
+        }
     }
 }
 

@@ -6,8 +6,11 @@ use std::ptr;
 use x11_dl::glx::{GLX_EXTENSIONS, GLX_VENDOR, GLX_VERSION};
 use x11_dl::xlib::{Bool, False, True};
 
-use super::{choose, config, connection, context, current, drawable, font, present};
+use super::{choose, config, connection, context, current, drawable, font, memory, pace, present};
 use crate::x11::Display;
+
+const EXTENSIONS: &CStr = c"GLX_ARB_get_proc_address GLX_SGI_swap_control GLX_MESA_swap_control \
+    GLX_EXT_swap_control GLX_NV_vertex_array_range";
 
 fn set_pair(places: [Option<&mut c_int>; 2], values: [c_int; 2]) -> Bool {
     for (place, value) in places.into_iter().zip(values) {
@@ -34,15 +37,15 @@ extern "C" fn glXQueryVersion(
     major: Option<&mut c_int>,
     minor: Option<&mut c_int>,
 ) -> Bool {
-    set_pair([major, minor], [1, 3])
+    set_pair([major, minor], [1, 4])
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn glXGetClientString(_: Option<Display>, name: c_int) -> *const c_char {
     match name {
         GLX_VENDOR => c"Sinopia".as_ptr(),
-        GLX_VERSION => c"1.3".as_ptr(),
-        GLX_EXTENSIONS => c"GLX_ARB_get_proc_address".as_ptr(),
+        GLX_VERSION => c"1.4".as_ptr(),
+        GLX_EXTENSIONS => EXTENSIONS.as_ptr(),
         _ => ptr::null(),
     }
 }
@@ -100,6 +103,8 @@ fn lookup(name: &str) -> Option<*const c_void> {
         current: glXMakeCurrent glXMakeContextCurrent glXGetCurrentContext glXGetCurrentDrawable
             glXGetCurrentReadDrawable glXGetCurrentDisplay;
         present: glXSwapBuffers glXWaitGL glXWaitX;
+        pace: glXSwapIntervalSGI glXSwapIntervalMESA glXGetSwapIntervalMESA glXSwapIntervalEXT;
+        memory: glXAllocateMemoryNV glXFreeMemoryNV;
         font: glXUseXFont;
     }
 }

@@ -10,7 +10,7 @@ use crate::pixel::{Destination, Pixels};
 use crate::{Context, Enum, Error, Parameter, Result, Values, gl};
 
 /// The most entries of a colour table.
-const MAX_WIDTH: usize = 1 << 12;
+pub(crate) const MAX_WIDTH: usize = 1 << 12;
 
 /// Where in the pixel transfer a table stands.
 #[derive(Clone, Copy, Debug)]
@@ -88,8 +88,21 @@ fn definition(internal: Enum, width: usize) -> Result<Definition> {
     Definition::new(internal, BaseFormat::of(internal), width, MAX_WIDTH)
 }
 
+/// The component whose resolution the parameter of this name is.
+pub(crate) fn resolution_component(name: Enum) -> Result<Component> {
+    match name {
+        gl::COLOR_TABLE_RED_SIZE => Ok(Component::Red),
+        gl::COLOR_TABLE_GREEN_SIZE => Ok(Component::Green),
+        gl::COLOR_TABLE_BLUE_SIZE => Ok(Component::Blue),
+        gl::COLOR_TABLE_ALPHA_SIZE => Ok(Component::Alpha),
+        gl::COLOR_TABLE_LUMINANCE_SIZE => Ok(Component::Luminance),
+        gl::COLOR_TABLE_INTENSITY_SIZE => Ok(Component::Intensity),
+        _ => Err(Error::InvalidEnum),
+    }
+}
+
 commands!(
-    /// Defines a colour table, or asks a proxy whether that would work.
+    /// Defines a colour table or a texture's palette, or asks a proxy whether that would work.
     #[client]
     pub fn color_table(
         &mut self,
@@ -98,6 +111,9 @@ commands!(
         width: i32,
         pixels: Pixels,
     ) -> Result {
+        if self.is_palette(target) {
+            return self.give_palette(target, internal, width, pixels);
+        }
         let encoding = pixels.colour_encoding();
         if let Some(place) = Place::of_proxy(target) {
             self.between_primitives()?;
@@ -137,7 +153,7 @@ commands!(
         self.load_color_table(target, internal, &image)
     }
 
-    /// Replaces some entries of a colour table.
+    /// Replaces some entries of a colour table or a palette.
     #[client]
     pub fn color_sub_table(
         &mut self,
@@ -146,6 +162,9 @@ commands!(
         count: i32,
         pixels: Pixels,
     ) -> Result {
+        if self.is_palette(target) {
+            return self.give_palette_entries(target, start, count, pixels);
+        }
         let image = self.unpack(pixels.colour_encoding(), &[count], MAX_WIDTH, pixels.data);
         self.replace_color_entries(target, start, image)
     }
@@ -186,7 +205,7 @@ commands!(
         Ok(())
     }
 
-    /// Returns a colour table's entries.
+    /// Returns the entries of a colour table or a palette.
     #[immediate]
     pub fn get_color_table(
         &mut self,
@@ -195,31 +214,30 @@ commands!(
         kind: Enum,
         data: &mut dyn Destination,
     ) -> Result {
+        if self.is_palette(target) {
+            return self.return_palette(target, Encoding::of_query(format, kind)?, data);
+        }
         let table = self.pixel.tables.named(target)?;
         let image = table.entries.map(|entry| table.definition.base.query(entry, 1.0));
         self.packer(Encoding::of_query(format, kind)?, &image.size[..1], data)?.colours(&image);
         Ok(())
     }
 
-    /// A parameter of a colour table or of its proxy.
+    /// A parameter of a colour table, a palette or a proxy of either.
     #[immediate]
     pub fn get_color_table_parameter(&mut self, target: Enum, name: Enum) -> Result<Values> {
+        if self.is_palette(target) {
+            return self.palette_parameter(target, name);
+        }
         let proxy = Place::of_proxy(target);
         let table = &self.pixel.tables.0[proxy.map_or_else(|| Place::new(target), Ok)? as usize];
         let definition = if proxy.is_some() { table.proxy } else { table.definition };
-        let bits = |component| Values::from(definition.bits(component, size_of::<f32>()));
         Ok(match name {
             gl::COLOR_TABLE_SCALE if proxy.is_none() => table.arithmetic.scale.into(),
             gl::COLOR_TABLE_BIAS if proxy.is_none() => table.arithmetic.bias.into(),
             gl::COLOR_TABLE_FORMAT => definition.internal.into(),
             gl::COLOR_TABLE_WIDTH => definition.width.into(),
-            gl::COLOR_TABLE_RED_SIZE => bits(Component::Red),
-            gl::COLOR_TABLE_GREEN_SIZE => bits(Component::Green),
-            gl::COLOR_TABLE_BLUE_SIZE => bits(Component::Blue),
-            gl::COLOR_TABLE_ALPHA_SIZE => bits(Component::Alpha),
-            gl::COLOR_TABLE_LUMINANCE_SIZE => bits(Component::Luminance),
-            gl::COLOR_TABLE_INTENSITY_SIZE => bits(Component::Intensity),
-            _ => return Err(Error::InvalidEnum),
+            _ => definition.bits(resolution_component(name)?, size_of::<f32>()).into(),
         })
     }
 );
