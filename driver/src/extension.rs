@@ -59,6 +59,8 @@ const EXTENSIONS: &[(&str, &[Feature])] = &[
     ("GL_EXT_shadow_funcs", &[Feature::TextureExtensions]),
     ("GL_ARB_texture_cube_map", &[Feature::TextureExtensions]),
     ("GL_EXT_texture_cube_map", &[Feature::TextureExtensions]),
+    ("GL_NV_texture_shader", &[Feature::TextureShaders]),
+    ("GL_NV_texture_shader2", &[Feature::TextureShaders]),
     // Vertices and points.
     ("GL_ARB_transpose_matrix", &[]),
     ("GL_EXT_fog_coord", &[]),

@@ -21,6 +21,7 @@ pub mod package;
 pub mod projected;
 pub mod reference;
 pub mod register;
+pub mod shader;
 pub mod shading;
 pub mod state;
 pub mod stream;

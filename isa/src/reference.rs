@@ -8,6 +8,7 @@ use crate::memory::{DepthStencil, Stored};
 use crate::occlusion::ExtendedOperations;
 use crate::projected::{HOST_ROOM_BYTES, Head, Join, SLOTS, Tag};
 use crate::register::{Fault, REGISTER_BYTES, Register, VERSION};
+use crate::shader::{ExtendedShading, ShaderStage};
 use crate::shading::{Sampler, Shading, Stage};
 use crate::state::{ClearState, ExtendedGeometryState, GeometryState, Operations};
 use crate::texture::ExtendedSampler;
@@ -35,7 +36,7 @@ pub fn markdown() -> String {
 
     page.line(
         "\n## Blocks in memory\n\n\
-         A fragment state is its Operations, Shading, Samplers and Stages, one slot after \
+         A fragment state is its Operations, Shading, Samplers, Stages and ShaderStages, one slot after \
          another. An extended block fills the spare bits of the block that it starts with.\n\n\
          | Block | Slot in bytes |\n|---|---|",
     );
@@ -105,9 +106,11 @@ pub(crate) fn blocks() -> impl Iterator<Item = (Shape, u32)> {
         slot::<Operations>(),
         slot::<ExtendedOperations>(),
         slot::<Shading>(),
+        slot::<ExtendedShading>(),
         slot::<Sampler>(),
         slot::<ExtendedSampler>(),
         slot::<Stage>(),
+        slot::<ShaderStage>(),
         slot::<ClearState>(),
         (DepthStencil::SHAPE, DepthStencil::BYTES as u32),
     ]

@@ -5,6 +5,7 @@ use crate::field::{Field, U};
 use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Width};
 use crate::memory::{Stored, stored};
 use crate::occlusion::{Counting, ExtendedOperations};
+use crate::shader::{ExtendedShading, ShaderStage};
 use crate::shading::{SAMPLERS, Sampler, Shading, Stage};
 use crate::texture::{ExtendedSampler, Sampling};
 use crate::vertex::CLIP_PLANES;
@@ -403,6 +404,8 @@ pub struct ExtendedFragmentState {
     pub samplings: [Sampling; SAMPLERS],
     /// What is added to the operations.
     pub counting: Counting,
+    /// Nothing, or the texture shader's stage for each sampler.
+    pub shader: Vec<ShaderStage>,
 }
 
 impl From<FragmentState> for ExtendedFragmentState {
@@ -426,6 +429,12 @@ impl ExtendedFragmentState {
             if sampling != Sampling::ZERO {
                 ExtendedSampler::pack_into(&ExtendedSampler { sampler, sampling }, slot);
             }
+        }
+        if !self.shader.is_empty() {
+            let head = &mut bytes[FragmentState::SHADING_OFFSET as usize..];
+            let whole = ExtendedShading { has_shader: true, ..ExtendedShading::unpack(head) };
+            ExtendedShading::pack_into(&whole, head);
+            bytes.extend(ShaderStage::store_all(&self.shader));
         }
         bytes
     }

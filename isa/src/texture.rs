@@ -62,6 +62,8 @@ choices! {
         DepthIntensity,
         /// Likewise, giving (0, 0, 0, d).
         DepthAlpha,
+        /// Two numbers of 16 bits, each with its low byte first, which are filtered as such.
+        Pair,
     }
 }
 

@@ -8,7 +8,8 @@ use isa::field::Field;
 use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES, surface_bytes};
 use isa::occlusion::ExtendedOperations;
-use isa::shading::{SAMPLERS, Sampler, Shading, Stage};
+use isa::shader::ExtendedShading;
+use isa::shading::{SAMPLERS, Sampler};
 use isa::state::{ClearState, FragmentState, GeometryState};
 use isa::texture::{Encoding, ExtendedSampler, PALETTE_BYTES};
 use isa::vertex::{Array, Instruction};
@@ -153,10 +154,10 @@ impl<'a> Walk<'a> {
 
     fn textures(&mut self, fragment: u32) -> Option<()> {
         let fragment = fragment - fragment % BLOCK_BYTES;
-        let shading = self.slot::<Shading>(fragment.checked_add(FragmentState::SHADING_OFFSET)?)?;
-        let lists = shading.sampler_count * Sampler::STRIDE + shading.stage_count * Stage::STRIDE;
-        self.load(fragment, (FragmentState::SAMPLERS_OFFSET + lists).into());
-        for at in 0..shading.sampler_count {
+        let head = fragment.checked_add(FragmentState::SHADING_OFFSET)?;
+        let head = self.slot::<ExtendedShading>(head)?;
+        self.load(fragment, head.state_bytes().into());
+        for at in 0..head.base.sampler_count {
             let address = fragment + FragmentState::SAMPLERS_OFFSET + at * Sampler::STRIDE;
             let whole = self.slot::<ExtendedSampler>(address)?;
             // Either may be how the device reads it.

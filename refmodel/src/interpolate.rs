@@ -197,6 +197,12 @@ impl Interpolator {
     pub fn coordinates(&self, sampler: usize, weights: Weights) -> [i64; 3] {
         coordinates(self.used[sampler], &self.lanes[sampler], weights)
     }
+
+    /// Its q, as the texture shader has it.
+    pub fn q(&self, sampler: usize, weights: Weights) -> i64 {
+        let has_q = self.used[sampler] == Coordinates::Volume;
+        if has_q { self.lanes[sampler][3].coordinate(weights) } else { 0 }
+    }
 }
 
 /// The same of the lanes s, t, r and q.

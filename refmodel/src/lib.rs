@@ -38,6 +38,7 @@ pub mod setup;
 pub mod shade;
 mod simd;
 pub mod texture;
+pub mod texture_shader;
 pub mod tile;
 pub mod vertex_engine;
 pub mod vertex_fetch;

@@ -7,6 +7,7 @@ use crate::interpolate::{Interpolator, Weights};
 use crate::memory::{Memory, Outside};
 use crate::rasterize::QUAD_PIXELS;
 use crate::texture::Texture;
+use crate::texture_shader;
 use alloc::vec::Vec;
 use core::array::from_fn;
 use isa::Config;
@@ -15,6 +16,7 @@ use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
 use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
 use isa::occlusion::ExtendedOperations;
+use isa::shader::{ExtendedShading, ShaderStage};
 use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
 use isa::state::{Comparison, FragmentState, Operations};
 use isa::stream::{Quad, Shaded, Shape};
@@ -30,6 +32,8 @@ pub struct Shader {
     pub(crate) shading: Shading,
     pub(crate) textures: Vec<Texture>,
     pub(crate) stages: Vec<Stage>,
+    /// Nothing, or the texture shader's stage for each sampler.
+    pub(crate) shader: Vec<ShaderStage>,
     /// By register, whether any combiner input names it.
     read: [bool; Register::ALL.len()],
 }
@@ -38,7 +42,8 @@ impl Shader {
     /// Reads the [`FragmentState`] at `address`, as a device of this configuration does.
     pub fn load(memory: &Memory, config: &Config, address: u32) -> Result<Self, Outside> {
         let part = |offset: u32| (address - address % BLOCK_BYTES).wrapping_add(offset);
-        let shading = memory.load::<Shading>(part(FragmentState::SHADING_OFFSET))?;
+        let head = memory.load::<ExtendedShading>(part(FragmentState::SHADING_OFFSET))?;
+        let shading = head.base;
         let sampler_count = config.samplers().min(shading.sampler_count as usize);
         let samplers = memory
             .load_all::<ExtendedSampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
@@ -49,6 +54,10 @@ impl Shader {
         let stages = part(FragmentState::SAMPLERS_OFFSET + shading.sampler_count * Sampler::STRIDE);
         let stages =
             memory.load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?;
+        let shader = match head.has_shader && config.has(Feature::TextureShaders) {
+            true => memory.load_all::<ShaderStage>(part(head.shader_offset()), sampler_count)?,
+            false => Vec::new(),
+        };
         let last =
             shading.last.inputs.iter().chain(&shading.last.factors).chain([&shading.last.alpha]);
         let general =
@@ -63,6 +72,7 @@ impl Shader {
             shading,
             textures: samplers.iter().map(texture).collect(),
             stages,
+            shader,
             read,
         })
     }
@@ -96,14 +106,29 @@ impl Shader {
             registers[pixel] = self.interpolated(interpolator, weights[pixel]);
         }
 
+        let mut known = [texture_shader::Pixel::default(); 4];
+        let coordinates = |sampler: usize, pixel: usize| match self.shading.roles[sampler] {
+            Role::Stipple => stipple_coordinates(quad, pixel),
+            _ => interpolator.coordinates(sampler, weights[pixel]),
+        };
+        for (sampler, &role) in self.shading.roles[..self.shader.len()].iter().enumerate() {
+            for (pixel, known) in known.iter_mut().enumerate() {
+                let [s, t, r] = coordinates(sampler, pixel);
+                let q =
+                    if role == Role::Stipple { 0 } else { interpolator.q(sampler, weights[pixel]) };
+                known.sets[sampler] = [s, t, r, q];
+            }
+        }
+        let covered = quad.coverage.map(|it| it != 0);
         for (sampler, (texture, role)) in self.textures.iter().zip(self.shading.roles).enumerate() {
-            let at: [[i64; 3]; 4] = from_fn(|pixel| match role {
-                Role::Stipple => stipple_coordinates(quad, pixel),
-                _ => interpolator.coordinates(sampler, weights[pixel]),
-            });
-            let texels = texture.sample_quad(memory, at, quad.coverage.map(|it| it != 0))?;
+            let colours = if self.shader.is_empty() {
+                let at = from_fn(|pixel| coordinates(sampler, pixel));
+                texture.sample_quad(memory, at, covered)?.map(|it| (it.map(i32::from), false))
+            } else {
+                self.run_stage(memory, sampler, &mut known, covered)?
+            };
             for pixel in fragments() {
-                apply(role, texels[pixel], shape, &mut registers[pixel], &mut shaded[pixel]);
+                apply(role, colours[pixel], shape, &mut registers[pixel], &mut shaded[pixel]);
             }
         }
 
@@ -114,6 +139,30 @@ impl Shader {
             shaded[pixel].colour = [red, green, blue, round(covered, Coverage::FRACTION) as u8];
         }
         Ok(shaded)
+    }
+
+    /// Runs one stage of the texture shader on a quad. Gives each pixel's colour, and whether its
+    /// depth is out of range.
+    fn run_stage(
+        &self,
+        memory: &Memory,
+        sampler: usize,
+        known: &mut [texture_shader::Pixel; 4],
+        covered: [bool; 4],
+    ) -> Result<[([i32; 4], bool); 4], Outside> {
+        let stage = &self.shader[sampler];
+        let outcomes = known.each_ref().map(|pixel| pixel.run(stage, sampler));
+        let results = if texture_shader::samples(stage.action) {
+            let (at, wanted) = (outcomes.map(|it| it.at), [true, true, true, covered[3]]);
+            self.textures[sampler].sample_quad(memory, at, wanted)?
+        } else {
+            outcomes.map(|it| it.result)
+        };
+        Ok(from_fn(|pixel| {
+            known[pixel].results[sampler] = results[pixel];
+            let outcome = outcomes[pixel];
+            (texture_shader::colour(stage, results[pixel], outcome.scale), outcome.rejects)
+        }))
     }
 
     /// The registers that need no texture.
@@ -130,21 +179,28 @@ impl Shader {
     }
 }
 
-/// Lets a sampler's result play its role.
+/// Lets a sampler's colour play its role.
 #[inline]
-fn apply(role: Role, texel: [u8; 4], shape: Shape, registers: &mut Registers, shaded: &mut Shaded) {
-    let mut fill = |register: Register| registers[register] = texel.map(i32::from);
-    let [.., alpha] = texel;
+fn apply(
+    role: Role,
+    (colour, rejects): ([i32; 4], bool),
+    shape: Shape,
+    registers: &mut Registers,
+    shaded: &mut Shaded,
+) {
+    let texel @ [.., alpha] = colour.map(|channel| channel.max(0) as u8);
+    let mut fill = |register: Register| registers[register] = colour;
     match role {
         Role::Texture0 => fill(Register::Texture0),
         Role::Texture1 => fill(Register::Texture1),
         Role::Texture2 => fill(Register::Texture2),
         Role::Texture3 => fill(Register::Texture3),
-        Role::Primary => fill(Register::Primary),
+        Role::Primary => registers[Register::Primary] = texel.map(i32::from),
         Role::Mask => shaded.discarded |= alpha == 0,
         Role::Stipple => shaded.discarded |= alpha == 0 && shape == Shape::Triangle,
         Role::Depth => {
-            (shaded.has_depth, shaded.depth) = (true, DepthStencil::unpack(&texel).depth)
+            (shaded.has_depth, shaded.depth) = (true, DepthStencil::unpack(&texel).depth);
+            shaded.discarded |= rejects;
         }
         Role::Stencil => {
             (shaded.has_stencil, shaded.stencil) = (true, DepthStencil::unpack(&texel).stencil);

@@ -19,6 +19,7 @@ pub const UNITS: &[(&str, Build)] = &[
     ("shading_state", crate::shading::state::unit),
     ("interpolate", crate::shading::interpolate::unit),
     ("texture", crate::shading::texture::unit),
+    ("texture_shader", crate::shading::texture_shader::unit),
     ("fog", crate::shading::fog::unit),
     ("combine", crate::shading::combine::unit),
     ("vertex", crate::vertex::unit),

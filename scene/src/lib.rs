@@ -58,7 +58,7 @@ impl Scene {
             "strips of small triangles under one light, for the triangle rate",
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
-        // The scenes that show extensions.
+        gallery::chrome::SCENE,
     ];
 
     /// The scene that is drawn when none is named.

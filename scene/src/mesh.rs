@@ -33,7 +33,7 @@ pub fn grid(cells: [u32; 2], surface: impl Fn(f64, f64) -> Sample) -> Vec<Call> 
 }
 
 /// Rounds to a grid, so that seams meet exactly and the last digit of a host's sine cannot show.
-fn snap(value: f64) -> f32 {
+pub fn snap(value: f64) -> f32 {
     const GRID: f64 = 65536.0;
     ((value * GRID).round() / GRID) as f32
 }
@@ -60,7 +60,7 @@ pub fn tube(path: impl Fn(f64) -> Vector, radius: f64) -> impl Fn(f64, f64) -> S
     }
 }
 
-fn cross(a: Vector, b: Vector) -> Vector {
+pub fn cross(a: Vector, b: Vector) -> Vector {
     from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
 }
 

@@ -5,7 +5,10 @@
 
 mod texture;
 
+pub use texture::shader_stage;
+
 use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
+use isa::config::Feature;
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Scaled, Vector, Width};
 use isa::memory::{MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
@@ -366,6 +369,10 @@ impl Maker<'_> {
             stages: (0..stage_count).map(|_| self.stage(&filled)).collect(),
         });
         state.samplings = from_fn(|at| samplers.get(at).map_or(Sampling::ZERO, |it| it.sampling));
+        if self.config.has(Feature::TextureShaders) && self.extras.gen_bool(0.2) {
+            state.shader =
+                (0..sampler_count as u32).map(|at| shader_stage(&mut self.extras, at)).collect();
+        }
         state
     }
 

@@ -13,6 +13,7 @@ pub(crate) use stipple::StippleTexture;
 
 use crate::device::{Batch, Block};
 use crate::program::DeviceStage;
+use crate::texture::Sampled;
 use crate::vertex::{Layout, Mesh, Vertices};
 use crate::{Buffer, Context, Error, Result};
 use alloc::vec::Vec;
@@ -20,7 +21,8 @@ use core::cell::Cell;
 use isa::command::{COMMAND_BYTES, Command, Pointer};
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES};
 use isa::occlusion::Counting;
-use isa::shading::{Dimensions, FinalCombiner, Register, Role, Sampler, Shading};
+use isa::shader::ShaderStage;
+use isa::shading::{Dimensions, FinalCombiner, Register, Role, SAMPLERS, Sampler, Shading};
 use isa::state::{
     Coordinates, ExtendedFragmentState, ExtendedGeometryState, FragmentState, GeometryState,
     Operations, Varyings, WriteMask,
@@ -32,6 +34,8 @@ use isa::vertex::Array;
 struct Shaded {
     fragment: ExtendedFragmentState,
     varyings: Varyings,
+    /// The texture unit of each sampler that has one. Those come first.
+    units: [Option<usize>; SAMPLERS],
     blocks: Vec<Block>,
 }
 
@@ -41,18 +45,24 @@ impl Shaded {
         let shading =
             Shading { last: FinalCombiner::pass(Register::Primary), ..Shading::default() };
         let fragment = FragmentState { operations, shading, ..FragmentState::default() }.into();
-        Self { fragment, varyings: Varyings::default(), blocks: Vec::new() }
+        Self {
+            fragment,
+            varyings: Varyings::default(),
+            units: [None; SAMPLERS],
+            blocks: Vec::new(),
+        }
     }
 
-    /// The texture unit of each sampler that has one.
     fn units(&self) -> impl Iterator<Item = usize> {
-        let roles = self.fragment.base.shading.roles[..self.fragment.base.samplers.len()].iter();
-        roles.filter(|&&role| role <= Role::Texture3).map(|&role| role as usize)
+        self.units.iter().flatten().copied()
     }
 
     fn add(&mut self, role: Role, sampler: Sampler, coordinates: Coordinates, block: Block) {
         self.add_sampler(role, sampler.into(), coordinates);
         self.blocks.push(block);
+        if !self.fragment.shader.is_empty() {
+            self.fragment.shader.push(ShaderStage::plain());
+        }
     }
 
     fn add_sampler(&mut self, role: Role, slot: ExtendedSampler, coordinates: Coordinates) {
@@ -156,14 +166,18 @@ impl Context {
         let mut shaded = Shaded {
             fragment: FragmentState { operations, shading, samplers: Vec::new(), stages }.into(),
             varyings: Varyings { secondary_and_fog: colour_sum || fog, ..Varyings::default() },
+            units: [None; SAMPLERS],
             blocks: texturing.blocks,
         };
+        shaded.fragment.shader = texturing.shader;
         if let Some(count) = self.queries.count() {
             shaded.fragment.counting = Counting::at(count.address());
             shaded.blocks.push(count.clone());
         }
-        for (unit, slot) in texturing.samplers {
-            let coordinates = match slot.sampler.dimensions {
+        for (number, Sampled { unit, role, slot, coordinates, .. }) in
+            texturing.samplers.into_iter().enumerate()
+        {
+            let usual = || match slot.sampler.dimensions {
                 // A direction is the same whatever its length.
                 _ if slot.sampling.addressing == Addressing::Cube => Coordinates::Volume,
                 _ if is_projective(self, unit) => Coordinates::Projective,
@@ -171,7 +185,8 @@ impl Context {
                 Dimensions::Three => Coordinates::Volume,
                 _ => Coordinates::Planar,
             };
-            shaded.add_sampler(Role::ALL[unit], slot, coordinates);
+            shaded.add_sampler(role, slot, coordinates.unwrap_or_else(usual));
+            shaded.units[number] = Some(unit);
         }
         if self.combiners.enabled {
             self.use_combiners(&mut shaded.fragment);

@@ -23,6 +23,24 @@ pub(crate) enum Format {
     Depth,
     /// NV_packed_depth_stencil's, which has only [`Type::DEPTH_STENCIL`].
     DepthStencil,
+    /// Only textures have these. With the flag, the first two fields of a packed word have signs.
+    Vector(Vector, bool),
+}
+
+/// The groups of NV_texture_shader that are no colours. They travel in a colour's first channels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Vector {
+    /// hi and lo
+    Pair,
+    /// ds and dt, then a magnitude and a vibrance: so many in all.
+    Offset(usize),
+}
+
+impl Vector {
+    pub fn channels(self) -> &'static [Channel] {
+        let count = if let Self::Offset(count) = self { count } else { 2 };
+        &[Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha][..count]
+    }
 }
 
 impl Format {
@@ -57,7 +75,7 @@ impl Format {
             Self::Depth => visual.depth,
             Self::Stencil => visual.stencil,
             Self::DepthStencil => visual.depth && visual.stencil,
-            Self::Colour(_) | Self::ColourIndex => true,
+            Self::Colour(_) | Self::ColourIndex | Self::Vector(..) => true,
         }
     }
 
@@ -66,6 +84,7 @@ impl Format {
         match self {
             Self::Colour(channels) => channels.len(),
             Self::DepthStencil => 2,
+            Self::Vector(vector, _) => vector.channels().len(),
             _ => 1,
         }
     }
@@ -231,6 +250,33 @@ impl Encoding {
             }
             _ => Ok(Self { format, kind }),
         }
+    }
+
+    /// Checks them if either is one of NV_texture_shader's.
+    pub fn of_vectors(format: u32, kind: u32) -> Option<Result<Self>> {
+        let vector = match format {
+            gl::HILO_NV => Some(Vector::Pair),
+            gl::DSDT_NV => Some(Vector::Offset(2)),
+            gl::DSDT_MAG_NV => Some(Vector::Offset(3)),
+            gl::DSDT_MAG_VIB_NV => Some(Vector::Offset(4)),
+            _ => None,
+        };
+        let reversed = kind == gl::UNSIGNED_INT_8_8_S8_S8_REV_NV;
+        if reversed || kind == gl::UNSIGNED_INT_S8_S8_8_8_NV {
+            let format = Format::Vector(Vector::Offset(4), true);
+            let encoding = Self { format, kind: Type::Packed { widths: &[8; 4], reversed } };
+            return Some(
+                Error::InvalidOperation
+                    .unless(vector == Some(Vector::Offset(4)))
+                    .map(|()| encoding),
+            );
+        }
+        let format = Format::Vector(vector?, false);
+        Some(Type::new(kind).and_then(|kind| match kind {
+            Type::Bitmap => Err(Error::InvalidEnum),
+            Type::Packed { .. } => Err(Error::InvalidOperation),
+            _ => Ok(Self { format, kind }),
+        }))
     }
 
     /// [`Self::new`], for the commands that take nothing but colour components.

@@ -32,7 +32,7 @@ use imaging::table::Place;
 pub(crate) struct PixelState {
     unpack: store::Storage,
     pack: store::Storage,
-    transfer: transfer::Transfer,
+    pub transfer: transfer::Transfer,
     maps: maps::Maps,
     zoom: draw::Zoom,
     tables: imaging::table::Tables,

@@ -129,6 +129,7 @@ impl<'a> Packer<'a> {
     fn channels(&self) -> &'static [Channel] {
         match self.placement.encoding.format {
             Format::Colour(channels) => channels,
+            Format::Vector(vector, _) => vector.channels(),
             _ => &[],
         }
     }

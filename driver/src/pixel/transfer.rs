@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 
+use isa::config::Feature;
 use num_traits::Float;
 
 use super::image::{Image, Rgba, Size};
@@ -47,6 +48,8 @@ pub(crate) struct Transfer {
     pub depth_bias: f32,
     pub post_convolution: ScaleBias,
     pub post_matrix: ScaleBias,
+    /// The scales of hi, lo, ds, dt, the magnitude and the vibrance, and then their biases.
+    pub vectors: [f32; 12],
 }
 
 impl Default for Transfer {
@@ -61,6 +64,7 @@ impl Default for Transfer {
             depth_bias: 0.0,
             post_convolution: ScaleBias::default(),
             post_matrix: ScaleBias::default(),
+            vectors: core::array::from_fn(|at| f32::from(at < 6)),
         }
     }
 }
@@ -113,6 +117,11 @@ commands!(
     /// Sets a pixel transfer mode.
     #[listed]
     pub fn pixel_transfer(&mut self, name: Enum, value: f64) -> Result {
+        if (gl::HI_SCALE_NV..=gl::VIBRANCE_BIAS_NV).contains(&name) {
+            self.enum_needs(Feature::TextureShaders)?;
+            self.pixel.transfer.vectors[(name - gl::HI_SCALE_NV) as usize] = value as f32;
+            return Ok(());
+        }
         set_transfer(self, name, value)
     }
 );

@@ -68,6 +68,7 @@ impl<'a> Packed<'a> {
         let Encoding { format, kind } = self.placement.encoding;
         Ok(match format {
             Format::Colour(channels) => Groups::Colours(self.colours(channels)?),
+            Format::Vector(vector, _) => Groups::Colours(self.colours(vector.channels())?),
             Format::ColourIndex => Groups::ColourIndices(self.words(|word| kind.number(word))?),
             Format::Stencil => Groups::Stencils(self.words(|word| kind.number(word))?),
             Format::Depth => Groups::Depths(self.words(|word| kind.component(word))?),

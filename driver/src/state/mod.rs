@@ -75,6 +75,7 @@ const TABLES: &[&[Variable]] = &[
     crate::pixel::store::VARIABLES,
     crate::pixel::transfer::VARIABLES,
     crate::texture::VARIABLES,
+    crate::texture::SHADER_VARIABLES,
     crate::fog::VARIABLES,
     crate::fragment::VARIABLES,
     crate::framebuffer::VARIABLES,

@@ -112,15 +112,21 @@ impl Parameter {
             | gl::CONSTANT_COLOR1_NV
             | gl::TEXTURE_ENV_COLOR
             | gl::TEXTURE_BORDER_COLOR
+            | gl::TEXTURE_BORDER_VALUES_NV
             | gl::CONVOLUTION_BORDER_COLOR => (4, true),
             gl::POSITION
             | gl::OBJECT_PLANE
             | gl::EYE_PLANE
+            | gl::CULL_MODES_NV
+            | gl::OFFSET_TEXTURE_MATRIX_NV
             | gl::COLOR_TABLE_SCALE
             | gl::COLOR_TABLE_BIAS
             | gl::CONVOLUTION_FILTER_SCALE
             | gl::CONVOLUTION_FILTER_BIAS => (4, false),
-            gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => (3, false),
+            gl::SPOT_DIRECTION
+            | gl::COLOR_INDEXES
+            | gl::POINT_DISTANCE_ATTENUATION
+            | gl::CONST_EYE_NV => (3, false),
             gl::TEXTURE_PRIORITY => (1, true),
             _ => (1, false),
         };

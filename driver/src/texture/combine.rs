@@ -71,6 +71,8 @@ pub(super) struct Combination {
     /// Without one, alpha is the colour's dot product.
     pub alpha: Option<(Function, Scale)>,
     pub constant: Rgba8,
+    /// Whether negative components count as they are, and not as 0.
+    pub keeps_signs: bool,
 }
 
 /// The stages so far, and where they have left the fragment's colour.
@@ -80,18 +82,24 @@ pub(crate) struct Combiners {
     alpha: Register,
     /// Whether alpha is found in its register's colour, as a dot product leaves it.
     alpha_in_colour: bool,
+    /// Whether the unit at hand keeps signs.
+    keeps_signs: bool,
+    /// Whether the units that gave the colour and alpha did.
+    have_signs: [bool; 2],
 }
 
 impl Default for Combiners {
     fn default() -> Self {
         let primary = Register::Primary;
-        Self { stages: Vec::new(), colour: primary, alpha: primary, alpha_in_colour: false }
+        let (stages, alpha_in_colour, keeps_signs, have_signs) = Default::default();
+        Self { stages, colour: primary, alpha: primary, alpha_in_colour, keeps_signs, have_signs }
     }
 }
 
 impl Combiners {
     /// Applies one more unit.
     pub(super) fn apply(&mut self, unit: &Combination) {
+        self.keeps_signs = unit.keeps_signs;
         let (colour, colour_register) = self.portion(unit.colour, false, false);
         let (alpha, alpha_register) = match unit.alpha {
             // An alpha that lies in the colour must move before the colour is overwritten.
@@ -107,6 +115,11 @@ impl Combiners {
         }
         (self.colour, self.alpha) = (colour_register, alpha_register);
         self.alpha_in_colour = unit.alpha.is_none();
+        for (has_signs, function) in self.have_signs.iter_mut().zip([Some(unit.colour), unit.alpha])
+        {
+            let passes = matches!(function, Some((Function::Replace(it), _)) if it.origin == Origin::Previous);
+            *has_signs = unit.keeps_signs && (*has_signs || !passes);
+        }
     }
 
     /// Ends with the colour sum and fog, each if asked for.
@@ -139,7 +152,14 @@ impl Combiners {
         for_alpha: bool,
         must_copy: bool,
     ) -> (Option<Portion>, Register) {
-        let read = |argument| self.input(argument, Mapping::Unsigned, Mapping::Invert);
+        let positive = |argument| self.input(argument, Mapping::Unsigned, Mapping::Invert);
+        let read = |argument: Argument| {
+            let is_held = argument.origin == Origin::Previous
+                && !self.have_signs[usize::from(argument.alpha)];
+            let plain =
+                if self.keeps_signs && !is_held { Mapping::Signed } else { Mapping::Unsigned };
+            self.input(argument, plain, Mapping::Invert)
+        };
         let inverse = |argument| self.input(argument, Mapping::Invert, Mapping::Unsigned);
         let expand = |argument| self.input(argument, Mapping::Expand, Mapping::ExpandNegate);
         let inputs = match function {
@@ -153,7 +173,7 @@ impl Combiners {
             Function::Modulate(a, b) => [read(a), read(b), ZERO, ZERO],
             Function::Add(a, b) | Function::AddSigned(a, b) => [read(a), ONE, read(b), ONE],
             Function::Subtract(a, b) => [read(a), ONE, read(b), MINUS_ONE],
-            Function::Interpolate(a, b, c) => [read(a), read(c), read(b), inverse(c)],
+            Function::Interpolate(a, b, c) => [read(a), positive(c), read(b), inverse(c)],
             Function::Dot3(a, b) => [expand(a), expand(b), ZERO, ZERO],
             Function::Products { factors, .. } => factors.map(read),
         };

@@ -1,6 +1,7 @@
 //! Texture environments (3.8.9), with ARB_texture_env_add, _combine, _crossbar and _dot3,
 //! NV_texture_env_combine4 and EXT_texture_lod_bias.
 
+use isa::config::Feature;
 use isa::shading::Scale;
 
 use super::combine::{Argument, Combination, Function, Origin};
@@ -108,13 +109,18 @@ impl Default for Environment {
 
 impl Environment {
     /// What `unit` does with a texture of this format (tables 3.18 and 3.19). It does nothing if
-    /// it names another unit's texture, and that is not `present`.
+    /// it names another unit's texture, and that is not `present`. A draw `has_signs` if any of its
+    /// textures does.
     pub fn combination(
         &self,
         unit: usize,
         format: BaseFormat,
         present: impl Fn(usize) -> bool,
+        has_signs: bool,
     ) -> Option<Combination> {
+        if self.mode == gl::NONE {
+            return None;
+        }
         let constant = narrow(self.colour);
         if matches!(self.mode, gl::COMBINE | gl::COMBINE4_NV) {
             let [colour, alpha] = &self.combine;
@@ -123,7 +129,12 @@ impl Environment {
                 gl::DOT3_RGBA | gl::DOT3_RGBA_EXT => None,
                 _ => Some(function(alpha)?),
             };
-            return Some(Combination { colour: function(colour)?, alpha, constant });
+            return Some(Combination {
+                colour: function(colour)?,
+                alpha,
+                constant,
+                keeps_signs: false,
+            });
         }
         let origins = [Origin::Previous, Origin::Texture(unit), Origin::Constant];
         let ([cf, ct, cc], [af, at, ac]) =
@@ -148,6 +159,7 @@ impl Environment {
             colour: (colour, Scale::One),
             alpha: Some((alpha, Scale::One)),
             constant,
+            keeps_signs: has_signs,
         })
     }
 
@@ -201,7 +213,10 @@ commands!(
     /// Sets a parameter of the active unit's environment.
     #[listed]
     pub fn tex_env(&mut self, target: Enum, name: Enum, values: &[f32]) -> Result {
-        let units = self.texture_units;
+        if target == gl::TEXTURE_SHADER_NV {
+            return self.set_shader_parameter(name, values);
+        }
+        let (units, has_shaders) = (self.texture_units, self.has(Feature::TextureShaders));
         let environment = &mut self.textures.units[self.active_unit].environment;
         let value = *values.first().ok_or(Error::InvalidValue)?;
         match (target, name) {
@@ -214,6 +229,9 @@ commands!(
                 scale(value)?;
                 environment.combine[usize::from(name == gl::ALPHA_SCALE)].scale = value;
             }
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) if value == 0.0 && has_shaders => {
+                environment.mode = gl::NONE
+            }
             (gl::TEXTURE_ENV, _) if value >= 0.0 && allows(name, value as Enum, units) => {
                 *environment.choice(name)? = value as Enum;
             }
@@ -225,6 +243,9 @@ commands!(
     /// A parameter of the active unit's environment.
     #[immediate]
     pub fn get_tex_env(&mut self, target: Enum, name: Enum) -> Result<Values> {
+        if target == gl::TEXTURE_SHADER_NV {
+            return self.shader_parameter(name);
+        }
         let environment = &mut self.textures.units[self.active_unit].environment;
         Ok(match (target, name) {
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => environment.lod_bias.into(),

@@ -7,6 +7,7 @@ use isa::memory::DepthStencil;
 use isa::texture::Encoding as DeviceEncoding;
 
 use super::s3tc::Codec;
+use super::signed::Numbers;
 use super::target::Target;
 use crate::pixel::format::{Encoding, Format, Type};
 use crate::pixel::image::Rgba8;
@@ -25,6 +26,8 @@ pub(super) enum Storage {
     Indices(u8),
     /// The word is a pixel of a depth buffer.
     Depths,
+    /// The word is as [`Numbers::word`] gives it.
+    Numbers(Numbers),
 }
 
 /// The formats that need [`Feature::TextureExtensions`].
@@ -68,7 +71,7 @@ pub(super) fn word_depth(word: Rgba8) -> f64 {
 impl Storage {
     pub fn encoding(self) -> DeviceEncoding {
         match self {
-            Self::Colours(_) | Self::Depths => DeviceEncoding::Plain,
+            Self::Colours(_) | Self::Depths | Self::Numbers(_) => DeviceEncoding::Plain,
             Self::Blocks(codec) => codec.encoding(),
             Self::Indices(_) => DeviceEncoding::Indexed,
         }
@@ -79,13 +82,24 @@ impl Storage {
         match self {
             Self::Colours(base) => Some(base),
             Self::Blocks(codec) => Some(codec.base()),
+            Self::Numbers(numbers) => numbers.base(),
             Self::Indices(_) | Self::Depths => None,
         }
+    }
+
+    pub fn numbers(self) -> Option<Numbers> {
+        if let Self::Numbers(numbers) = self { Some(numbers) } else { None }
+    }
+
+    /// Whether pixels of the framebuffer can become such texels.
+    pub fn takes_copies(self) -> bool {
+        self.base().is_some() || self == Self::Depths
     }
 
     /// The resolution of a colour component.
     pub fn bits(self, component: Component) -> u32 {
         match self {
+            Self::Numbers(Numbers::Offset(4)) if component == Component::Intensity => u8::BITS,
             _ if !self.base().is_some_and(|base| base.has(component)) => 0,
             Self::Blocks(codec) => codec.bits(component),
             _ => u8::BITS,
@@ -105,8 +119,10 @@ impl Storage {
         if self == Self::Depths { Depth::BITS } else { 0 }
     }
 
-    /// Checks that depths meet depths, and nothing else.
+    /// Checks that depths, pairs and offsets each meet their like, and nothing else.
     pub fn check_kind(self, format: Format) -> Result {
+        let vector = if let Format::Vector(vector, _) = format { Some(vector) } else { None };
+        Error::InvalidOperation.unless(self.numbers().and_then(Numbers::vector) == vector)?;
         Error::InvalidOperation.unless((self == Self::Depths) == (format == Format::Depth))
     }
 
@@ -135,7 +151,10 @@ impl Context {
             let &(_, storage) = EXTENDED.iter().find(|row| row.0 == name)?;
             self.has(Feature::TextureExtensions).then_some(storage)
         });
-        storage.map(|storage| Internal { name, storage })
+        let numbers = || Numbers::named(name).filter(|_| self.has(Feature::TextureShaders));
+        storage
+            .or_else(|| numbers().map(Storage::Numbers))
+            .map(|storage| Internal { name, storage })
     }
 
     /// The format that an image gets when it asks for `name`. One that cannot be compressed gets

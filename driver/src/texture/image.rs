@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::target::{Face, Target};
 use crate::command::Plain;
 use crate::pixel::Pixels;
-use crate::pixel::format::{Encoding, Format};
+use crate::pixel::format::{Encoding, Format, Type};
 use crate::pixel::image::Size;
 use crate::pixel::imaging::convolution::MAX_FILTER_SIDE;
 use crate::pixel::store::Unpacked;
@@ -48,7 +48,7 @@ pub struct Region {
 impl Plain for TexImage {}
 impl Plain for Region {}
 
-/// An image from the client, and what its groups were there.
+/// An image from the client or the framebuffer, and what its groups were there.
 #[derive(Clone)]
 struct Given {
     encoding: Encoding,
@@ -69,6 +69,9 @@ pub(super) struct Request {
 impl Context {
     /// Checks the format and the type of a texture's image in client memory.
     pub(super) fn texel_encoding(&self, format: Enum, kind: Enum) -> Result<Encoding> {
+        if let Some(encoding) = Encoding::of_vectors(format, kind) {
+            return self.enum_needs(Feature::TextureShaders).and(encoding);
+        }
         match Format::new(format)? {
             Format::Colour(_) | Format::ColourIndex => {}
             Format::Depth => self.enum_needs(Feature::TextureExtensions)?,
@@ -87,9 +90,11 @@ impl Context {
     }
 
     /// Takes an image for such texels from the read buffer or the depth buffer.
-    fn copied_texels(&self, storage: Storage, corner: [i32; 2], size: &[i32]) -> Result<Unpacked> {
+    fn copied_texels(&self, storage: Storage, corner: [i32; 2], size: &[i32]) -> Result<Given> {
         let format = if storage == Storage::Depths { Format::Depth } else { Format::RGBA };
-        Unpacked::new(size, MAX_SOURCE_SIDE, |it| self.read_groups(format, corner, it).map(Some))
+        let read = |size| self.read_groups(format, corner, size).map(Some);
+        let image = Unpacked::new(size, MAX_SOURCE_SIDE, read)?;
+        Ok(Given { encoding: Encoding { format, kind: Type::Float }, image })
     }
 
     /// Checks all that a command says of a new level but its size.
@@ -140,9 +145,21 @@ impl Context {
     }
 
     /// Transfers an image of so many dimensions into a level.
-    fn fill(&mut self, level: &mut Level, corner: Size, source: &Unpacked, axes: usize) -> Result {
+    fn fill(&mut self, level: &mut Level, corner: Size, source: &Given, axes: usize) -> Result {
         let (bits, effort) = (level.shape().internal.storage.index_bits(), self.effort());
-        match source.groups.as_deref() {
+        let numbers = level.shape().internal.storage.numbers();
+        if let (Some(numbers), Some(groups)) = (numbers, source.image.groups.as_deref()) {
+            let groups = match (groups, source.encoding.format) {
+                (Groups::Colours(groups), Format::Vector(vector, has_signs)) => {
+                    Some(self.transfer_vectors(&groups.floats(), vector, has_signs))
+                }
+                _ => self.transfer_colours(groups, axes)?.map(|it| it.floats().into_owned()),
+            };
+            groups
+                .inspect(|it| level.replace(&it.map(|group| numbers.word(group)), corner, effort));
+            return Ok(());
+        }
+        match source.image.groups.as_deref() {
             Some(Groups::ColourIndices(indices)) if bits != 0 => {
                 let word = |index: i64| [(index & ((1 << bits) - 1)) as u8, 0, 0, 0];
                 level.replace(&self.transfer_indices(indices).map(word), corner, effort);
@@ -160,9 +177,9 @@ impl Context {
         Ok(())
     }
 
-    fn define_level(&mut self, face: Face, request: Request, source: &Unpacked) -> Result {
+    fn define_level(&mut self, face: Face, request: Request, source: &Given) -> Result {
         let dimensions = face.target.dimensions();
-        let size = self.arriving_size(request.internal.storage, source.size, dimensions);
+        let size = self.arriving_size(request.internal.storage, source.image.size, dimensions);
         let mut level = Level::new(self.fitted(request, size)?)?;
         self.fill(&mut level, Size::default(), source, dimensions)?;
         self.install(face, request, level)
@@ -194,11 +211,11 @@ impl Context {
         &mut self,
         level: &mut Level,
         region: Region,
-        source: &Unpacked,
+        source: &Given,
         axes: usize,
     ) -> Result {
         let shape = level.shape();
-        let size = self.arriving_size(shape.internal.storage, source.size, axes);
+        let size = self.arriving_size(shape.internal.storage, source.image.size, axes);
         let corner = shape.corner(region.offset, size)?;
         if level.blocks().is_some() {
             let has_any_size = corner == Size::default() && shape.target != Target::ThreeD;
@@ -237,7 +254,7 @@ commands!(
         let (face, given) = (self.face(image.target)?, given?);
         let request = self.request(face.target, image)?;
         request.internal.storage.accepts(given.encoding)?;
-        self.define_level(face, request, &given.image)
+        self.define_level(face, request, &given)
     }
 
     /// Defines a level of a texture of one or two dimensions from the read buffer, or from the
@@ -250,6 +267,7 @@ commands!(
         Error::InvalidEnum
             .unless(!is_count && internal.is_some_and(|it| it.storage.index_bits() == 0))?;
         let request = self.request(face.target, image)?;
+        Error::InvalidOperation.unless(request.internal.storage.takes_copies())?;
         let source = self.copied_texels(request.internal.storage, corner, size)?;
         self.define_level(face, request, &source)
     }
@@ -266,7 +284,7 @@ commands!(
         let (face, given) = (self.face(region.target)?, given?);
         self.change_level(face, region, |gl, level| {
             level.shape().internal.storage.accepts(given.encoding)?;
-            gl.replace_texels(level, region, &given.image, face.target.dimensions())
+            gl.replace_texels(level, region, &given, face.target.dimensions())
         })
     }
 
@@ -278,7 +296,7 @@ commands!(
         let size = &size[..size.len().min(corner.len())];
         self.change_level(face, region, |gl, level| {
             let storage = level.shape().internal.storage;
-            Error::InvalidOperation.unless(storage.index_bits() == 0)?;
+            Error::InvalidOperation.unless(storage.takes_copies())?;
             let source = gl.copied_texels(storage, corner, size)?;
             gl.replace_texels(level, region, &source, size.len())
         })

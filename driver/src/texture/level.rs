@@ -37,7 +37,9 @@ impl Level {
             Storage::Blocks(codec) => Texels::Blocks(Blocks::new(codec, shape.size)?),
             storage => {
                 let mut words = Image::new(shape.outer_size())?;
-                if let Some(base) = storage.base() {
+                if let Some(numbers) = storage.numbers() {
+                    words.groups.fill(numbers.word(Default::default()));
+                } else if let Some(base) = storage.base() {
                     words.groups.fill(base.select(Rgba8::default(), u8::MAX));
                 }
                 Texels::Words(words)
@@ -74,12 +76,14 @@ impl Level {
         match &mut self.texels {
             Texels::Blocks(blocks) => blocks.compress(words, corner, effort),
             // The usual formats have a loop each.
-            Texels::Words(texels) => match self.shape.internal.storage.base() {
-                None | Some(BaseFormat::Rgba) => texels.paste(words, corner, |it| it),
-                Some(BaseFormat::Rgb) => {
+            Texels::Words(texels) => match self.shape.internal.storage {
+                Storage::Colours(BaseFormat::Rgb) => {
                     texels.paste(words, corner, |it| select(BaseFormat::Rgb, it));
                 }
-                Some(base) => texels.paste(words, corner, |it| select(base, it)),
+                Storage::Colours(base) if base != BaseFormat::Rgba => {
+                    texels.paste(words, corner, |it| select(base, it));
+                }
+                _ => texels.paste(words, corner, |it| it),
             },
         }
         self.touch(corner, words.size);

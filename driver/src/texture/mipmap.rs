@@ -10,6 +10,7 @@ use super::level::Level;
 use super::object::Texture;
 use super::s3tc::Effort;
 use super::shape::Shape;
+use super::signed::Numbers;
 use crate::Result;
 use crate::pixel::image::{Image, Rgba8, Size};
 
@@ -20,7 +21,12 @@ const TAPS: u32 = 8;
 fn mean(storage: Storage, words: [Rgba8; TAPS as usize]) -> Rgba8 {
     let of = |parts: [u32; TAPS as usize]| (parts.into_iter().sum::<u32>() + TAPS / 2) / TAPS;
     match storage {
-        Storage::Colours(_) | Storage::Blocks(_) => {
+        Storage::Numbers(Numbers::Pair(_)) => {
+            let half =
+                |at: usize| of(words.map(|it| u16::from_le_bytes([it[at], it[at + 1]]).into()));
+            (half(0) | half(2) << u16::BITS).to_le_bytes()
+        }
+        Storage::Colours(_) | Storage::Blocks(_) | Storage::Numbers(_) => {
             from_fn(|component| of(words.map(|word| word[component].into())) as u8)
         }
         Storage::Depths => {

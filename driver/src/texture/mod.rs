@@ -16,12 +16,16 @@ mod query;
 mod residence;
 mod s3tc;
 mod sampler;
+mod shader;
 mod shape;
+mod signed;
 mod target;
 
+pub(crate) use application::Sampled;
 pub(crate) use binding::Names;
 pub use image::{Region, TexImage};
 pub(crate) use level::arrange;
+pub(crate) use shader::VARIABLES as SHADER_VARIABLES;
 
 use alloc::sync::Arc;
 use core::ops::DerefMut;
@@ -67,6 +71,7 @@ struct Unit {
     enabled: [bool; TARGETS],
     bound: [Handle; TARGETS],
     environment: Environment,
+    shader: shader::Settings,
 }
 
 /// A context's texture state.
@@ -79,6 +84,8 @@ pub(crate) struct Textures {
     shared_palette: Lock<Palette>,
     /// Whether the shared palette stands in for each texture's own.
     shares_palette: bool,
+    /// Whether the texture shader stands in for the enabled targets.
+    has_shader: bool,
     pub compression_hint: Enum,
     pub mipmap_hint: Enum,
 }
@@ -99,6 +106,7 @@ impl Default for Textures {
             enabled: [false; TARGETS],
             bound: defaults.clone(),
             environment: Environment::default(),
+            shader: shader::Settings::INITIAL,
         });
         Self {
             units,
@@ -107,6 +115,7 @@ impl Default for Textures {
             proxy_palettes: Default::default(),
             shared_palette: Lock::default(),
             shares_palette: false,
+            has_shader: false,
             compression_hint: gl::DONT_CARE,
             mipmap_hint: gl::DONT_CARE,
         }

@@ -128,7 +128,10 @@ impl Context {
     /// Checks the palette that a row would define.
     fn palette_definition(&self, internal: Enum, row: &Unpacked) -> Result<Definition> {
         let format = self.internal_format(internal, Target::OneD, false);
-        let base = format.and_then(|it| it.storage.base()).ok_or(Error::InvalidEnum)?;
+        let base = format
+            .filter(|it| it.storage.numbers().is_none())
+            .and_then(|it| it.storage.base())
+            .ok_or(Error::InvalidEnum)?;
         let [width, ..] = self.transferred_size(row.size, 1);
         Error::InvalidValue.unless(width.is_power_of_two())?;
         Error::TableTooLarge.unless(width.max(row.size[0]) <= MAX_WIDTH)?;

@@ -74,6 +74,7 @@ impl Parameters {
             gl::TEXTURE_BORDER_COLOR => {
                 self.border_colour = Parameter::take(values)?.map(|it| it.clamp(0.0, 1.0));
             }
+            gl::TEXTURE_BORDER_VALUES_NV => self.border_colour = Parameter::take(values)?,
             gl::TEXTURE_MIN_LOD => self.min_lod = value,
             gl::TEXTURE_MAX_LOD => self.max_lod = value,
             gl::TEXTURE_BASE_LEVEL if is_rectangle => Error::InvalidValue.unless(level()? == 0)?,
@@ -113,7 +114,9 @@ impl Parameters {
         Ok(match name {
             gl::TEXTURE_MIN_FILTER => self.min_filter.into(),
             gl::TEXTURE_MAG_FILTER => self.mag_filter.into(),
-            gl::TEXTURE_BORDER_COLOR => Values::from(self.border_colour).normalized(),
+            gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_BORDER_VALUES_NV => {
+                Values::from(self.border_colour).normalized()
+            }
             gl::TEXTURE_PRIORITY => Values::from(self.priority).normalized(),
             gl::TEXTURE_MIN_LOD => self.min_lod.into(),
             gl::TEXTURE_MAX_LOD => self.max_lod.into(),
@@ -173,6 +176,7 @@ impl Context {
             | gl::TEXTURE_COMPARE_FUNC
             | gl::TEXTURE_COMPARE_SGIX
             | gl::TEXTURE_COMPARE_OPERATOR_SGIX => self.enum_needs(Feature::TextureExtensions),
+            gl::TEXTURE_BORDER_VALUES_NV => self.enum_needs(Feature::TextureShaders),
             _ => Ok(()),
         }
     }

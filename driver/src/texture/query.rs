@@ -58,6 +58,11 @@ commands!(
             gl::TEXTURE_INDEX_SIZE_EXT if is_extended => {
                 stored.map_or(0, Storage::index_bits).into()
             }
+            gl::TEXTURE_HI_SIZE_NV..=gl::TEXTURE_MAG_SIZE_NV
+                if self.has(Feature::TextureShaders) =>
+            {
+                stored.and_then(Storage::numbers).map_or(0, |it| it.bits(name)).into()
+            }
             gl::TEXTURE_COMPRESSED => compressed_length.is_some().into(),
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => {
                 let length = compressed_length.filter(|_| self.proxied(target).is_none());
@@ -79,9 +84,9 @@ commands!(
     ) -> Result {
         let face = self.face(target)?;
         let number = face.target.level(level)?;
-        let encoding = match Format::new(format)? {
-            Format::Colour(_) => Encoding::of_query(format, kind)?,
-            _ => self.texel_encoding(format, kind)?,
+        let encoding = match self.texel_encoding(format, kind)? {
+            Encoding { format: Format::Colour(_), .. } => Encoding::of_query(format, kind)?,
+            other => other,
         };
         let texture = self.bound_texture(face.target).lock();
         let level = texture.level(face.number, number);
@@ -94,6 +99,10 @@ commands!(
         storage.check_kind(encoding.format)?;
 
         let packer = self.packer(encoding, &words.size[..face.target.dimensions()], data)?;
+        if let Some(numbers) = storage.numbers() {
+            packer.unclamped(&words.map(|word| numbers.group(word, encoding.format)));
+            return Ok(());
+        }
         match storage.base() {
             Some(base) => packer.bytes(&words.map(|colour| base.query(colour, u8::MAX))),
             None if storage == Storage::Depths => {

@@ -14,6 +14,7 @@ use super::shape::Shape;
 use super::target::Target;
 use crate::fragment::comparison;
 use crate::gl;
+use crate::pixel::format::Vector;
 use crate::pixel::image::narrow;
 use crate::pixel::internal::BaseFormat;
 
@@ -26,8 +27,10 @@ pub(super) fn lod(value: f32) -> i32 {
 /// A complete texture, as a draw needs it.
 #[derive(Clone, Copy)]
 pub(super) struct Description {
-    /// The components that its environment sees. Those of indices depend on the palette.
+    /// The components that its environment sees. Those of indices depend on the palette, and
+    /// most pairs and offsets have none.
     pub base: Option<BaseFormat>,
+    pub storage: Storage,
     /// It lacks its addresses and its bias.
     pub sampler: ExtendedSampler,
 }
@@ -62,7 +65,13 @@ impl Description {
         let (base, border_colour) = match storage {
             Storage::Depths => {
                 let base = read_depths(parameters, &mut sampling);
-                (Some(base), depth_word(parameters.border_colour[0].into()))
+                (Some(base), depth_word(parameters.border_colour[0].clamp(0.0, 1.0).into()))
+            }
+            Storage::Numbers(numbers) => {
+                if numbers.vector() == Some(Vector::Pair) {
+                    sampling.content = Content::Pair;
+                }
+                (numbers.colour().0, numbers.word(parameters.border_colour))
             }
             _ => (storage.base(), storage.base().map_or(border, |it| it.select(border, u8::MAX))),
         };
@@ -80,7 +89,7 @@ impl Description {
             max_lod: lod(parameters.max_lod),
             ..Sampler::default()
         };
-        Some(Self { base, sampler: ExtendedSampler { sampler, sampling } })
+        Some(Self { base, storage, sampler: ExtendedSampler { sampler, sampling } })
     }
 }
 

@@ -12,4 +12,5 @@ mod primitives;
 mod rig;
 mod robustness;
 mod state;
+mod texture_shader;
 mod transform;

@@ -73,6 +73,8 @@ parameters! {
     /// 1 for cube maps, rectangles, compression, palettes, depth textures and anisotropic
     /// filtering. It counts only where `fragment_clocks` is 1.
     texture_extensions in [0, 1] => [0, 0, 1],
+    /// 1 for the texture shader. It counts only with `texture_extensions`.
+    texture_shaders in [0, 1] => [0, 0, 1],
     /// 1 if a vertex can give its point a size. It counts only where `host_vertices` is 0.
     point_sizes in [0, 1] => [0, 0, 1],
     /// 1 if the fragments that pass the depth test can be counted. It counts only where
@@ -86,6 +88,8 @@ parameters! {
 pub enum Feature {
     /// All that a [`Sampling`](crate::texture::Sampling) asks for.
     TextureExtensions,
+    /// The [texture shader](crate::shader).
+    TextureShaders,
     /// A size for each point.
     PointSizes,
     /// Counts of the fragments that pass the depth test.
@@ -95,7 +99,7 @@ pub enum Feature {
 impl Feature {
     /// Every feature.
     pub const ALL: &'static [Self] =
-        &[Self::TextureExtensions, Self::PointSizes, Self::OcclusionCounts];
+        &[Self::TextureExtensions, Self::TextureShaders, Self::PointSizes, Self::OcclusionCounts];
 }
 
 /// One parameter of a [`Config`].
@@ -157,6 +161,9 @@ impl Config {
     pub const fn has(&self, feature: Feature) -> bool {
         match feature {
             Feature::TextureExtensions => self.texture_extensions == 1 && self.fragment_clocks == 1,
+            Feature::TextureShaders => {
+                self.texture_shaders == 1 && self.has(Feature::TextureExtensions)
+            }
             Feature::PointSizes => self.point_sizes == 1 && self.host_vertices == 0,
             Feature::OcclusionCounts => self.occlusion_counts == 1 && self.host_vertices == 0,
         }

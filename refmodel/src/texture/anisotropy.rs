@@ -1,7 +1,7 @@
 //! Anisotropic filtering (EXT_texture_filter_anisotropic): the mean of 2, 4 or 8 probes, which lie
 //! evenly along the longer of a quad's two steps.
 
-use super::Texel;
+use super::Lanes;
 use crate::arithmetic::{round, saturate};
 use core::array::from_fn;
 use isa::field::Number;
@@ -34,14 +34,14 @@ impl Probes {
     pub fn mean<E>(
         &self,
         centre: [i64; 3],
-        probe: impl Fn([i64; 3]) -> Result<Texel, E>,
-    ) -> Result<Texel, E> {
+        probe: impl Fn([i64; 3]) -> Result<Lanes, E>,
+    ) -> Result<Lanes, E> {
         let (count, mut sums) = (1 << self.count_log2, [0; 4]);
         for index in 0..count {
             let offset = |span: i64| (span * (2 * index + 1 - count)) >> (self.count_log2 + 1);
             let texel = probe(from_fn(|axis| centre[axis] + offset(self.span[axis])))?;
             sums = from_fn(|channel| sums[channel] + i64::from(texel[channel]));
         }
-        Ok(sums.map(|sum| round(sum, self.count_log2) as u8))
+        Ok(sums.map(|sum| round(sum, self.count_log2) as u16))
     }
 }

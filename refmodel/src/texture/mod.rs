@@ -19,10 +19,12 @@ use isa::format::{Coordinate, Derivative, Lod, Subtexel};
 use isa::memory::{BLOCK_BYTES, LevelLayout};
 use isa::shading::{Dimensions, MAX_LEVELS, Mipmap, Sampler, Wrap};
 use isa::table::{HALF_LOG2, HalfLog2Index};
-use isa::texture::{Addressing, ExtendedSampler, Sampling};
+use isa::texture::{Addressing, Content, ExtendedSampler, Sampling};
 
 /// Red, green, blue and alpha.
 pub type Texel = [u8; 4];
+/// What is filtered: four channels, or the halves of a pair and two zeros.
+type Lanes = [u16; 4];
 
 pub(crate) const HALF_LEVEL: i32 = 1 << (Lod::FRACTION - 1);
 const HALF_TEXEL: i64 = 1 << (Subtexel::FRACTION - 1);
@@ -129,8 +131,8 @@ impl Texture {
         let (filter, mut texels) = (self.filter(lod), [Texel::default(); 4]);
         for pixel in (0..4).filter(|&pixel| wanted[pixel]) {
             let spot = spots[pixel];
-            texels[pixel] =
-                probes.mean(spot.at, |at| self.probe(read, filter, Spot { at, ..spot }))?;
+            texels[pixel] = self
+                .bytes(probes.mean(spot.at, |at| self.probe(read, filter, Spot { at, ..spot }))?);
         }
         Ok(texels)
     }
@@ -216,7 +218,15 @@ impl Texture {
     /// The texture's value at a pixel's coordinates, from one probe.
     #[inline]
     pub fn sample(&self, memory: &Memory, filter: Filter, at: [i64; 3]) -> Result<Texel, Outside> {
-        self.probe(&|address| memory.array(address), filter, self.spot(at))
+        self.probe(&|address| memory.array(address), filter, self.spot(at)).map(|it| self.bytes(it))
+    }
+
+    #[inline]
+    fn bytes(&self, lanes: Lanes) -> Texel {
+        match self.sampling.content {
+            Content::Pair => from_fn(|at| lanes[at / 2].to_le_bytes()[at % 2]),
+            _ => lanes.map(|lane| lane as u8),
+        }
     }
 
     #[inline]
@@ -225,7 +235,7 @@ impl Texture {
         read: &impl Fn(u32) -> Result<Texel, E>,
         filter: Filter,
         mut spot: Spot,
-    ) -> Result<Texel, E> {
+    ) -> Result<Lanes, E> {
         if self.sampling.addressing == Addressing::Cube {
             spot.at = cube::on_face(spot.at, spot.face);
         }
@@ -240,7 +250,7 @@ impl Texture {
         level: usize,
         linear: bool,
         spot: &Spot,
-    ) -> Result<Texel, E> {
+    ) -> Result<Lanes, E> {
         let face = self.levels[level].1.axis_offset(2, spot.face as i32);
         let [s, t, r] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
             true => self.footprint(level, axis, linear, spot.at[axis]),
@@ -292,7 +302,7 @@ impl Texture {
 
 /// Blends values 0 and 1, of which the second has this [`Subtexel`] share.
 #[inline(always)]
-fn blend<E>(value: impl Fn(usize) -> Result<Texel, E>, share: u8) -> Result<Texel, E> {
+fn blend<E>(value: impl Fn(usize) -> Result<Lanes, E>, share: u8) -> Result<Lanes, E> {
     let first = value(0)?;
     if share == 0 {
         return Ok(first);
@@ -300,6 +310,6 @@ fn blend<E>(value: impl Fn(usize) -> Result<Texel, E>, share: u8) -> Result<Texe
     let second = value(1)?;
     Ok(from_fn(|at| {
         let step = i64::from(second[at]) - i64::from(first[at]);
-        (i64::from(first[at]) + round(step * i64::from(share), Subtexel::FRACTION)) as u8
+        (i64::from(first[at]) + round(step * i64::from(share), Subtexel::FRACTION)) as u16
     }))
 }

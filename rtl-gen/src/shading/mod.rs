@@ -5,6 +5,8 @@
 //!  varyings, quads ------^    `-> fragments -> fog ----------------------^
 //! ```
 //!
+//! Where it is built, the [`texture_shader`] stands between the texture unit and its neighbours.
+//!
 //! [`state`] loads a fragment state into one of a few slots, and every unit keeps its own copy of
 //! the members that it reads. Work names its slot, so nothing drains when the state changes.
 //!
@@ -20,6 +22,7 @@ pub mod interpolate;
 pub mod state;
 pub mod stream;
 pub mod texture;
+pub mod texture_shader;
 mod turns;
 
 pub use stream::{ShadingPrimitive, ShadingQuad};
@@ -28,9 +31,13 @@ use crate::builder::*;
 use crate::bus;
 use crate::tally::Tally;
 use isa::Config;
+use isa::config::Feature;
 use isa::counter::{Event, Unit as Counted};
 use isa::stream::Shaded;
-use stream::{Fogged, Interpolated, Lookup, Planned, Slot, StateWord, Texel};
+use stream::{
+    ExtendedLookup, ExtendedTexel, Fogged, Interpolated, Lookup, Planned, Slot, StateWord, Texel,
+};
+use texture_shader::STAGES;
 
 /// The memory clients. Each has the streams `NAME_requests` and `NAME_words`.
 pub const READERS: [&str; 2] = [state::READER, texture::READER];
@@ -57,7 +64,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         }
         let state_words = state.stream_out::<StateWord>("state");
         state_words.accept();
-        for keeper in [&texture, &fog, &combine] {
+        let shader =
+            config.has(Feature::TextureShaders).then(|| instance(texture_shader::unit(config)));
+        for keeper in [&texture, &fog, &combine].into_iter().chain(&shader) {
             let copy = Stream::new(state_words.valid, state_words.payload);
             keeper.stream_in::<StateWord>("state", copy);
         }
@@ -68,11 +77,25 @@ pub fn unit(config: &Config) -> Result<Unit> {
         interpolate.stream_in::<Planned>("primitives", state.stream_out::<Planned>("planned"));
         interpolate.stream_in::<u64>("varyings", stream_in::<u64>("varyings"));
         interpolate.stream_in::<ShadingQuad>("quads", quads.fifo(QUEUED_QUADS));
-        texture.stream_in::<Lookup>("lookups", interpolate.stream_out::<Lookup>("lookups"));
+        let lookups = shader.as_ref().map_or_else(
+            || interpolate.stream_out::<Lookup>("lookups"),
+            |shader| {
+                shader.stream_in::<StateWord>(STAGES, state.stream_out::<StateWord>(STAGES));
+                pass::<ExtendedLookup>("lookups", &interpolate, shader);
+                shader.stream_out::<Lookup>("asked")
+            },
+        );
+        texture.stream_in::<Lookup>("lookups", lookups);
         let fragments = interpolate.stream_out::<Interpolated>("fragments");
         fog.stream_in::<Interpolated>("fragments", fragments);
         combine.stream_in::<Fogged>("fragments", fog.stream_out::<Fogged>("fogged"));
-        combine.stream_in::<Texel>("texels", texture.stream_out::<Texel>("texels"));
+        match &shader {
+            Some(shader) => {
+                shader.stream_in::<Texel>("answers", texture.stream_out::<Texel>("texels"));
+                pass::<ExtendedTexel>("texels", shader, &combine);
+            }
+            None => pass::<Texel>("texels", &texture, &combine),
+        }
 
         let mut tally = Tally::new(config);
         tally.unit(Counted::ShadingState, &state, ["primitives", "planned"]);
@@ -84,6 +107,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
         tally.export();
         stream_out::<Shaded>("shaded", shaded);
     })
+}
+
+/// Joins two units' streams of one name.
+fn pass<F: Field>(name: &str, from: &Instance, to: &Instance) {
+    to.stream_in::<F>(name, from.stream_out::<F>(name));
 }
 
 /// Whether every primitive that came has had a quad, and every fragment has left.

@@ -8,6 +8,7 @@ use super::each::each_set;
 use super::stream::{
     Demand, Index, Part, Plan, Planned, SLOTS, ShadingPrimitive, Slot, StateWord, WordIndex,
 };
+use super::texture_shader::STAGES;
 use crate::builder::*;
 use crate::bus;
 use crate::tally::Tally;
@@ -16,6 +17,7 @@ use isa::config::Feature;
 use isa::counter::Event;
 use isa::format::{Address, BlockAddress};
 use isa::memory::{BLOCK_BYTES, Stored};
+use isa::shader::{ExtendedShading, ShaderStage};
 use isa::shading::{MAX_STAGES, Mipmap, Role, Sampler, Shading, Stage};
 use isa::state::FragmentState;
 use isa::stream::{Burst, Shape};
@@ -28,7 +30,7 @@ pub const READER: &str = "state";
 const RUNS: Format = uint(2);
 
 /// The unit. `oldest_slot` is the slot of the last fragment to finish with its state, and `flush`
-/// pulses for a `fresh` primitive.
+/// pulses for a `fresh` primitive. The texture shader's stages go out apart, as its [`STAGES`].
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("shading_state", || {
@@ -41,12 +43,18 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let Wires::<ShadingPrimitive> { primitive, fresh } = primitives.payload;
         let block = block_of(primitives.payload);
 
+        let has_shaders = config.has(Feature::TextureShaders);
         let sampler_count = wire(Index::FORMAT);
+        let stage_count = has_shaders.then(|| wire(zero::<Shading>().stage_count.format()));
         let (asker, wanted) = channel(uint(parts(config).count() as u32));
-        let (state, loaded) = fetch(config, wanted, block, sampler_count, slots.current);
-        let head = Blocks::<Shading>::in_luts(&state, Part::Head, 1).peek(slots.current);
+        let (state, loaded) =
+            fetch(config, wanted, block, (sampler_count, stage_count), slots.current);
+        let whole = Blocks::<ExtendedShading>::in_luts(&state, Part::Head, 1).peek(slots.current);
+        let (head, has_shader) = (whole.base, whole.has_shader & has_shaders);
         sampler_count.set(head.sampler_count);
-        let counted = concat(parts(config).map(|(part, index)| match part {
+        stage_count.inspect(|it| it.set(head.stage_count));
+        let counted = concat(parts(config).map(|(part, index, is_shader)| match part {
+            _ if is_shader => has_shader & head.sampler_count.gt(index),
             Part::Head => lit(false),
             Part::Sampler => head.sampler_count.gt(index),
             Part::Stage => head.stage_count.gt(index),
@@ -54,7 +62,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let plan = Wires::<Plan> {
             slot: slots.current,
             varyings: primitive.varyings,
-            demands: demands(config, &state, slots.current, head),
+            demands: demands(config, &state, slots.current, head, has_shader),
             filled: primitive.shape.is(Shape::Triangle),
         };
 
@@ -168,10 +176,18 @@ impl Slots {
     }
 }
 
-/// Every block that a state can have, in the order of memory.
-fn parts(config: &Config) -> impl Iterator<Item = (Part, usize)> {
-    let kinds = [(Part::Head, 1), (Part::Sampler, config.samplers()), (Part::Stage, MAX_STAGES)];
-    kinds.into_iter().flat_map(|(part, count)| (0..count).map(move |index| (part, index)))
+/// Every block that a state can have, in the order of memory, and whether it is the shader's.
+fn parts(config: &Config) -> impl Iterator<Item = (Part, usize, bool)> {
+    let shader = if config.has(Feature::TextureShaders) { config.samplers() } else { 0 };
+    let kinds = [
+        (Part::Head, 1, false),
+        (Part::Sampler, config.samplers(), false),
+        (Part::Stage, MAX_STAGES, false),
+        (Part::Stage, shader, true),
+    ];
+    kinds
+        .into_iter()
+        .flat_map(|(part, count, is_shader)| (0..count).map(move |it| (part, it, is_shader)))
 }
 
 /// Reads the [`parts`] that each mask names, of the state at `block`. Returns their words, and a
@@ -181,11 +197,14 @@ fn fetch(
     config: &Config,
     masks: Stream<Value>,
     block: Value,
-    sampler_count: Value,
+    (sampler_count, stage_count): (Value, Option<Value>),
     slot: Value,
 ) -> (StateWords, Value) {
     let names: Vec<_> = parts(config)
-        .map(|(part, index)| (Value::choice(part), Value::constant(Index::FORMAT, index)))
+        .map(|(part, index, is_shader)| {
+            let index = Value::constant(Index::FORMAT, index);
+            (Value::choice(part), index, stage_count.map(|_| lit(is_shader)))
+        })
         .collect();
     let blocks = each_set(masks, |mask| mask);
     let [asked, expected] =
@@ -195,14 +214,20 @@ fn fetch(
         true => words_of::<ExtendedSampler>(),
         false => words_of::<Sampler>(),
     };
-    let requests = asked.map(|((part, index), _)| {
+    let requests = asked.map(|((part, index, is_shader), _)| {
+        const { assert!(Stage::STRIDE == ShaderStage::STRIDE) };
+        const { assert!(words_of::<Shading>() == words_of::<ExtendedShading>()) };
+        let (stage, stage_words) = (index, lit(words_of::<Stage>()));
+        let (stage, stage_words) =
+            is_shader.zip(stage_count).map_or((stage, stage_words), |(is_shader, count)| {
+                is_shader
+                    .select((count + index, lit(words_of::<ShaderStage>())), (stage, stage_words))
+            });
         let sampler = |index: Value| index * Sampler::STRIDE + FragmentState::SAMPLERS_OFFSET;
         part.switch(|part: Part| match part {
             Part::Head => (lit(FragmentState::SHADING_OFFSET), lit(words_of::<Shading>())),
             Part::Sampler => (sampler(index), lit(sampler_words)),
-            Part::Stage => {
-                (sampler(sampler_count) + index * Stage::STRIDE, lit(words_of::<Stage>()))
-            }
+            Part::Stage => (sampler(sampler_count) + stage * Stage::STRIDE, stage_words),
         })
     });
     let requests = requests.register().map(|(offset, words)| Wires::<Burst> {
@@ -212,7 +237,7 @@ fn fetch(
     let words = bus::reader(READER, requests.register());
 
     let expected = expected.fifo(names.len());
-    let ((part, index), ends) = expected.payload;
+    let ((part, index, is_shader), ends) = expected.payload;
     let word = reg(WordIndex::FORMAT);
     words.receive(|it| {
         word.set(it.last.select(0, word.wrapping_add(1)));
@@ -222,7 +247,10 @@ fn fetch(
     arrived.set(words.valid);
     let data = words.payload.data;
     let loaded = arrived & (words.payload.last & ends).register();
-    (Stream::new(arrived, Wires::<StateWord> { slot, part, index, word, data }.register()), loaded)
+    let word = Wires::<StateWord> { slot, part, index, word, data }.register();
+    let Some(is_shader) = is_shader.register() else { return (Stream::new(arrived, word), loaded) };
+    stream_out::<StateWord>(STAGES, Stream::new(arrived & is_shader, word));
+    (Stream::new(arrived & !is_shader, word), loaded)
 }
 
 /// What the samplers of the state in `slot` ask of interpolation.
@@ -231,6 +259,7 @@ fn demands(
     state: &StateWords,
     slot: Value,
     head: Wires<Shading>,
+    has_shader: Value,
 ) -> Wires<[Demand; isa::shading::SAMPLERS]> {
     let samplers = Blocks::<ExtendedSampler>::in_luts(state, Part::Sampler, config.samplers());
     from_fn(|index| {
@@ -243,7 +272,7 @@ fn demands(
         Wires::<Demand> {
             present,
             stipple: present & head.roles[index].is(Role::Stipple),
-            detailed: present & (!ignores_detail | has_probes),
+            detailed: present & (!ignores_detail | has_probes | has_shader),
         }
     })
 }

@@ -1,7 +1,7 @@
 //! What passes into and between the shading units.
 
 use isa::field::{Field, U};
-use isa::format::{Channel, Coordinate, Coverage, Edge, Rgba, Window};
+use isa::format::{Channel, Coordinate, Coverage, Edge, Rgba, SignedChannel, Window};
 use isa::shading::SAMPLERS;
 use isa::state::Varyings;
 use isa::stream::{Primitive, Quad};
@@ -109,6 +109,24 @@ records! {
         leads: bool,
         /// Whether the level of detail is needed. Then pixels 0, 1 and 2 come, covered or not.
         detailed: bool,
+    }
+
+    /// A [`Lookup`] on a device with the texture shader.
+    pub struct ExtendedLookup {
+        /// What the texture unit takes.
+        lookup: Lookup,
+        /// The set's q.
+        q: Coordinate,
+        /// Whether its pixel is the last of its quad to come.
+        ends_quad: bool,
+    }
+
+    /// A sampler's colour on such a device.
+    pub struct ExtendedTexel {
+        /// Its channels.
+        colour: [SignedChannel; 4],
+        /// Whether it is a depth out of range.
+        rejects: bool,
     }
 
     /// What a fragment has before fog and textures.

@@ -2,15 +2,37 @@
 
 use super::Maker;
 use isa::config::Feature;
-use isa::field::Number;
+use isa::field::{Field, Number};
 use isa::format::{Lod, MAX_SIDE_LOG2};
 use isa::memory::BLOCK_BYTES;
+use isa::shader::{ShaderAction, ShaderConstant, ShaderStage, Tint};
 use isa::shading::{MAX_LEVELS, Sampler};
 use isa::texture::{Addressing, Content, ExtendedSampler, PALETTE_BYTES, Sampling};
 use rand::Rng;
+use rand::seq::SliceRandom;
 use std::array::from_fn;
 
 const LEVEL: i32 = 1 << Lod::FRACTION;
+
+/// A texture shader's stage for a sampler. Its terms mostly read earlier results, and mostly stay
+/// near the texture.
+pub fn shader_stage(rng: &mut impl Rng, sampler: u32) -> ShaderStage {
+    let mut stage = ShaderStage::unpack(&rng.r#gen::<[u8; ShaderStage::BYTES]>());
+    stage.action = *ShaderAction::ALL.choose(rng).expect("there are actions");
+    if sampler == 0 && rng.gen_bool(0.7) {
+        stage.action = ShaderAction::Plain;
+    }
+    for term in stage.terms.iter_mut().filter(|_| sampler > 0) {
+        if rng.gen_bool(0.9) {
+            (term.set, term.input) = (rng.gen_range(0..=sampler), rng.gen_range(0..sampler));
+            term.constants = term
+                .constants
+                .map(|it| it >> (ShaderConstant::BITS - ShaderConstant::FRACTION - 2));
+        }
+    }
+    stage.tints = stage.tints.map(|tint| if rng.gen_bool(0.5) { Tint::Unsigned } else { tint });
+    stage
+}
 
 impl Maker<'_> {
     pub(super) fn sampler(&mut self) -> ExtendedSampler {

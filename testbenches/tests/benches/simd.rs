@@ -14,7 +14,12 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
-const CONFIG: Config = Config::FULL;
+/// The SIMD stages leave a pass with a texture shader to the scalar ones.
+const CONFIG: Config = {
+    let mut config = Config::FULL;
+    config.texture_shaders = 0;
+    config
+};
 
 /// Seeds take these in turn.
 static POOLS: LazyLock<[ThreadPool; 3]> = LazyLock::new(|| {

@@ -69,6 +69,7 @@ fn register(role: Role) -> Option<Register> {
 impl Compiled {
     /// For a memory of this many bytes.
     pub fn new(mut shader: Shader, memory: usize) -> Result<Self, Irregular> {
+        Irregular::unless(shader.shader.is_empty())?;
         let (timing, blender) = (Timing::new(&shader), Blender::new(&shader.operations));
         let [early_count, late_count] =
             [true, false].map(|early| shader.count.filter(|_| shader.tests_early() == early));

@@ -28,9 +28,10 @@ mod roles;
 use super::arithmetic::add_with_carry;
 use super::blocks::{Blocks, state_port};
 use super::certain;
-use super::stream::{Fogged, Part, Slot, Texel};
+use super::stream::{ExtendedTexel, Fogged, Part, Slot, Texel};
 use crate::builder::*;
 use isa::Config;
+use isa::config::Feature;
 use isa::format::{CHANNEL_ONE, Channel};
 use isa::shading::Shading;
 use isa::stream::Shaded;
@@ -52,11 +53,15 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let state = state_port();
         let heads = Blocks::<Shading>::in_luts(&state, Part::Head, 1);
         let programs = Programs::compile(config, &state);
-        let registers = Registers::new(tags(config));
+        let registers = Registers::new(tags(config), config.has(Feature::TextureShaders));
 
         let in_flight = reg(up_to(tags(config)));
         let fragments = stream_in::<Fogged>("fragments").gate(!in_flight.top(1));
-        let (enters, texels) = (fragments.fires(), stream_in::<Texel>("texels"));
+        let enters = fragments.fires();
+        let texels = match config.has(Feature::TextureShaders) {
+            true => stream_in::<ExtendedTexel>("texels").map(|it| (it.colour, Some(it.rejects))),
+            false => stream_in::<Texel>("texels").map(|it| (it, None)),
+        };
         let (arrivals, extras) =
             roles::gather(config, fragments, texels, &heads, &programs, &registers);
 

@@ -66,19 +66,21 @@ pub struct Registers {
     /// By tag.
     pub starts: Memory<Start>,
     /// By texture and tag.
-    pub texels: Memory<Wires<Rgba>>,
+    pub texels: Memory<[Value; 4]>,
     /// By code and tag: whatever a pass has written.
     pub results: Memory<[Value; 4]>,
 }
 
 #[named]
 impl Registers {
-    /// The memories. No word is used in the clock in which it is written.
-    pub fn new(tags: usize) -> Self {
+    /// The memories, whose texels may have signs. No word is used in the clock in which it is
+    /// written.
+    pub fn new(tags: usize, has_signs: bool) -> Self {
+        let texel = if has_signs { zero::<[SignedChannel; 4]>() } else { zero::<Rgba>() };
         let (primary, secondary) = (zero::<Rgba>(), zero::<[Channel; 3]>());
-        let start = Start { primary, secondary, factor: primary[0], spare_alpha: primary[0] };
+        let start = Start { primary, secondary, factor: primary[0], spare_alpha: texel[0] };
         let starts = lut_ram(tags, start);
-        let texels = block_ram(tags * TEXTURES.len(), zero::<Rgba>(), Collision::Garbage);
+        let texels = block_ram(tags * TEXTURES.len(), texel, Collision::Garbage);
         let results = block_ram(tags * CODES, zero::<[SignedChannel; 4]>(), Collision::Garbage);
         Self { starts, texels, results }
     }

@@ -7,9 +7,9 @@ use super::ring::Arrival;
 use super::{ALPHA, tags};
 use crate::builder::*;
 use crate::shading::blocks::Blocks;
-use crate::shading::stream::{Fogged, Texel};
+use crate::shading::stream::Fogged;
 use isa::Config;
-use isa::format::CHANNEL_ONE;
+use isa::format::{CHANNEL_ONE, Channel};
 use isa::memory::DepthStencil;
 use isa::shading::{MAX_TEXTURE_UNITS, Role, Shading};
 
@@ -24,7 +24,7 @@ pub fn texture_of(role: Value) -> [Value; MAX_TEXTURE_UNITS] {
 pub fn gather(
     config: &Config,
     fragments: Stream<Wires<Fogged>>,
-    texels: Stream<Wires<Texel>>,
+    texels: Stream<([Value; 4], Option<Value>)>,
     heads: &Blocks<Shading>,
     programs: &Programs,
     registers: &Registers,
@@ -38,7 +38,9 @@ pub fn gather(
     let sampled = turns.join_if(texels, |((_, has_texels, _), _)| has_texels);
     let gathered = sampled.pipeline(|(((fogged, has_texel, _), turn), _), pipe| {
         let Wires::<Fogged> { fragment, factor } = fogged;
-        let texel = pipe.at(0, texel);
+        let (colour, rejects) = pipe.at(0, texel);
+        let texel =
+            if rejects.is_some() { colour.map(|it| it.saturate(Channel::FORMAT)) } else { colour };
         let role =
             turn.index.pick(&heads.peek(fragment.slot).roles[..config.samplers()]).register();
         let plays = |part: Role| has_texel & role.is(part);
@@ -55,12 +57,12 @@ pub fn gather(
         when(pipe.at(1, turn.last), || next_tag.increment());
         let textures = concat(texture_of(role));
         when(has_texel & textures.ne(0), || {
-            registers.texels.write(concat([only(textures), tag]), texel);
+            registers.texels.write(concat([only(textures), tag]), colour);
         });
 
         let primary =
             texel.zip_with(fragment.primary, |it, own| collect(plays(Role::Primary), it, own));
-        let spare_alpha = collect(plays(Role::Texture0), texel[ALPHA], lit(0));
+        let spare_alpha = collect(plays(Role::Texture0), colour[ALPHA], lit(0));
         let is_whole = pipe.at(2, turn.last);
         let start = Start { primary, secondary: fragment.secondary, factor, spare_alpha };
         when(is_whole, || registers.starts.write(tag, pipe.at(2, start)));
@@ -73,7 +75,9 @@ pub fn gather(
             addend: summary.ending.sums.select(fragment.secondary, fragment.secondary.zeros()),
             factor: summary.ending.fogs.select(factor, lit(CHANNEL_ONE)),
             coverage: fragment.coverage,
-            discarded: flag(masks & texel[ALPHA].eq(0)),
+            discarded: flag(
+                masks & texel[ALPHA].eq(0) | plays(Role::Depth) & rejects.unwrap_or(lit(false)),
+            ),
             has_depth: flag(plays(Role::Depth)),
             depth: collect(plays(Role::Depth), stored.depth, lit(0)),
             has_stencil: flag(plays(Role::Stencil)),

@@ -15,7 +15,7 @@ mod results;
 mod steps;
 mod weights;
 
-use super::stream::{Interpolated, Lookup, Planned, ShadingQuad};
+use super::stream::{ExtendedLookup, Interpolated, Lookup, Planned, ShadingQuad};
 use super::turns::without_stalls;
 use crate::builder::*;
 use corners::Corners;
@@ -41,7 +41,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let loaded = corners.load(carriers, stream_in::<u64>("varyings"));
         let has_room = wire(BIT);
         let quads = stream_in::<ShadingQuad>("quads").gate(has_room);
-        let pixels = steps::pixels(loaded, quads, &outlines);
+        let pixels = steps::pixels(config, loaded, quads, &outlines);
 
         let steps = steps::sequence(config, pixels);
         let room = (TURNS_UNDER_WAY, has_room);
@@ -57,7 +57,12 @@ pub fn unit(config: &Config) -> Result<Unit> {
             // Otherwise their `ready` would reach the enables of every result's block RAM.
             (lookups, fragments) = (lookups.buffer(), fragments.buffer());
         }
-        stream_out::<Lookup>("lookups", lookups);
+        if let (lookup, Some((q, ends_quad))) = lookups.payload {
+            let whole = Wires::<ExtendedLookup> { lookup, q, ends_quad };
+            stream_out::<ExtendedLookup>("lookups", lookups.map(|_| whole));
+        } else {
+            stream_out::<Lookup>("lookups", lookups.map(|it| it.0));
+        }
         stream_out::<Interpolated>("fragments", fragments);
     })
 }

@@ -8,13 +8,17 @@ use isa::format::{Channel, Coordinate};
 use isa::shading::STIPPLE_LOG2;
 use isa::state::Coordinates;
 
+/// A lookup and, for the texture shader, its q and whether it ends its quad.
+pub type Gathered = (Wires<Lookup>, Option<(Value, Value)>);
+
 /// The lookups of each pixel, and the fragments, both from registers.
 #[named]
 pub fn gather(
     results: Stream<(Purpose, Found)>,
-) -> (Stream<Wires<Lookup>>, Stream<Wires<Interpolated>>) {
+) -> (Stream<Gathered>, Stream<Wires<Interpolated>>) {
     let [has_lookup, has_fragment] = [reg(BIT), reg(BIT)];
-    let lookups = Stream::new(has_lookup, reg(zero::<Lookup>()).no_reset());
+    let extension = results.payload.0.ends_quad.map(|flag| (zero::<Coordinate>(), flag));
+    let lookups = Stream::new(has_lookup, reg((zero::<Lookup>(), extension)).no_reset());
     let fragments = Stream::new(has_fragment, reg(zero::<Interpolated>()).no_reset());
     when(lookups.ready, || has_lookup.set(false));
     when(fragments.ready, || has_fragment.set(false));
@@ -30,7 +34,7 @@ pub fn gather(
 }
 
 #[named]
-fn add_to_lookup(lookup: Wires<Lookup>, purpose: &Purpose, coordinates: &[Value]) {
+fn add_to_lookup((lookup, extension): Gathered, purpose: &Purpose, coordinates: &[Value]) {
     let &Purpose { task, slot, sampler, used, demand, half, position, covered, leads, .. } =
         purpose;
     let (first, last) = (coordinates[0], coordinates[coordinates.len() - 1]);
@@ -52,6 +56,11 @@ fn add_to_lookup(lookup: Wires<Lookup>, purpose: &Purpose, coordinates: &[Value]
     let told = [lookup.slot, lookup.sampler, lookup.pixel, lookup.covered, lookup.leads];
     told.set([slot, sampler, pixel, covered, leads]);
     lookup.detailed.set(demand.detailed);
+    if let Some(((q, ends_quad), is_last)) = extension.zip(purpose.ends_quad) {
+        let has_q = used.is(Coordinates::Volume) & !demand.stipple;
+        when(task.is(Task::Third) | !has_q, || q.set(has_q.select(last, 0)));
+        ends_quad.set(is_last);
+    }
 }
 
 #[named]

@@ -6,6 +6,7 @@ use crate::builder::*;
 use crate::shading::each::each_set;
 use crate::shading::stream::{Demand, Plan, ShadingQuad};
 use crate::shading::turns::Turns;
+use isa::config::Feature;
 use isa::state::Coordinates;
 use isa::{Config, choices};
 use std::array::from_fn;
@@ -41,6 +42,8 @@ pub struct Pixel {
     covered: Value,
     /// Whether it is the quad's first fragment.
     leads: Value,
+    /// With the texture shader, whether it is the quad's last.
+    ends_quad: Option<Value>,
     /// Each edge function at the quad's pixel 0, and its change from there.
     pub edges: [[Value; 2]; 2],
 }
@@ -88,6 +91,7 @@ pub struct Purpose {
     pub coverage: Value,
     pub covered: Value,
     pub leads: Value,
+    pub ends_quad: Option<Value>,
     /// Whether they complete a fragment.
     pub ends: Value,
 }
@@ -95,6 +99,7 @@ pub struct Purpose {
 /// The pixels of each quad that have work. Each primitive's place comes once it is filled.
 #[named]
 pub fn pixels(
+    config: &Config,
     places: Stream<Value>,
     quads: Stream<Wires<ShadingQuad>>,
     outlines: &Outlines,
@@ -125,6 +130,7 @@ pub fn pixels(
             coverage: pixel.index.pick(&quad.coverage),
             covered: pixel.index.pick(&covered),
             leads: pixel.index.eq(first_set(&covered)),
+            ends_quad: config.has(Feature::TextureShaders).then_some(pixel.last),
             edges: from_fn(|edge| [quad.edges[edge], changes[edge]]),
         }
     })
@@ -165,7 +171,7 @@ fn needs(pixel: &Pixel, task: Task, sampler: usize) -> Value {
 /// What a step does in this turn.
 #[named]
 pub fn in_turn(config: &Config, pixel: &Pixel, step: Step, turns: Turns) -> (Job, Purpose) {
-    let &Pixel { plan, place, position, coverage, covered, leads, .. } = pixel;
+    let &Pixel { plan, place, position, coverage, covered, leads, ends_quad, .. } = pixel;
     let (sampler, samplers) = (step.sampler, config.samplers());
     let (is_fog, has_one_lane) = (step.task.is(Task::Fog), turns.count > 1);
     let task = match has_one_lane {
@@ -200,6 +206,7 @@ pub fn in_turn(config: &Config, pixel: &Pixel, step: Step, turns: Turns) -> (Job
         coverage,
         covered,
         leads,
+        ends_quad,
         ends: step.last & covered & turns.is_last(),
     };
     (job, purpose)

@@ -5,7 +5,7 @@ use super::addressing::on_face;
 use super::detail::{Sample, fold};
 use super::samplers::{Samplers, repeats};
 use crate::builder::*;
-use isa::format::{Channel, Coordinate, Lod, ProbeSpan};
+use isa::format::{Coordinate, Lod, ProbeSpan};
 use isa::texture::{ANISOTROPY_SLACK, Addressing, MAX_PROBES_LOG2};
 
 /// A coordinate that tells all that any wrap mode asks, also after a probe has moved it.
@@ -80,13 +80,13 @@ pub fn probes(samples: Stream<Sample>, samplers: &Samplers) -> Stream<Sample> {
 /// The mean of a sample's probes. The pipeline keeps only the last of them.
 #[named]
 pub fn mean(texel: Vec<Value>, Probe { count_log2, last }: Probe, pipe: Pipeline) -> Vec<Value> {
-    let total = uint(Channel::BITS + MAX_PROBES_LOG2);
-    let sums = texel.map_values(|channel| {
+    let means = texel.map_values(|lane| {
+        let total = uint(lane.width() + MAX_PROBES_LOG2);
         let earlier = reg(total);
-        let sum = (earlier + channel).wrap(total);
+        let sum = (earlier + lane).wrap(total);
         earlier.set(last.select(0, sum));
-        sum.register()
+        ((((sum.register() << 1) >> count_log2) + 1) >> 1).wrap(lane.format()).register()
     });
-    pipe.keep(pipe.at(sums.age(), last));
-    sums.map_values(|sum| ((((sum << 1) >> count_log2) + 1) >> 1).wrap(Channel::FORMAT).register())
+    pipe.keep(pipe.at(means.age() - 1, last));
+    means
 }

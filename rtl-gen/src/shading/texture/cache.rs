@@ -24,7 +24,7 @@ use std::array::from_fn;
 const WAITING_TURNS: usize = 256;
 /// Counts lines, wrapping. The counts are never half its range apart.
 const LINE_COUNT: Format = up_to(2 * AHEAD);
-pub const LINE_BYTES: u32 = BLOCK_BYTES / 2;
+const LINE_BYTES: u32 = BLOCK_BYTES / 2;
 pub const LINE_WORDS: u32 = LINE_BYTES / WORD_BYTES;
 
 /// Two by two texels. Everything in it is ordered even, then odd.

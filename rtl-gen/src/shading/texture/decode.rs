@@ -5,7 +5,7 @@
 //! The latest palettes are kept on chip. One that is missing is read ahead of the line that needs
 //! it, and since memory answers in order, no earlier line still needs the one that it replaces.
 
-use super::cache::{LINE_BYTES, LINE_WORDS};
+use super::cache::LINE_WORDS;
 use crate::builder::*;
 use crate::bus;
 use crate::shading::arithmetic::add_rounded;
@@ -125,8 +125,8 @@ fn bursts(lines: Stream<Line>, flush: Value) -> Stream<(Wires<Burst>, Cargo)> {
     let bursts = bursts.map(|((Line { address, word, coding }, slot, _), turn)| {
         let (is_upper, block) = (address.bit(0), address.bits(1..));
         let (start, words) = coding.encoding.switch(|encoding: Encoding| match encoding {
-            Encoding::Plain => (is_upper * (LINE_BYTES / WORD_BYTES), lit(LINE_WORDS)),
-            Encoding::Indexed => (word | is_upper, lit(1)),
+            Encoding::Plain => (is_upper.select(lit(LINE_WORDS), 0), lit(LINE_WORDS)),
+            Encoding::Indexed => (concat([is_upper, word.bits(1..)]), lit(1)),
             _ => (word, lit(encoding.block_bytes() / WORD_BYTES)),
         });
         let texels = (concat([start.fit(WORD), block]) * WORD_BYTES, words);

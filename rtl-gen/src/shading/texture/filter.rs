@@ -1,5 +1,5 @@
-//! Blends a footprint's texels along s and t, then slices, then levels, then probes. The lanes are the channels,
-//! and each takes five multipliers.
+//! Blends a footprint's texels along s and t, then slices, then levels, then probes. The lanes
+//! are the channels, and each takes five multipliers.
 
 use super::cache::Fetched;
 use super::footprint::Blend;
@@ -9,7 +9,6 @@ use crate::builder::*;
 use crate::shading::arithmetic::add_rounded;
 use crate::shading::stream::Texel;
 use crate::shading::turns::{Turns, before};
-use isa::format::Channel;
 
 /// How many clocks of texels the queue holds, which is more than the pipeline is long.
 const QUEUED_TURNS: usize = 32;
@@ -65,6 +64,9 @@ pub fn filter(
     if let Some(probe) = probe {
         result = anisotropy::mean(result, probe, turns.pipe);
     }
+    if let Some(sampling) = samplers.sampling(turns.pipe.at(result.age(), sampler)) {
+        result = shadow::bytes(result, &sampling).register();
+    }
     let texel = turns.collect(result.clone().into_iter());
     let texel = if turns.count == 1 { texel } else { texel.register() };
     turns.pipe.keep(turns.pipe.at(texel.age(), turns.is_last()));
@@ -77,6 +79,6 @@ fn blend([first, second]: [Vec<Value>; 2], share: Value, turns: Turns) -> Vec<Va
     first.zip_with(second, |first, second| {
         let step = turns.relay((second - first).register());
         let rise = (step * share).floor(1).register();
-        add_rounded(first, rise).wrap(Channel::FORMAT).register()
+        add_rounded(first, rise).wrap(first.format()).register()
     })
 }

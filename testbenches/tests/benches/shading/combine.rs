@@ -122,7 +122,7 @@ fn colours_equal_the_models_on_standard() {
 
 #[test]
 fn colours_equal_the_models_on_full() {
-    equals_the_model(Config::FULL);
+    equals_the_model(super::without_shader());
 }
 
 fn colour(register: Register) -> Input {

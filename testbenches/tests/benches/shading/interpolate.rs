@@ -22,7 +22,7 @@ pub fn feed(bench: &mut Bench, ready: &Ready, quads: &[Quad]) {
 
 #[test]
 fn colours_and_coordinates_equal_the_models() {
-    compare(&Config::FULL);
+    compare(&super::without_shader());
 }
 
 #[test]

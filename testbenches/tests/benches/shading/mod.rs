@@ -9,10 +9,18 @@ mod state;
 mod texture;
 mod whole;
 
+use isa::Config;
 use isa::field::Field;
 use rtl_gen::shading::stream::{Part, StateWord};
 use sinopia_testbenches::bench::Bench;
 use std::fmt::Debug;
+
+/// `full` with the plain ports between its units. Those for the texture shader are tested whole.
+fn without_shader() -> Config {
+    let mut config = Config::FULL;
+    config.texture_shaders = 0;
+    config
+}
 
 /// Puts blocks of one kind into a slot, through a unit's `state` port.
 fn load<F: Field>(bench: &mut Bench, slot: u32, part: Part, blocks: &[F::Host]) {

@@ -24,6 +24,10 @@ impl Random {
         Self(SmallRng::seed_from_u64(seed))
     }
 
+    pub fn rng(&mut self) -> &mut SmallRng {
+        &mut self.0
+    }
+
     pub fn chance(&mut self, probability: f64) -> bool {
         self.0.gen_bool(probability)
     }

@@ -2,6 +2,7 @@ use super::{assert_same, interpolate, random::Random};
 use isa::Config;
 use isa::config::Feature;
 use isa::memory::{BLOCK_BYTES, Stored};
+use isa::shader::{ExtendedShading, ShaderStage};
 use isa::shading::{Shading, Stage};
 use isa::state::FragmentState;
 use isa::stream::{Quad, Shaded};
@@ -11,10 +12,11 @@ use refmodel::setup::Ready;
 use refmodel::shade::Shader;
 use rtl_gen::shading::{self, ShadingPrimitive};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
+use sinopia_testbenches::random::shader_stage;
 
 pub const MEMORY_BYTES: u32 = 1 << 20;
 /// States lie this far apart from address 0, and textures after them all.
-pub const STATE_BYTES: u32 = 1 << 10;
+pub const STATE_BYTES: u32 = 1 << 11;
 pub const TEXTURES: u32 = 16 * STATE_BYTES;
 
 /// The whole shading half, and the model beside it.
@@ -109,10 +111,14 @@ fn equals_the_model_while_states_and_memory_change(config: Config) {
             let samplers: Vec<_> =
                 (0..head.sampler_count).map(|_| random.among(&samplers)).collect();
             let stages: Vec<_> = (0..head.stage_count).map(|_| random.stage()).collect();
+            let head = ExtendedShading { base: head, has_shader: random.chance(0.6) };
+            let shader: Vec<_> =
+                (0..).zip(&samplers).map(|(at, _)| shader_stage(random.rng(), at)).collect();
             let blocks = [
-                Shading::store(&head),
+                ExtendedShading::store(&head),
                 ExtendedSampler::store_all(&samplers),
                 Stage::store_all(&stages),
+                ShaderStage::store_all(&shader),
             ];
             rig.write(state * STATE_BYTES + FragmentState::SHADING_OFFSET, &blocks.concat());
         }
