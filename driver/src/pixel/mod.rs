@@ -3,7 +3,7 @@
 //! An image from the client is unpacked when its command is issued, so a display list keeps it
 //! free of the storage modes. It is transferred when the command is executed.
 
-mod depth_stencil;
+pub(crate) mod depth_stencil;
 mod draw;
 pub(crate) mod format;
 pub(crate) mod image;

@@ -107,7 +107,8 @@ impl Storage {
 
     /// Checks that depths meet depths, and nothing else.
     pub fn check_kind(self, format: Format) -> Result {
-        Error::InvalidOperation.unless((self == Self::Depths) == (format == Format::Depth))
+        let has_depths = matches!(format, Format::Depth | Format::DepthStencil);
+        Error::InvalidOperation.unless((self == Self::Depths) == has_depths)
     }
 
     /// Checks that an image in client memory can give such texels.

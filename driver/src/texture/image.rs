@@ -11,6 +11,7 @@ use super::shape::Shape;
 use super::target::{Face, Target};
 use crate::command::Plain;
 use crate::pixel::Pixels;
+use crate::pixel::depth_stencil::DepthStencils;
 use crate::pixel::format::{Encoding, Format};
 use crate::pixel::image::Size;
 use crate::pixel::imaging::convolution::MAX_FILTER_SIDE;
@@ -71,7 +72,7 @@ impl Context {
     pub(super) fn texel_encoding(&self, format: Enum, kind: Enum) -> Result<Encoding> {
         match Format::new(format)? {
             Format::Colour(_) | Format::ColourIndex => {}
-            Format::Depth => self.enum_needs(Feature::TextureExtensions)?,
+            Format::Depth | Format::DepthStencil => self.enum_needs(Feature::TextureExtensions)?,
             _ => return Err(Error::InvalidEnum),
         }
         Encoding::new(format, kind)
@@ -147,7 +148,7 @@ impl Context {
                 let word = |index: i64| [(index & ((1 << bits) - 1)) as u8, 0, 0, 0];
                 level.replace(&self.transfer_indices(indices).map(word), corner, effort);
             }
-            Some(Groups::Depths(depths)) => {
+            Some(Groups::Depths(depths) | Groups::DepthStencils(DepthStencils { depths, .. })) => {
                 level.replace(&self.transfer_depths(depths).map(depth_word), corner, effort);
             }
             Some(groups) => {

@@ -96,6 +96,9 @@ commands!(
         let packer = self.packer(encoding, &words.size[..face.target.dimensions()], data)?;
         match storage.base() {
             Some(base) => packer.bytes(&words.map(|colour| base.query(colour, u8::MAX))),
+            None if encoding.format == Format::DepthStencil => {
+                packer.words(&words, |_, word| u32::from_le_bytes(word));
+            }
             None if storage == Storage::Depths => {
                 packer.words(&words, |kind, word| kind.component_word(word_depth(word)));
             }

@@ -60,6 +60,23 @@ fn every_blend_is_within_a_step_of_its_equation() -> Result {
 }
 
 #[test]
+fn alpha_can_have_blend_factors_of_its_own() -> Result {
+    let [s, d] = [SOURCE, STORED].map(|colour| fractions(colour).map(f64::from));
+    let names = [gl::SRC_ALPHA, gl::ONE_MINUS_SRC_COLOR, gl::ONE_MINUS_DST_ALPHA, gl::DST_COLOR];
+    let mut gl = Rig::new(1);
+    gl.enable(gl::BLEND)?;
+    gl.blend_func_separate(names[0], names[1], names[2], names[3])?;
+    gl.push_attrib(gl::COLOR_BUFFER_BIT).and(gl.blend_func(gl::ONE, gl::ONE)).and(gl.pop_attrib())?;
+    let refused = gl.blend_func_separate(gl::ONE, gl::ONE, gl::ONE, gl::SRC_ALPHA_SATURATE);
+    assert_eq!(refused, Err(Error::InvalidEnum));
+    let queries = [gl::BLEND_SRC_RGB, gl::BLEND_DST_RGB, gl::BLEND_SRC_ALPHA, gl::BLEND_DST_ALPHA];
+    assert_eq!(queries.map(|name| gl.numbers(name)[0] as Enum), names);
+    let [red, green, blue] = [0, 1, 2].map(|i| s[i] * s[3] + d[i] * (1.0 - s[i]));
+    assert_colour(meet(&mut gl), [red, green, blue, s[3] * (1.0 - d[3]) + d[3] * d[3]], 1.0, names);
+    Ok(())
+}
+
+#[test]
 fn logic_operations_follow_table_4_3_and_override_blending() -> Result {
     let mut gl = Rig::new(1);
     gl.enable(gl::BLEND)?;

@@ -1,6 +1,8 @@
 //! The driver on the golden model, by the specification's chapters.
 
 mod arrays;
+mod buffers;
+mod depth_stencil;
 mod fragments;
 mod images;
 mod invariance;
@@ -12,4 +14,5 @@ mod primitives;
 mod rig;
 mod robustness;
 mod state;
+mod textures;
 mod transform;
