@@ -91,10 +91,19 @@ fn blocks_of(size: Size) -> impl Iterator<Item = Size> {
 
 /// The texels of the block that starts at `first` which lie within `size`: each one's place in the
 /// block, its column and its row.
-fn texels_of(first: Size, size: Size) -> impl Iterator<Item = (usize, usize, usize)> {
+fn texels_of(first: Size, size: Size) -> impl Iterator<Item = (usize, usize, usize)> + Clone {
     (0..BLOCK_TEXELS)
         .map(move |at| (at, first[0] + at % BLOCK_SIDE, first[1] + at / BLOCK_SIDE))
         .filter(move |&(_, x, y)| x < size[0] && y < size[1])
+}
+
+/// The compressor seeks a block's line of colours from the grey axis. If they differ but have one
+/// sum, as red and green do, it finds none and paints one colour. One step in this texel cures that.
+fn tie_breaker(texels: &[Rgba8], places: impl Iterator<Item = usize> + Clone) -> Option<usize> {
+    let colour = |&at: &usize| &texels[at][..3];
+    let sum = |at: usize| colour(&at).iter().map(|&it| u32::from(it)).sum::<u32>();
+    let (least, most) = (places.clone().min_by_key(colour)?, places.clone().max_by_key(colour)?);
+    (colour(&least) != colour(&most) && { places }.all(|at| sum(at) == sum(most))).then_some(most)
 }
 
 fn moved(texel: Size, by: Size) -> Size {
@@ -175,6 +184,11 @@ impl Blocks {
                 texels[at] = base.select(colours.row(y, source[2])[x], u8::MAX);
             }
             let present = texels_of(first, self.size).map(|(at, ..)| 1 << at).sum();
+            let is_coloured = |at: usize| self.codec != Codec::Dxt1Alpha || texels[at][3] >= 128;
+            let coloured = texels_of(first, self.size).map(|it| it.0).filter(|&at| is_coloured(at));
+            if let Some(at) = tie_breaker(&texels, coloured) {
+                texels[at][2] ^= 1;
+            }
             compressor.compress_block_masked(texels, present, parameters, self.block_mut(first));
         }
     }
