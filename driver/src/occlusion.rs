@@ -47,12 +47,6 @@ impl Context {
         Error::InvalidEnum.unless(target == gl::SAMPLES_PASSED)
     }
 
-    /// Refuses to change which names are in use while a query is active.
-    fn check_query_names(&self) -> Result {
-        self.command_needs(Feature::OcclusionCounts)?;
-        Error::InvalidOperation.unless(self.queries.active.is_none())
-    }
-
     /// Waits for a query that has ended. The result saturates.
     fn query_result(&mut self, name: u32) -> Result<u32> {
         let query = self.queries.objects.get_mut(name).ok_or(Error::InvalidOperation)?;
@@ -73,15 +67,16 @@ commands!(
     /// Finds names that no query has.
     #[immediate]
     pub fn gen_queries(&mut self, count: i32) -> Result<Vec<u32>> {
-        Error::InvalidValue.unless(count >= 0)?;
-        self.check_query_names().and_then(|()| self.queries.objects.generate(count))
+        self.command_needs(Feature::OcclusionCounts)?;
+        self.queries.objects.generate(count)
     }
 
-    /// Deletes query objects, and frees their names.
+    /// Deletes query objects, and frees their names. One that is active ends.
     #[immediate]
     pub fn delete_queries(&mut self, names: &[u32]) -> Result {
-        self.check_query_names()?;
+        self.command_needs(Feature::OcclusionCounts)?;
         for &name in names {
+            self.queries.active.take_if(|&mut (active, _)| active == name);
             self.queries.objects.remove(name);
         }
         Ok(())

@@ -207,6 +207,24 @@ fn a_list_keeps_the_beginning_and_the_end_and_no_attribute_group_does() -> Resul
 }
 
 #[test]
+fn names_come_and_go_during_a_query_and_deleting_that_ends_it() -> Result {
+    let mut gl = rig();
+    let counted = count(&mut gl, |gl| {
+        let names = gl.gen_queries(1).unwrap();
+        gl.delete_queries(&names).unwrap();
+        half(gl, 0.0);
+    });
+    assert_eq!(counted, ALL / 2);
+    let ended = query(&mut gl, 2, |gl| {
+        half(gl, 0.0);
+        gl.delete_queries(&[2]).unwrap();
+    });
+    assert_eq!((ended, gl.is_query(2)), (Err(Error::InvalidOperation), Ok(false)));
+    assert_eq!(count(&mut gl, |gl| gl.cover(0.0)), ALL);
+    Ok(())
+}
+
+#[test]
 fn each_misuse_has_its_error() -> Result {
     let (mut gl, target, refused) = (rig(), gl::SAMPLES_PASSED, Some(Error::InvalidOperation));
     let unused = gl.gen_queries(1)?[0];
@@ -228,11 +246,9 @@ fn each_misuse_has_its_error() -> Result {
     let while_active = [
         gl.begin_query(target, 5).err(),
         gl.begin_query(target, 6).err(),
-        gl.gen_queries(1).err(),
-        gl.delete_queries(&[5]).err(),
         gl.get_query_object(5, gl::QUERY_RESULT_AVAILABLE).err(),
     ];
-    assert_eq!(while_active, [refused; 5]);
+    assert_eq!(while_active, [refused; 3]);
     gl.begin(gl::POINTS)?;
     assert_eq!([gl.end_query(target).err(), gl.is_query(5).err()], [refused; 2]);
     gl.end().and(gl.end_query(target))
