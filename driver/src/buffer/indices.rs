@@ -35,8 +35,11 @@ impl IndexRun {
         Ok(Self { offset, count: u32::try_from(count).map_err(|_| Error::InvalidValue)?, size })
     }
 
-    /// The bytes that it fills.
+    /// The bytes that it fills. An empty one may lie anywhere.
     pub fn span(&self) -> Result<Range<usize>> {
+        if self.count == 0 {
+            return Ok(0..0);
+        }
         let length = (self.count as usize).checked_mul(self.size);
         let end = length.and_then(|length| self.offset.checked_add(length));
         end.map(|end| self.offset..end).ok_or(Error::InvalidOperation)
