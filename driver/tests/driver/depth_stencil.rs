@@ -20,8 +20,14 @@ fn read(gl: &mut Rig) -> Vec<u32> {
 #[test]
 fn words_pass_every_test_but_the_scissor_and_obey_both_masks() -> Result {
     let mut gl = Rig::in_pixels(2);
-    gl.depth_func(gl::NEVER).and(gl.alpha_func(gl::NEVER, 0.0)).and(gl.stencil_func(gl::NEVER, 0, 0))?;
-    [gl::DEPTH_TEST, gl::ALPHA_TEST, gl::STENCIL_TEST].into_iter().try_for_each(|it| gl.enable(it))?;
+    gl.depth_func(gl::NEVER).and(gl.alpha_func(gl::NEVER, 0.0)).and(gl.stencil_func(
+        gl::NEVER,
+        0,
+        0,
+    ))?;
+    [gl::DEPTH_TEST, gl::ALPHA_TEST, gl::STENCIL_TEST]
+        .into_iter()
+        .try_for_each(|it| gl.enable(it))?;
     draw(&mut gl, WORDS)?;
     assert_eq!((read(&mut gl), gl.picture()), (WORDS.to_vec(), vec![BLANK; 4]));
     assert_eq!(gl.stencils(), WORDS.map(|word| word & 0xff));
@@ -60,7 +66,9 @@ fn the_format_needs_its_type_and_both_buffers() {
         assert_eq!(gl.draw_pixels([1, 1], Pixels::new(format, kind, &bytes)), Err(error));
         assert_eq!(gl.read_pixels([0, 0], [1, 1], format, kind, &mut bytes), Err(error));
     }
-    for visual in [Visual { depth: false, ..EVERY_BUFFER }, Visual { stencil: false, ..EVERY_BUFFER }] {
+    for visual in
+        [Visual { depth: false, ..EVERY_BUFFER }, Visual { stencil: false, ..EVERY_BUFFER }]
+    {
         let mut gl = Rig::on(&gl.gpu, 2, visual, None);
         let read = gl.read_pixels([0, 0], [1, 1], FORMAT, KIND, &mut bytes);
         let results = [draw(&mut gl, WORDS), gl.copy_pixels([0, 0], [1, 1], FORMAT), read];

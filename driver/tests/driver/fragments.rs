@@ -66,7 +66,9 @@ fn alpha_can_have_blend_factors_of_its_own() -> Result {
     let mut gl = Rig::new(1);
     gl.enable(gl::BLEND)?;
     gl.blend_func_separate(names[0], names[1], names[2], names[3])?;
-    gl.push_attrib(gl::COLOR_BUFFER_BIT).and(gl.blend_func(gl::ONE, gl::ONE)).and(gl.pop_attrib())?;
+    gl.push_attrib(gl::COLOR_BUFFER_BIT)
+        .and(gl.blend_func(gl::ONE, gl::ONE))
+        .and(gl.pop_attrib())?;
     let refused = gl.blend_func_separate(gl::ONE, gl::ONE, gl::ONE, gl::SRC_ALPHA_SATURATE);
     assert_eq!(refused, Err(Error::InvalidEnum));
     let queries = [gl::BLEND_SRC_RGB, gl::BLEND_DST_RGB, gl::BLEND_SRC_ALPHA, gl::BLEND_DST_ALPHA];

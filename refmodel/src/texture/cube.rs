@@ -22,6 +22,17 @@ pub fn meet(direction: [i64; 3]) -> ([i64; 3], u32) {
     (point, 2 * major as u32 + u32::from(direction[major] < 0))
 }
 
+/// A step from one face to another, as long as it is round their edge and not straight through.
+#[inline]
+pub fn unfold(mut step: [i64; 3], faces: [u32; 2]) -> [i64; 3] {
+    let [from, to] = faces.map(|face| face as usize / 2);
+    if from != to {
+        let inward = core::mem::take(&mut step[from]);
+        step[to] += if faces[0] % 2 == faces[1] % 2 { -inward } else { inward };
+    }
+    step
+}
+
 /// A point's s and t on a face.
 #[inline]
 pub fn on_face([x, y, z]: [i64; 3], face: u32) -> [i64; 3] {

@@ -121,8 +121,8 @@ impl Texture {
         let (probes, lod) = if self.ignores_detail() {
             Default::default()
         } else {
-            let [origin, right, up, _] = spots.map(|spot| spot.at);
-            let steps = [right, up].map(|to| from_fn(|axis| to[axis] - origin[axis]));
+            let [origin, right, up, _] = spots;
+            let steps = [right, up].map(|to| from_fn(|axis| to.at[axis] - origin.at[axis]));
             let lengths = [right, up].map(|to| self.step_log2(origin, to));
             Probes::choose(steps, lengths, self.sampling.probes_log2)
         };
@@ -150,17 +150,18 @@ impl Texture {
     /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
     #[inline]
     pub fn level_of_detail(&self, at: [[i64; 3]; 3]) -> i32 {
-        let [origin, right, up] = at.map(|at| self.spot(at).at);
+        let [origin, right, up] = at.map(|at| self.spot(at));
         self.step_log2(origin, right).max(self.step_log2(origin, up))
     }
 
     /// The base-2 logarithm of the distance in texels between two pixels' coordinates, as a [`Lod`].
     #[inline]
-    fn step_log2(&self, from: [i64; 3], to: [i64; 3]) -> i32 {
+    fn step_log2(&self, from: Spot, to: Spot) -> i32 {
+        let way = cube::unfold(from_fn(|axis| to.at[axis] - from.at[axis]), [from.face, to.face]);
         let is_cube = self.sampling.addressing == Addressing::Cube;
         let step: [i64; 3] =
             from_fn(|axis| match is_cube || axis < self.sampler.dimensions.count() {
-                true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],
+                true => way[axis].abs() << self.levels[0].0[axis],
                 false => 0,
             });
         let largest = step.iter().fold(0, |all, component| all | component);

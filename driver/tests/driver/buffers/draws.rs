@@ -52,7 +52,8 @@ fn a_count_of_static_elements_is_kept_and_limits_nothing() -> Result {
     ] {
         assert_eq!(gl.counted_pointer(gl::VERTEX_ARRAY, size, kind, 0, count, from(0)), Err(error));
     }
-    let counts = [gl::VERTEX_ARRAY_COUNT_EXT, gl::COLOR_ARRAY_COUNT_EXT, gl::NORMAL_ARRAY_COUNT_EXT];
+    let counts =
+        [gl::VERTEX_ARRAY_COUNT_EXT, gl::COLOR_ARRAY_COUNT_EXT, gl::NORMAL_ARRAY_COUNT_EXT];
     assert_eq!(counts.map(|name| gl.numbers(name)[0]), [1.0, 2.0, 0.0]);
     gl.draw_arrays(POINTS, 0, 3)?;
     assert_eq!(reds(&mut gl, 3), [1, 2, 3]);

@@ -15,9 +15,12 @@ fn arrays_of_any_type_and_alignment_draw_what_client_memory_does() -> Result {
     let corners: Vec<u8> = (0..30).flat_map(|_| rng.gen_range(0..32_i16).to_ne_bytes()).collect();
     let shades: [f32; 120] = between(&mut rng, 0.0, 1.0);
     let floats: Vec<u8> = shades.iter().flat_map(|it| it.to_ne_bytes()).collect();
-    for (size, kind, stride) in
-        [(4, gl::FLOAT, 0), (3, gl::FLOAT, 20), (3, gl::UNSIGNED_BYTE, 0), (4, gl::UNSIGNED_SHORT, 9)]
-    {
+    for (size, kind, stride) in [
+        (4, gl::FLOAT, 0),
+        (3, gl::FLOAT, 20),
+        (3, gl::UNSIGNED_BYTE, 0),
+        (4, gl::UNSIGNED_SHORT, 9),
+    ] {
         let mut pictures = Vec::new();
         // Neither array in a buffer, then one, then both, at each alignment.
         for (buffered, offset) in [(0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (2, 4)] {
@@ -209,7 +212,10 @@ fn a_mapped_buffer_serves_nothing_else() -> Result {
 #[test]
 fn nothing_reaches_beyond_a_buffer() -> Result {
     let ((mut gl, _), data) = (rig(), vec![0; 64]);
-    assert_eq!(gl.buffer_data(ARRAY_BUFFER, 1, None, gl::STATIC_DRAW), Err(Error::InvalidOperation));
+    assert_eq!(
+        gl.buffer_data(ARRAY_BUFFER, 1, None, gl::STATIC_DRAW),
+        Err(Error::InvalidOperation)
+    );
     in_buffer(&mut gl, &points([1, 2])).and(in_element_buffer(&mut gl, &vec![0, 2]))?;
     for (offset, size) in [(-1, 1), (0, -1), (24, 1), (1, 24), (isize::MAX, isize::MAX)] {
         assert_eq!(gl.buffer_sub_data(ARRAY_BUFFER, offset, size, &data), Err(Error::InvalidValue));

@@ -66,8 +66,12 @@ fn a_rewrite_leaves_earlier_draws_alone() -> Result {
 fn the_range_is_client_state_and_valid_only_when_all_is_set() -> Result {
     let (mut gl, _) = rig();
     let state = |gl: &mut Rig| {
-        [gl::VERTEX_ARRAY_RANGE_NV, gl::VERTEX_ARRAY_RANGE_LENGTH_NV, gl::VERTEX_ARRAY_RANGE_VALID_NV]
-            .map(|name| gl.numbers(name)[0])
+        [
+            gl::VERTEX_ARRAY_RANGE_NV,
+            gl::VERTEX_ARRAY_RANGE_LENGTH_NV,
+            gl::VERTEX_ARRAY_RANGE_VALID_NV,
+        ]
+        .map(|name| gl.numbers(name)[0])
     };
     assert_eq!(state(&mut gl), [0.0; 3]);
     gl.enable_client_state(gl::VERTEX_ARRAY_RANGE_WITHOUT_FLUSH_NV)?;

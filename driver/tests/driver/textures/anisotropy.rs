@@ -15,7 +15,11 @@ fn the_level_is_that_of_one_probe() -> Result {
     let mut gl = rig();
     for level in 0..8 {
         let bytes = vec![30 * level as u8; 4 << (2 * (7 - level))];
-        gl.tex_image(TexImage { level, ..image(TEXTURE_2D, RGBA) }, &[128 >> level; 2], rgba(&bytes))?;
+        gl.tex_image(
+            TexImage { level, ..image(TEXTURE_2D, RGBA) },
+            &[128 >> level; 2],
+            rgba(&bytes),
+        )?;
     }
     set(&mut gl, TEXTURE_2D, TEXTURE_MIN_FILTER, LINEAR_MIPMAP_LINEAR)?;
     gl.enable(TEXTURE_2D)?;
@@ -25,7 +29,8 @@ fn the_level_is_that_of_one_probe() -> Result {
             let expected = [30.0 / 255.0 * probes(longer, shorter, most.min(8.0)).1; 4];
             for degrees in [0.0, 30.0, 90.0_f64] {
                 let (sin, cos) = degrees.to_radians().sin_cos();
-                let turned = |u: f64, v: f64| [u * cos - v * sin, u * sin + v * cos].map(|it| it / 128.0);
+                let turned =
+                    |u: f64, v: f64| [u * cos - v * sin, u * sin + v * cos].map(|it| it / 128.0);
                 let wide = spread(&mut gl, |x, y| turned(x * longer, y * shorter));
                 let tall = spread(&mut gl, |x, y| turned(x * shorter, y * longer));
                 for pixel in wide.into_iter().chain(tall) {

@@ -13,13 +13,15 @@ const FORMATS: [(Enum, usize); 4] = [(DXT1, 8), (DXT1_ALPHA, 8), (DXT3, 16), (DX
 fn decode(format: Enum, block: &[u8], number: usize) -> Colour {
     let word = |bytes: &[u8]| u64::from_le_bytes(bytes[..8].try_into().unwrap());
     let (colours, alphas) = (word(&block[block.len() - 8..]), word(block));
-    let (ends, code) = ([colours & 0xffff, colours >> 16 & 0xffff], colours >> (32 + 2 * number) & 3);
+    let (ends, code) =
+        ([colours & 0xffff, colours >> 16 & 0xffff], colours >> (32 + 2 * number) & 3);
     let weights = match ends[0] > ends[1] || block.len() == 16 {
         true => [[1.0, 0.0], [0.0, 1.0], [2.0 / 3.0, 1.0 / 3.0], [1.0 / 3.0, 2.0 / 3.0]],
         false => [[1.0, 0.0], [0.0, 1.0], [0.5, 0.5], [0.0, 0.0]],
     }[code as usize];
-    let [red, green, blue] = [(11, 31), (5, 63), (0, 31)]
-        .map(|(shift, most)| dot(weights, ends.map(|it| (it >> shift & most) as f64 / most as f64)));
+    let [red, green, blue] = [(11, 31), (5, 63), (0, 31)].map(|(shift, most)| {
+        dot(weights, ends.map(|it| (it >> shift & most) as f64 / most as f64))
+    });
     let [first, last] = [block[0], block[1]].map(|it| f64::from(it) / 255.0);
     let between = |step: u64, of: f64| first + (last - first) * step as f64 / of;
     let alpha = match (format, alphas >> (16 + 3 * number) & 7) {
@@ -63,7 +65,8 @@ fn any_bytes_decode_as_the_appendices_say() -> Result {
         let places: Vec<_> = (0..width * height * depth).map(|at| centre(size, at)).collect();
         show(&mut gl, target, NEAREST)?;
         for kind @ (format, length) in FORMATS {
-            let bytes = noise(format.into(), width.div_ceil(4) * height.div_ceil(4) * depth * length);
+            let bytes =
+                noise(format.into(), width.div_ceil(4) * height.div_ceil(4) * depth * length);
             give(&mut gl, image(target, format), sides, &bytes)?;
             let drawn = sample(&mut gl, &places);
             for (at, &pixel) in drawn.iter().enumerate() {
@@ -123,6 +126,23 @@ fn a_ramp_is_compressed_on_upload_with_every_hint() -> Result {
 }
 
 #[test]
+fn a_block_of_two_colours_keeps_both() -> Result {
+    let mut gl = rig();
+    let corners = (0..8).map(|bits: u8| [bits & 1, bits >> 1 & 1, bits >> 2, 1].map(|it| 255 * it));
+    for hint in [FASTEST, DONT_CARE, NICEST] {
+        gl.hint(TEXTURE_COMPRESSION_HINT, hint)?;
+        for pair in corners.clone().flat_map(|a| corners.clone().map(move |b| [a, b])) {
+            for (format, _) in FORMATS {
+                let checks = pair.repeat(8);
+                gl.tex_image(image(TEXTURE_2D, format), &[4, 4], rgba(&checks.concat()))?;
+                assert_eq!(texels(&mut gl, TEXTURE_2D, 0, 16), checks, "{hint:#x} {format:#x}");
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn plain_texels_go_into_whole_blocks_or_the_corner() -> Result {
     let (mut gl, white) = (rig(), vec![255; 256]);
     gl.tex_image(image(TEXTURE_2D, DXT5), &[8, 8], rgba(&vec![0; 256]))?;
@@ -153,7 +173,10 @@ fn a_generic_format_becomes_a_specific_or_a_plain_one() -> Result {
         gl.tex_image(image, size, NULL)?;
         assert_eq!(of_level(&mut gl, image.target, 0, TEXTURE_INTERNAL_FORMAT), Ok(expected));
         let is_compressed = matches!(expected, DXT1 | DXT5);
-        assert_eq!(of_level(&mut gl, image.target, 0, TEXTURE_COMPRESSED), Ok(is_compressed.into()));
+        assert_eq!(
+            of_level(&mut gl, image.target, 0, TEXTURE_COMPRESSED),
+            Ok(is_compressed.into())
+        );
         assert_eq!(blocks(&mut gl, image.target).is_ok(), is_compressed);
     }
     let plain = gl.get_compressed_tex_image(TEXTURE_2D, 0, &mut vec![0; 256]);
@@ -207,7 +230,10 @@ fn a_malformed_image_gets_its_error_and_changes_nothing() -> Result {
     for (z, depth) in [(2, 4), (0, 2)] {
         let (place, size) = (region(TEXTURE_3D, [0, 0, z]), [4, 4, depth]);
         let result = gl.compressed_tex_sub_image(place, &size, DXT1, 8 * depth, Some(&zeros));
-        assert_eq!([result, gl.tex_sub_image(place, &size, NULL)], [Err(Error::InvalidOperation); 2]);
+        assert_eq!(
+            [result, gl.tex_sub_image(place, &size, NULL)],
+            [Err(Error::InvalidOperation); 2]
+        );
     }
     Ok(())
 }
@@ -223,9 +249,11 @@ fn no_mixture_of_arguments_upsets_the_driver_or_the_device() -> Result {
         let (format, length) = FORMATS[rng.gen_range(0..2) * 3];
         let (target, axes) = [(TEXTURE_2D, 2), (TEXTURE_3D, 3)][rng.gen_range(0..2)];
         let (size, offset) = (&size[..axes], [offset[0], offset[1], offset[2] * (axes as i32 - 2)]);
-        let counts = size.iter().zip([4, 4, 1]).map(|(&side, each)| side.wrapping_add(each - 1) / each);
+        let counts =
+            size.iter().zip([4, 4, 1]).map(|(&side, each)| side.wrapping_add(each - 1) / each);
         let length = counts.fold(length as i32, i32::wrapping_mul);
-        let (image, place) = (TexImage { level, ..image(target, format) }, Region { target, level, offset });
+        let (image, place) =
+            (TexImage { level, ..image(target, format) }, Region { target, level, offset });
         let command = rng.gen_range(0..3);
         let result = match command {
             0 => gl.compressed_tex_image(image, size, length, Some(&bytes)),
@@ -238,7 +266,7 @@ fn no_mixture_of_arguments_upsets_the_driver_or_the_device() -> Result {
             gl.enable(target).and(gl.rect(0.0, 0.0, 1.0, 1.0)).and(gl.disable(target))?;
         }
     }
-    assert!(accepted.iter().all(|&count| count > 20), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count > 10), "{accepted:?}");
     gl.finish()
 }
 

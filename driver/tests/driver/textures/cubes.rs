@@ -69,11 +69,14 @@ fn the_level_of_detail_is_that_of_the_face_s_coordinates() -> Result {
             assert_colour(pixel, [3.0 / 255.0, lod * 50.0 / 255.0, 0.0, 1.0], 2.0, distance);
         }
     }
-    // Across an edge the scale stays between a face's middle and its rim, which has twice as much.
-    let pixels = spread(&mut gl, |x, y| [24.0 + x, y - 16.0, 56.0 - x]);
-    assert!([0, 4].iter().all(|face| pixels.iter().any(|it| it[0] == *face)));
-    let [least, most] = [128.0 / 56.0, 2.0 * 128.0 / 40.0].map(|it: f64| 50.0 * it.log2());
-    assert!(pixels.iter().all(|it| (least - 2.0..most + 2.0).contains(&it[1].into())));
+    // An edge that runs through the quads has the level of the pixels beside it.
+    for [x_sign, z_sign] in [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]] {
+        let direction = |x: f64| [x_sign * (400.0 + 8.0 * (x - 17.0)), 0.0, z_sign * 400.0];
+        let row = spread(&mut gl, |x, _| direction(x));
+        assert_ne!(row[16][0], row[17][0]);
+        let level = 50.0 * (128.0 * 8.0 / 400.0_f64).log2();
+        assert!((f64::from(row[16][1]) - level).abs() < 2.0, "{:?} is not at {level}", row[16]);
+    }
     Ok(())
 }
 

@@ -120,7 +120,10 @@ fn a_device_without_the_hardware_refuses_the_names() -> Result {
         assert_eq!(gl.bind_texture(target, 1), Err(Error::InvalidEnum));
     }
     for format in [COMPRESSED_RGB_S3TC_DXT1_EXT, COLOR_INDEX8_EXT, DEPTH_COMPONENT24] {
-        assert_eq!(gl.tex_image(image(TEXTURE_2D, format), &[4, 4], NULL), Err(Error::InvalidValue));
+        assert_eq!(
+            gl.tex_image(image(TEXTURE_2D, format), &[4, 4], NULL),
+            Err(Error::InvalidValue)
+        );
     }
     for name in [TEXTURE_MAX_ANISOTROPY_EXT, TEXTURE_COMPARE_SGIX] {
         assert_eq!(set(&mut gl, TEXTURE_2D, name, 1), Err(Error::InvalidEnum));
@@ -135,10 +138,15 @@ fn a_device_without_the_hardware_refuses_the_names() -> Result {
 #[test]
 fn targets_take_precedence_in_the_specified_order() -> Result {
     let mut gl = rig();
-    for (number, (target, dimensions)) in
-        [(TEXTURE_1D, 1), (TEXTURE_2D, 2), (TEXTURE_RECTANGLE, 2), (TEXTURE_3D, 3), (TEXTURE_CUBE_MAP, 2)]
-            .into_iter()
-            .enumerate()
+    for (number, (target, dimensions)) in [
+        (TEXTURE_1D, 1),
+        (TEXTURE_2D, 2),
+        (TEXTURE_RECTANGLE, 2),
+        (TEXTURE_3D, 3),
+        (TEXTURE_CUBE_MAP, 2),
+    ]
+    .into_iter()
+    .enumerate()
     {
         let colour = [number as u8; 4];
         let faces = if target == TEXTURE_CUBE_MAP { &cubes::FACES[..] } else { &[target] };

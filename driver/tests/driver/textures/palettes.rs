@@ -36,7 +36,10 @@ fn an_index_is_cut_to_its_format_and_to_the_palette() -> Result {
             assert_eq!(texels(&mut gl, target, 0, 256), expected);
             let mut stored = vec![0; 256];
             gl.get_tex_image(target, 0, COLOR_INDEX, UNSIGNED_BYTE, &mut stored)?;
-            assert_eq!((stored, of_level(&mut gl, target, 0, TEXTURE_INDEX_SIZE_EXT)?), (kept, bits));
+            assert_eq!(
+                (stored, of_level(&mut gl, target, 0, TEXTURE_INDEX_SIZE_EXT)?),
+                (kept, bits)
+            );
         }
     }
     Ok(())
@@ -140,7 +143,10 @@ fn indices_and_colours_do_not_mix() -> Result {
     for (at, (result, error)) in [
         (gl.tex_image(paletted, &[2, 2], rgba(&bytes)), Error::InvalidOperation),
         (gl.tex_image(paletted, &[2, 2], floats), Error::InvalidEnum),
-        (gl.tex_image(image(TEXTURE_2D, COLOR_INDEX), &[2, 2], indices(&bytes)), Error::InvalidValue),
+        (
+            gl.tex_image(image(TEXTURE_2D, COLOR_INDEX), &[2, 2], indices(&bytes)),
+            Error::InvalidValue,
+        ),
         (gl.tex_sub_image(corner, &[1, 1], rgba(&bytes)), Error::InvalidOperation),
         (gl.copy_tex_sub_image(corner, [0, 0], &[1, 1]), Error::InvalidOperation),
         (gl.copy_tex_image(paletted, [0, 0], &[2, 2]), Error::InvalidEnum),

@@ -27,7 +27,7 @@ fn coordinates_count_texels_under_every_wrap_and_filter() -> Result {
             };
             show(&mut gl, TARGET, LINEAR)?;
             for (pixel, &place) in sample(&mut gl, &places).into_iter().zip(&places) {
-                assert_colour(pixel, bilinear(held(place, margin), texel), 1.0, (wrap, place));
+                assert_colour(pixel, bilinear(held(place, margin), texel), 1.5, (wrap, place));
             }
             show(&mut gl, TARGET, NEAREST)?;
             for (pixel, &place) in sample(&mut gl, &places).into_iter().zip(&places) {

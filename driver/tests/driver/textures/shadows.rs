@@ -106,7 +106,8 @@ fn a_copy_takes_all_24_bits_from_the_depth_buffer() -> Result {
         gl.get_tex_image(target, 0, DEPTH_COMPONENT, UNSIGNED_INT, &mut bytes)?;
         let words = bytes.as_chunks().0.iter().map(|&it| u32::from_ne_bytes(it));
         assert_eq!(Vec::from_iter(words), gl.depths());
-        let bits = [TEXTURE_DEPTH_SIZE, TEXTURE_RED_SIZE].map(|it| of_level(&mut gl, target, 0, it));
+        let bits =
+            [TEXTURE_DEPTH_SIZE, TEXTURE_RED_SIZE].map(|it| of_level(&mut gl, target, 0, it));
         assert_eq!(bits, [Ok(24), Ok(0)]);
     }
     gl.pixel_transfer(DEPTH_BIAS, 1.0)?;
@@ -142,9 +143,11 @@ fn depths_and_colours_do_not_mix() -> Result {
         set(&mut gl, TEXTURE_2D, TEXTURE_COMPARE_OPERATOR_SGIX, LEQUAL),
     ];
     assert_eq!(results, [Err(Error::InvalidOperation); 8]);
-    for (name, initial) in
-        [(TEXTURE_COMPARE_MODE, NONE), (TEXTURE_COMPARE_FUNC, LEQUAL), (DEPTH_TEXTURE_MODE, LUMINANCE)]
-    {
+    for (name, initial) in [
+        (TEXTURE_COMPARE_MODE, NONE),
+        (TEXTURE_COMPARE_FUNC, LEQUAL),
+        (DEPTH_TEXTURE_MODE, LUMINANCE),
+    ] {
         assert_eq!(set(&mut gl, TEXTURE_2D, name, RGB), Err(Error::InvalidEnum));
         assert_eq!(parameter(&mut gl, TEXTURE_2D, name), initial.into());
     }

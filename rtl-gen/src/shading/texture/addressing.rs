@@ -79,6 +79,20 @@ fn meet(direction: [Value; 3], turns: Turns) -> ([Value; 3], Value) {
     (point, face)
 }
 
+/// A step from one face to another, as long as it is round their edge and not straight through.
+#[named]
+pub fn unfold(step: &[Value], faces: [Value; 2]) -> Vec<Value> {
+    let [from, to] = faces.map(|face| face >> 1);
+    let is_turn = from.ne(to);
+    let inward = from.pick(step).wrap(ALIGNED);
+    let onward = negate_if(faces[0].low(1).eq(faces[1].low(1)), inward);
+    let component = |axis: usize| {
+        let kept = (is_turn & from.eq(axis)).select(0, step[axis]);
+        kept + (is_turn & to.eq(axis)).select(onward, 0)
+    };
+    (0..step.len()).map(component).collect()
+}
+
 /// The s and t on a face of a point near the cube.
 #[named]
 pub fn on_face([x, y, z]: [Value; 3], face: Value) -> [Value; 2] {

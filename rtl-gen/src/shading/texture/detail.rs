@@ -4,7 +4,7 @@
 //! three axes.
 
 use super::OVERRUN;
-use super::addressing::Spot;
+use super::addressing::{Spot, unfold};
 use super::anisotropy::{self, Probe, Probes};
 use super::samplers::{Samplers, axes, repeats, sides_log2};
 use crate::approximate::normalize;
@@ -70,7 +70,7 @@ pub fn choose_filters(
     let [is_fragment, ends_measure] =
         [it.covered, it.detailed & it.pixel.eq(2)].map(|flag| flag & turns.is_last());
 
-    let (lod, probes) = measure(config, &it, &sampler, samplers.sampling(address), turns);
+    let (lod, probes) = measure(config, (&it, spot), &sampler, samplers.sampling(address), turns);
     let (later, is_due) = turns.carry(lod.age() - 1, (address, ends_measure));
     let measured = filter(|age| samplers.peek(turns.pipe.at(age, later)), lod);
     let probes = probes.map(|it| turns.carry(measured.age(), it));
@@ -115,7 +115,7 @@ pub fn fold(coordinate: Value, wrap: Value) -> Value {
 #[named]
 fn measure(
     config: &Config,
-    it: &Wires<Lookup>,
+    (it, spot): (&Wires<Lookup>, Option<Spot>),
     sampler: &Wires<Sampler>,
     sampling: Option<Wires<Sampling>>,
     turns: Turns,
@@ -129,10 +129,17 @@ fn measure(
 
     let steps = at.zip_with(origins.peek(lane), |at, origin| (at - origin).digits().register());
     let is_cube = sampling.map_or(lit(false), |it| it.addressing.is(Addressing::Cube));
-    let lengths =
-        steps.zip_with(turns.deal(axes(sampler).map(|it| it | is_cube)), |step, counts| {
+    let unfolded = spot.map(|Spot { face, .. }| {
+        let origin_faces = lut_ram(config.samplers(), face);
+        when(it.pixel.eq(0), || origin_faces.write(index, face));
+        unfold(&steps, [origin_faces.peek(index), face].register())
+    });
+    let lengths = unfolded.unwrap_or(steps.clone()).zip_with(
+        turns.deal(axes(sampler).map(|it| it | is_cube)),
+        |step, counts| {
             counts.select(negate_if(step.is_negative(), step).low(Coordinate::BITS), 0).register()
-        });
+        },
+    );
     let lod = level_of_detail(lengths, turns.deal(sides_log2(sampler)), turns);
 
     let (index, is_right) = turns.carry(lod.age() - 1, (index, it.pixel.eq(1))).register();
