@@ -28,6 +28,8 @@ impl Maker<'_> {
         let mut whole = ExtendedSampler::from(sampler);
         if self.config.has(Feature::TextureExtensions) && self.chance(0.3) {
             self.extend(&mut whole);
+        } else if self.config.has(Feature::TextureExtensions) && self.chance(0.3) {
+            whole.sampling.probes_log2 = self.noise::<Sampling>().probes_log2;
         }
         for level in 0..MAX_LEVELS {
             whole.sampler.levels[level] = self.texels(whole.level_bytes(level as u32) as usize);

@@ -1,6 +1,7 @@
 //! The level of detail and the filter of each quad of a run, eight quads at a time.
 
 use super::Sampling;
+use super::probes::Probes;
 use crate::simd::arithmetic::widen;
 use crate::simd::fragments::block::{Marks, Pixels, RUN, Row};
 use crate::simd::lanes::{Aligned, BYTE_BITS, LANES, Lanes, PAIR_BITS, apart};
@@ -11,7 +12,7 @@ use isa::shading::Mipmap;
 use isa::table::{HALF_LOG2, HalfLog2Index};
 
 /// How many blocks' quads fill the lanes.
-const GROUP: usize = LANES / 2;
+pub const GROUP: usize = LANES / 2;
 /// In a choice, a linear filter. The byte below holds the level, and the lowest the next one's share.
 const LINEAR: i32 = -1 << PAIR_BITS;
 
@@ -75,28 +76,74 @@ impl Choices {
                 *to = squared_log2(across_s, across_t).max(squared_log2(up_s, up_t)).lanes();
             }
             for (at, group) in groups.iter_mut().enumerate() {
-                let longest = W::new(*group);
-                let fraction = (longest & (HALF_LOG2.len() as i32 - 1)).look_up(&HALF_LOG2_WIDE);
-                let lod = (longest >> HalfLog2Index::FRACTION) * HALF_LEVEL + fraction;
-                let choices = filter(sampling, lod.saturate::<Lod>());
-                *group = choices.lanes();
-                let quads = (choices & i32::from(u8::MAX)).above(0).signs();
-                with_next |= Marks::from((quads | quads >> GROUP) % (1 << GROUP)) << (at * GROUP);
+                with_next |= settle(sampling, lod_of(W::new(*group)), group) << (at * GROUP);
+            }
+            with_next
+        });
+    }
+
+    /// Likewise for an anisotropic filter, whose `probes` it chooses too.
+    pub fn choose_with<W: Lanes>(
+        &mut self,
+        probes: &mut Probes,
+        sampling: &Sampling,
+        [s, t]: &[Row; 2],
+        blocks: usize,
+    ) {
+        let (texture, [width, height]) = (&sampling.texture, sampling.size_log2);
+        let groups = &mut self.groups[..blocks.div_ceil(GROUP)];
+        self.any_linear = texture.sampler.magnify_linear || texture.sampler.minify_linear;
+        self.with_next = apart!(W, {
+            let mut with_next = 0;
+            for (at, group) in groups.iter_mut().enumerate() {
+                let (s, t) = (differences::<W>(s, at * GROUP), differences::<W>(t, at * GROUP));
+                let across = lod_of(squared_log2(in_texels(s[0], width), in_texels(t[0], height)));
+                let up = lod_of(squared_log2(in_texels(s[1], width), in_texels(t[1], height)));
+                let lod = probes.choose(at, [across, up], [s, t], texture.sampling.probes_log2);
+                with_next |= settle(sampling, lod, group) << (at * GROUP);
             }
             with_next
         });
     }
 }
 
-/// A coordinate's steps across and up each quad of a group, in texels, as the bits of a `Scaled`.
-/// No step is so small that zero's scale matters beside it.
+/// The [`Lod`] of what [`squared_log2`] gives.
 #[inline(always)]
-fn steps<W: Lanes>(row: &Row, first: usize, size_log2: i32) -> [W; 2] {
+fn lod_of<W: Lanes>(squared: W) -> W {
+    let fraction = (squared & (HALF_LOG2.len() as i32 - 1)).look_up(&HALF_LOG2_WIDE);
+    ((squared >> HalfLog2Index::FRACTION) * HALF_LEVEL + fraction).saturate::<Lod>()
+}
+
+/// Puts the choices at these [`Lod`]s in a group, and marks its blocks that have a next level.
+#[inline(always)]
+fn settle<W: Lanes>(sampling: &Sampling, lod: W, group: &mut Pixels) -> Marks {
+    let choices = filter(sampling, lod);
+    *group = choices.lanes();
+    let quads = (choices & i32::from(u8::MAX)).above(0).signs();
+    Marks::from((quads | quads >> GROUP) % (1 << GROUP))
+}
+
+/// A coordinate's steps across and up each quad of a group.
+#[inline(always)]
+fn differences<W: Lanes>(row: &Row, first: usize) -> [W; 2] {
     let [evens, odds] = row.get::<W>(first).deal(row.get(first + 1));
     let [later_evens, later_odds] = row.get::<W>(first + 2).deal(row.get(first + 3));
     let ([origin, up], [right, _]) = (evens.deal(later_evens), odds.deal(later_odds));
-    let size = size_log2 << Digits::FRACTION;
-    [(right - origin).abs().scaled_below() + size, (up - origin).abs().scaled_below() + size]
+    [right - origin, up - origin]
+}
+
+/// A step's length in texels, as the bits of a `Scaled`. No step is so small that zero's scale
+/// matters beside it.
+#[inline(always)]
+fn in_texels<W: Lanes>(step: W, size_log2: i32) -> W {
+    step.abs().scaled_below() + (size_log2 << Digits::FRACTION)
+}
+
+/// The lengths of both steps.
+#[inline(always)]
+fn steps<W: Lanes>(row: &Row, first: usize, size_log2: i32) -> [W; 2] {
+    let [across, up] = differences::<W>(row, first);
+    [in_texels(across, size_log2), in_texels(up, size_log2)]
 }
 
 /// The power of 2 of a step's squared length, followed by a [`HalfLog2Index`].

@@ -1,10 +1,11 @@
 //! [`crate::texture`] for a run. A texel is its four bytes in one lane.
 //!
-//! Textures of three dimensions, those with border texels and those that use an extension are
-//! sampled by the scalar stage.
+//! Textures of three dimensions, those with border texels and those that use an extension
+//! other than anisotropy are sampled by the scalar stage.
 
 mod detail;
 mod filter;
+mod probes;
 
 use super::block::{Marks, Row, Run};
 use super::coordinates::Source;
@@ -21,12 +22,14 @@ use filter::Taps;
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES};
 use isa::shading::{Dimensions, MAX_LEVELS, Wrap};
 use isa::texture::{Encoding, ExtendedSampler, PALETTE_BYTES};
+use probes::Probes;
 
 /// What sampling works in.
 #[derive(Default)]
 pub struct Bench {
     coordinates: [Row; 2],
     choices: Choices,
+    probes: Probes,
     taps: Taps,
 }
 
@@ -62,7 +65,7 @@ impl Sampling {
         Irregular::unless(end <= memory as u64 && palette.iter().all(|it| it.end <= memory))?;
         let is_usual = sampler.dimensions != Dimensions::Three
             && !sampler.has_border
-            && whole.sampling == Default::default();
+            && isa::texture::Sampling { probes_log2: 0, ..whole.sampling } == Default::default();
         let mut starts = [0; _];
         levels.for_each(|it| starts[it] = ((address(it) - start) / u64::from(PIXEL_BYTES)) as i32);
         let ([width, height, _], [s, t, _]) =
@@ -91,15 +94,20 @@ impl Sampling {
         let (sampler, texels) = (&self.texture.sampler, readable.get(&self.span).as_chunks().0);
         let mut unfit: Marks = run.all();
         if self.is_usual {
-            let Bench { coordinates, choices, taps } = bench;
+            let Bench { coordinates, choices, probes, taps } = bench;
             let (used, unused) = coordinates.split_at(sampler.dimensions.count());
             let repeats = self.wrap.map(|wrap| matches!(wrap, Wrap::Repeat | Wrap::Mirror));
             unfit = source.find::<W>(run, weights, repeats, used);
             for row in unused {
                 (0..run.len()).for_each(|at| row.set_pixels(at, [0; LANES]));
             }
-            choices.choose::<W>(self, coordinates, run.len());
-            taps.filter::<W>(self, (coordinates, choices, run.all()), texels, to);
+            if self.texture.sampling.probes_log2 == 0 {
+                choices.choose::<W>(self, coordinates, run.len());
+                taps.filter::<W>(self, (coordinates, choices, run.all()), texels, to);
+            } else {
+                choices.choose_with::<W>(probes, self, coordinates, run.len());
+                probes.filter::<W>((self, taps), (coordinates, choices, run.all()), texels, to);
+            }
         }
         for at in marked(unfit) {
             let coordinates = source.exact(run, weights, at);
