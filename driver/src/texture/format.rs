@@ -43,6 +43,7 @@ const EXTENDED: &[(Enum, Storage)] = &[
     (gl::DEPTH_COMPONENT16, Storage::Depths),
     (gl::DEPTH_COMPONENT24, Storage::Depths),
     (gl::DEPTH_COMPONENT32, Storage::Depths),
+    (gl::DEPTH24_STENCIL8, Storage::Depths),
 ];
 
 /// Each generic compressed format, with its base format and the one that compresses it.

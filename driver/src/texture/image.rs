@@ -73,6 +73,10 @@ impl Context {
         match Format::new(format)? {
             Format::Colour(_) | Format::ColourIndex => {}
             Format::Depth | Format::DepthStencil => self.enum_needs(Feature::TextureExtensions)?,
+            // Where textures hold depths, this is one more format that suits none, as in later GL.
+            Format::Stencil if self.has(Feature::TextureExtensions) => {
+                return Err(Error::InvalidOperation);
+            }
             _ => return Err(Error::InvalidEnum),
         }
         Encoding::new(format, kind)

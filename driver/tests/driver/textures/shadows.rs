@@ -120,7 +120,8 @@ fn a_copy_takes_all_24_bits_from_the_depth_buffer() -> Result {
 #[test]
 fn packed_words_give_their_depths() -> Result {
     let (mut gl, mut word) = (rig(), 0x1234_56ab_u32.to_ne_bytes().to_vec());
-    gl.tex_image(DEPTHS, &[1, 1], Pixels::new(DEPTH_STENCIL_NV, UNSIGNED_INT_24_8_NV, &word))?;
+    let both = image(TEXTURE_2D, DEPTH24_STENCIL8);
+    gl.tex_image(both, &[1, 1], Pixels::new(DEPTH_STENCIL_NV, UNSIGNED_INT_24_8_NV, &word))?;
     gl.get_tex_image(TEXTURE_2D, 0, DEPTH_STENCIL_NV, UNSIGNED_INT_24_8_NV, &mut word)?;
     assert_eq!(word, 0x1234_5600_u32.to_ne_bytes());
     Ok(())
@@ -137,12 +138,13 @@ fn depths_and_colours_do_not_mix() -> Result {
         gl.tex_image(image(TEXTURE_2D, LUMINANCE), &[1, 1], depths),
         gl.tex_image(image(TEXTURE_2D, RGBA), &[1, 1], packed),
         gl.tex_image(image(TEXTURE_3D, DEPTH_COMPONENT), &[1; 3], depths),
+        gl.tex_image(DEPTHS, &[1, 1], Pixels { format: STENCIL_INDEX, ..NULL }),
         gl.tex_sub_image(region(TEXTURE_2D, [0; 3]), &[1, 1], NULL),
         gl.get_tex_image(TEXTURE_2D, 0, RED, FLOAT, &mut vec![0; 4]),
         flat.copy_tex_image(DEPTHS, [0, 0], &[1, 1]),
         set(&mut gl, TEXTURE_2D, TEXTURE_COMPARE_OPERATOR_SGIX, LEQUAL),
     ];
-    assert_eq!(results, [Err(Error::InvalidOperation); 8]);
+    assert_eq!(results, [Err(Error::InvalidOperation); 9]);
     for (name, initial) in [
         (TEXTURE_COMPARE_MODE, NONE),
         (TEXTURE_COMPARE_FUNC, LEQUAL),
