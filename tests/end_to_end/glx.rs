@@ -19,6 +19,7 @@ macro_rules! cases {
 }
 
 cases!(visuals swap single_buffer resize pixmap pbuffers sharing copy_context threads font errors reopen);
+cases!(swap_control array_range);
 
 #[test]
 fn works_on_a_server_that_has_glx() {
@@ -40,6 +41,7 @@ fn presents_at_other_depths() {
 #[test]
 fn glxinfo_names_the_renderer() {
     let report = Sandbox::on(Server::start()).sinopia("run -- glxinfo").succeeds();
-    assert!(report.contains("GLX version: 1.3"), "{report}");
+    assert!(report.contains("GLX version: 1.4"), "{report}");
+    assert!(report.contains("OpenGL version string: 1.5 "), "{report}");
     assert!(report.contains("OpenGL renderer string: Sinopia"), "{report}");
 }

@@ -1,4 +1,6 @@
 /* A GLX program that checks one behaviour, named by its argument, as a C programmer meets it. */
+#define GL_GLEXT_PROTOTYPES
+#define GLX_GLXEXT_PROTOTYPES
 #include <GL/glx.h>
 #include <X11/Xmd.h>
 #include <GL/glxproto.h>
@@ -333,6 +335,65 @@ static void reopen(void) {
     }
 }
 
+/* An extension's function, as programs find it. */
+#define FOUND(name) ((__typeof__(&name))glXGetProcAddress((const GLubyte *)#name))
+
+static void swap_control(void) {
+    unsigned interval, most;
+    CHECK(FOUND(glXSwapIntervalSGI)(1) == GLX_BAD_CONTEXT);
+    Window window = start(True);
+    CHECK(strstr(glXQueryExtensionsString(display, 0), "GLX_EXT_swap_control"));
+    CHECK(FOUND(glXGetSwapIntervalMESA)() == 0 && FOUND(glXSwapIntervalSGI)(0) == GLX_BAD_VALUE);
+    CHECK(FOUND(glXSwapIntervalSGI)(2) == 0 && FOUND(glXGetSwapIntervalMESA)() == 2);
+    for (int frame = 0; frame < 2; frame++) {
+        clear(frame ? RED : BLUE);
+        glXSwapBuffers(display, window);
+    }
+    CHECK(x_pixel(window, 0, 0) == RED);
+    FOUND(glXSwapIntervalEXT)(display, window, 1 << 30);
+    glXQueryDrawable(display, window, GLX_SWAP_INTERVAL_EXT, &interval);
+    glXQueryDrawable(display, window, GLX_MAX_SWAP_INTERVAL_EXT, &most);
+    CHECK(interval == most && most > 2);
+    RAISES(BadValue, FOUND(glXSwapIntervalEXT)(display, window, -1));
+    RAISES(BadWindow, FOUND(glXSwapIntervalEXT)(display, new_pbuffer(choose(True)), 1));
+    CHECK(FOUND(glXSwapIntervalMESA)(0) == 0 && FOUND(glXGetSwapIntervalMESA)() == 0);
+}
+
+/* Rewrites a range between fences, as its programs do. */
+static void array_range(void) {
+    typedef void *Allocate(GLsizei, float, float, float);
+    typedef void Free(void *);
+    Allocate *allocate = (Allocate *)glXGetProcAddress((const GLubyte *)"glXAllocateMemoryNV");
+    Free *release = (Free *)glXGetProcAddress((const GLubyte *)"glXFreeMemoryNV");
+    struct Vertex { float x, y; GLubyte colour[4]; } *vertices = allocate(4096, 0, 0, 1);
+    CHECK(vertices && (size_t)vertices % 32 == 0 && !allocate(-1, 0, 0, 1));
+    start(True);
+    GLuint fence;
+    GLint is_valid;
+    FOUND(glGenFencesNV)(1, &fence);
+    CHECK(FOUND(glTestFenceNV)(fence) && glGetError() == GL_INVALID_OPERATION);
+    FOUND(glVertexArrayRangeNV)(4096, vertices);
+    FOUND(glVertexPointerEXT)(2, GL_FLOAT, sizeof *vertices, 0, vertices);
+    FOUND(glColorPointerEXT)(4, GL_UNSIGNED_BYTE, sizeof *vertices, 0, vertices->colour);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glEnableClientState(GL_COLOR_ARRAY);
+    glEnableClientState(GL_VERTEX_ARRAY_RANGE_NV);
+    glGetIntegerv(GL_VERTEX_ARRAY_RANGE_VALID_NV, &is_valid);
+    glPointSize(4);
+    for (int side = 0; side < 2; side++) {
+        vertices[5] = (struct Vertex){side - 0.5f, 0, {255 * side, 255, 255 * side, 255}};
+        FOUND(glDrawArraysEXT)(GL_POINTS, 5, 1);
+        FOUND(glSetFenceNV)(fence, GL_ALL_COMPLETED_NV);
+        while (!FOUND(glTestFenceNV)(fence)) {}
+    }
+    CHECK(gl_pixel(SIZE / 4, SIZE / 2) == GREEN && gl_pixel(3 * SIZE / 4, SIZE / 2) == WHITE);
+    CHECK(is_valid && glGetError() == GL_NO_ERROR);
+    release(vertices);
+    /* What is not allocated is ignored. */
+    release(vertices);
+    release(&fence);
+}
+
 /* Draws one picture and never swaps. */
 static void no_swap(void) {
     start(False);
@@ -346,6 +407,7 @@ int main(int argc, char **argv) {
         CASE(visuals), CASE(swap),    CASE(single_buffer), CASE(resize),  CASE(pixmap),
         CASE(pbuffers), CASE(sharing), CASE(copy_context),  CASE(threads), CASE(font),
         CASE(errors),  CASE(reopen),  CASE(no_swap),
+        CASE(swap_control), CASE(array_range),
     };
     XInitThreads();
     CHECK(argc == 2 && (display = XOpenDisplay(NULL)));
