@@ -59,6 +59,7 @@ impl Scene {
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
         // The scenes that show extensions.
+        gallery::shadow::SCENE,
     ];
 
     /// The scene that is drawn when none is named.

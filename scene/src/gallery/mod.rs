@@ -4,3 +4,4 @@
 //! beyond `small` says so: `Scene { needs: &[Feature::PointSizes], ..Scene::new(..) }`.
 
 pub mod knot;
+pub mod shadow;
