@@ -59,6 +59,7 @@ impl Scene {
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
         gallery::chrome::SCENE,
+        gallery::shadow::SCENE,
     ];
 
     /// The scene that is drawn when none is named.

@@ -46,6 +46,7 @@ const EXTENDED: &[(Enum, Storage)] = &[
     (gl::DEPTH_COMPONENT16, Storage::Depths),
     (gl::DEPTH_COMPONENT24, Storage::Depths),
     (gl::DEPTH_COMPONENT32, Storage::Depths),
+    (gl::DEPTH24_STENCIL8, Storage::Depths),
 ];
 
 /// Each generic compressed format, with its base format and the one that compresses it.
@@ -123,7 +124,8 @@ impl Storage {
     pub fn check_kind(self, format: Format) -> Result {
         let vector = if let Format::Vector(vector, _) = format { Some(vector) } else { None };
         Error::InvalidOperation.unless(self.numbers().and_then(Numbers::vector) == vector)?;
-        Error::InvalidOperation.unless((self == Self::Depths) == (format == Format::Depth))
+        let has_depths = matches!(format, Format::Depth | Format::DepthStencil);
+        Error::InvalidOperation.unless((self == Self::Depths) == has_depths)
     }
 
     /// Checks that an image in client memory can give such texels.

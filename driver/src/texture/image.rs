@@ -11,6 +11,7 @@ use super::shape::Shape;
 use super::target::{Face, Target};
 use crate::command::Plain;
 use crate::pixel::Pixels;
+use crate::pixel::depth_stencil::DepthStencils;
 use crate::pixel::format::{Encoding, Format, Type};
 use crate::pixel::image::Size;
 use crate::pixel::imaging::convolution::MAX_FILTER_SIDE;
@@ -74,7 +75,11 @@ impl Context {
         }
         match Format::new(format)? {
             Format::Colour(_) | Format::ColourIndex => {}
-            Format::Depth => self.enum_needs(Feature::TextureExtensions)?,
+            Format::Depth | Format::DepthStencil => self.enum_needs(Feature::TextureExtensions)?,
+            // Where textures hold depths, this is one more format that suits none, as in later GL.
+            Format::Stencil if self.has(Feature::TextureExtensions) => {
+                return Err(Error::InvalidOperation);
+            }
             _ => return Err(Error::InvalidEnum),
         }
         Encoding::new(format, kind)
@@ -164,7 +169,7 @@ impl Context {
                 let word = |index: i64| [(index & ((1 << bits) - 1)) as u8, 0, 0, 0];
                 level.replace(&self.transfer_indices(indices).map(word), corner, effort);
             }
-            Some(Groups::Depths(depths)) => {
+            Some(Groups::Depths(depths) | Groups::DepthStencils(DepthStencils { depths, .. })) => {
                 level.replace(&self.transfer_depths(depths).map(depth_word), corner, effort);
             }
             Some(groups) => {

@@ -105,6 +105,9 @@ commands!(
         }
         match storage.base() {
             Some(base) => packer.bytes(&words.map(|colour| base.query(colour, u8::MAX))),
+            None if encoding.format == Format::DepthStencil => {
+                packer.words(&words, |_, word| u32::from_le_bytes(word));
+            }
             None if storage == Storage::Depths => {
                 packer.words(&words, |kind, word| kind.component_word(word_depth(word)));
             }

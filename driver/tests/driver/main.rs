@@ -1,6 +1,8 @@
 //! The driver on the golden model, by the specification's chapters.
 
 mod arrays;
+mod buffers;
+mod depth_stencil;
 mod fragments;
 mod images;
 mod invariance;
@@ -13,4 +15,5 @@ mod rig;
 mod robustness;
 mod state;
 mod texture_shader;
+mod textures;
 mod transform;

@@ -5,3 +5,4 @@
 
 pub mod chrome;
 pub mod knot;
+pub mod shadow;
