@@ -115,6 +115,7 @@ impl Fog {
         let end =
             if self.mode == gl::LINEAR { self.mapping(source).apply(self.end.into()) } else { 0.0 };
         let end = (end * f64::from(1 << Coordinate::FRACTION)) as i64;
+        let end = end.clamp(Coordinate::FORMAT.min(), Coordinate::FORMAT.max());
         shading::Fog { mode, end, colour: self.colour.map(channel) }
     }
 }

@@ -3,11 +3,16 @@
 use sinopia_libgl::gl::{Entry, current};
 use std::ffi::{CString, c_char, c_void};
 
-/// The functions that the named versions and extensions require. The registry lacks a few old
-/// extensions that have none.
+const UNLISTED: [&str; 2] = ["GL_EXT_texture_edge_clamp", "GL_EXT_texture_rectangle"];
+
+/// The functions that the named versions and extensions require. The registry must know each part,
+/// but for a few old extensions that have none.
 fn functions(xml: &[u8], parts: &[&str]) -> Vec<String> {
     let registry = roxmltree::Document::parse(std::str::from_utf8(xml).unwrap()).unwrap();
     let find = |part| registry.descendants().find(|node| node.attribute("name") == Some(part));
+    let unknown: Vec<_> =
+        parts.iter().filter(|&&part| find(part).is_none() && !UNLISTED.contains(&part)).collect();
+    assert!(unknown.is_empty(), "the registry lacks {unknown:?}");
     (parts.iter().filter_map(|&part| find(part)).flat_map(|part| part.descendants()))
         .filter(|node| node.has_tag_name("command"))
         .map(|node| node.attribute("name").unwrap().to_owned())
@@ -30,13 +35,15 @@ fn context() -> Box<driver::Context> {
 }
 
 #[test]
-fn every_function_of_gl_1_2_and_of_each_advertised_extension_is_built() {
+fn every_function_of_gl_1_5_and_of_each_advertised_extension_is_built() {
     let extensions = context().get_string(driver::gl::EXTENSIONS).unwrap().to_str().unwrap();
-    let mut parts = vec!["GL_VERSION_1_0", "GL_VERSION_1_1", "GL_VERSION_1_2"];
+    let versions = [0, 1, 2, 3, 4, 5].map(|minor| format!("GL_VERSION_1_{minor}"));
+    let mut parts: Vec<&str> = versions.iter().map(String::as_str).collect();
     parts.extend(extensions.split(' '));
     assert!(parts.contains(&"GL_ARB_imaging") && parts.contains(&"GL_ARB_multitexture"));
     let mut functions = functions(khronos_api::GL_XML, &parts);
-    assert!(functions.len() > 400);
+    let samples = ["glGetQueryObjectuiv", "glLoadProgramNV", "glEvalMapsNV", "glSetFenceNV"];
+    assert!(samples.iter().all(|sample| functions.iter().any(|name| name == sample)));
     functions.retain(|name| !is_exported(name) || !Entry::named(name).unwrap().is_built);
     assert_eq!(functions, [""; 0]);
 }

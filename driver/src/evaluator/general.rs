@@ -102,7 +102,8 @@ impl Context {
             from_fn(|it| enabled[it].then(|| patches[shape][it].evaluate(shape == 1, place)));
         let mut values = found.map(|it| Some(it?.0));
         if self.evaluators.auto_normal {
-            values[Attribute::NORMAL.number()] = found[0].map(|(at, slopes)| normal(at, slopes));
+            values[Attribute::NORMAL.number()] =
+                found[0].map(|(at, slopes)| normal(at, slopes, true));
         }
         values
     }

@@ -1,6 +1,7 @@
 //! Bernstein polynomial maps of one or two variables (5.1).
 
 use alloc::{vec, vec::Vec};
+use num_traits::Float;
 
 use crate::{Error, Result};
 
@@ -12,16 +13,19 @@ pub(super) type Point = [f64; 4];
 
 pub(super) const PADDING: Point = [0.0, 0.0, 0.0, 1.0];
 
-/// The unit normal at a point with these slopes along u and v. Where the surface is degenerate it
-/// is zero.
-pub(super) fn normal(point: Point, slopes: [Point; 2]) -> Point {
+/// The normal at a point with these slopes along u and v: of unit length, or else as long as the
+/// cross product is. Where the surface is degenerate it is zero.
+pub(super) fn normal(point: Point, slopes: [Point; 2], is_unit: bool) -> Point {
     // The quotient rule, less its positive denominator.
     let [along_u, along_v] =
         slopes.map(|slope| [0, 1, 2].map(|k| slope[k] * point[3] - point[k] * slope[3]));
     let cross =
         [[1, 2], [2, 0], [0, 1]].map(|[i, j]| along_u[i] * along_v[j] - along_u[j] * along_v[i]);
-    let length = num_traits::Float::sqrt(cross.iter().map(|x| x * x).sum::<f64>());
-    let [x, y, z] = if length > 0.0 { cross.map(|x| x / length) } else { cross };
+    let divisor = match is_unit {
+        true => Float::sqrt(cross.iter().map(|x| x * x).sum::<f64>()),
+        false => Float::powi(point[3], 4),
+    };
+    let [x, y, z] = if divisor > 0.0 { cross.map(|x| x / divisor) } else { cross };
     [x, y, z, 1.0]
 }
 
@@ -86,10 +90,10 @@ impl Map {
     }
 
     /// The normal of the surface that the map describes, as AUTO_NORMAL has it.
-    pub fn normal(&self, at: [f64; 2]) -> Point {
+    pub fn normal(&self, at: [f64; 2], is_unit: bool) -> Point {
         let [u, v] = [0, 1].map(|axis| self.basis(axis, at[axis]));
         let slopes = [self.sum(&u.slopes, &v.values), self.sum(&u.values, &v.slopes)];
-        normal(self.sum(&u.values, &v.values), slopes)
+        normal(self.sum(&u.values, &v.values), slopes, is_unit)
     }
 
     fn sum(&self, u: &[f64], v: &[f64]) -> Point {

@@ -170,7 +170,7 @@ impl Context {
         let Some(surface) = self.map_of(variables, Attribute::POSITION) else { return Ok(()) };
         let values = from_fn(|number| match Attribute::numbered(number) {
             Attribute::NORMAL if variables == 2 && self.evaluators.auto_normal => {
-                Some(surface.normal(at))
+                Some(surface.normal(at, !self.vertex_program.enabled))
             }
             attribute => Some(self.map_of(variables, attribute)?.value(at)),
         });

@@ -19,7 +19,7 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use isa::command::Span;
 use isa::format::{Scaled, Vector};
 use isa::memory::Stored;
-use isa::vertex::{INPUTS, Instruction};
+use isa::vertex::{INPUTS, Instruction, MAX_CONSTANTS, MAX_INSTRUCTIONS};
 use refmodel::vertex_engine::{self, Vertex};
 use uniform::{Evaluator, Uniform};
 
@@ -41,6 +41,8 @@ impl Program {
                 (schedule::schedule(&code.steps), code.uniforms)
             }
         };
+        let lengths = [instructions.len(), uniforms.len()];
+        debug_assert!(lengths[0] <= MAX_INSTRUCTIONS && lengths[1] <= MAX_CONSTANTS, "{lengths:?}");
         Self { instructions, uniforms, place: Evictable::default() }
     }
 

@@ -353,7 +353,7 @@ commands!(
         let coordinates = self.client_coordinates();
         let parts = [coordinates, Attribute::COLOUR, Attribute::NORMAL, Attribute::POSITION];
         let others = [Attribute::EDGE_FLAG, Attribute::INDEX, Attribute::SECONDARY, Attribute::FOG];
-        for attribute in parts.into_iter().chain(others) {
+        for attribute in parts.into_iter().chain(others).chain([Attribute::WEIGHT]) {
             self.arrays.of[attribute].enabled = false;
         }
         for at in (0..parts.len()).filter(|&at| sizes[at] > 0) {

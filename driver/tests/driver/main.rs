@@ -1,6 +1,7 @@
 //! The driver on the golden model, by the specification's chapters.
 
 mod arrays;
+mod combiners;
 mod fragments;
 mod images;
 mod invariance;
@@ -13,3 +14,4 @@ mod rig;
 mod robustness;
 mod state;
 mod transform;
+mod vertices;

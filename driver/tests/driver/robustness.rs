@@ -6,7 +6,7 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use sinopia_driver::{Context, Error, Result, Surface, gl};
 
-fn floats<const N: usize>(rng: &mut SmallRng) -> [f32; N] {
+pub fn floats<const N: usize>(rng: &mut SmallRng) -> [f32; N] {
     let odd = [f32::NAN, f32::INFINITY, -f32::INFINITY, f32::MAX, f32::MIN, 1e-42, 0.0, -0.0];
     [(); N].map(|()| {
         if rng.gen_bool(0.3) { *odd.choose(rng).unwrap() } else { rng.gen_range(-2.0..2.0) }

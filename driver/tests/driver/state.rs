@@ -114,7 +114,7 @@ fn a_refused_command_sets_its_error_and_changes_nothing() {
         |gl| gl.draw_arrays(gl::POINTS, 0, -1),
         |gl| gl.draw_range_elements(gl::POINTS, 1, 0, &[0_u8]),
         |gl| gl.light(gl::LIGHT0, gl::SPOT_CUTOFF, &[91.0]),
-        |gl| gl.material(gl::FRONT, gl::SHININESS, &[129.0]),
+        |gl| gl.material(gl::FRONT, gl::SHININESS, &[1025.0]),
         |gl| gl.fog(gl::FOG_DENSITY, &[-1.0]),
         |gl| gl.line_width(0.0),
         |gl| gl.point_size(f32::NAN),
@@ -166,8 +166,8 @@ fn integer_queries_round_numbers_spread_colours_and_keep_masks() -> Result {
 }
 
 #[test]
-fn dithering_is_the_only_capability_that_starts_on() {
+fn only_dithering_multisampling_and_the_map_of_positions_start_on() {
     let mut gl = Rig::new(1);
     let on: Vec<_> = (0..0x8900).filter(|&name| gl.is_enabled(name) == Ok(true)).collect();
-    assert_eq!(on, [gl::DITHER]);
+    assert_eq!(on, [gl::DITHER, gl::MULTISAMPLE, gl::EVAL_VERTEX_ATTRIB0_NV]);
 }
