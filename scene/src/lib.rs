@@ -59,6 +59,8 @@ impl Scene {
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
         // The scenes that show extensions.
+        gallery::bump::SCENE,
+        gallery::skin::SCENE,
     ];
 
     /// The scene that is drawn when none is named.

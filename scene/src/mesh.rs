@@ -1,7 +1,7 @@
 //! Surfaces given by a formula, drawn as triangle strips.
 
 use crate::Call;
-use driver::gl;
+use driver::{Context, Result, gl};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
@@ -32,8 +32,24 @@ pub fn grid(cells: [u32; 2], surface: impl Fn(f64, f64) -> Sample) -> Vec<Call> 
     calls
 }
 
+/// Draws the same strips, whose every vertex and its attributes `vertex` gives from u and v.
+pub fn strips(
+    gl: &mut Context,
+    cells: [u32; 2],
+    vertex: impl Fn(&mut Context, f64, f64) -> Result,
+) -> Result {
+    let share = |at: u32, axis: usize| f64::from(at) / f64::from(cells[axis]);
+    (0..cells[1]).try_for_each(|row| {
+        gl.begin(gl::TRIANGLE_STRIP)?;
+        for (column, row) in (0..=cells[0]).flat_map(|column| [(column, row + 1), (column, row)]) {
+            vertex(gl, share(column, 0), share(row, 1))?;
+        }
+        gl.end()
+    })
+}
+
 /// Rounds to a grid, so that seams meet exactly and the last digit of a host's sine cannot show.
-fn snap(value: f64) -> f32 {
+pub fn snap(value: f64) -> f32 {
     const GRID: f64 = 65536.0;
     ((value * GRID).round() / GRID) as f32
 }
@@ -60,7 +76,7 @@ pub fn tube(path: impl Fn(f64) -> Vector, radius: f64) -> impl Fn(f64, f64) -> S
     }
 }
 
-fn cross(a: Vector, b: Vector) -> Vector {
+pub fn cross(a: Vector, b: Vector) -> Vector {
     from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
 }
 

@@ -46,3 +46,13 @@ fn the_host_vertex_stage_of_small_gives_the_pictures_of_standard() {
         assert!(hosted == picture(scene, Config::STANDARD, 0), "{}", scene.name);
     }
 }
+
+#[test]
+fn a_scene_names_the_parameters_that_a_configuration_lacks() {
+    let skin = Scene::named("skin").unwrap();
+    let refusal = |config| skin.check(&config).unwrap_err().to_string();
+    assert!(refusal(Config::STANDARD).ends_with("choose full, or set point_sizes = 1"));
+    assert!(refusal(Config::SMALL).ends_with("set host_vertices = 0 and point_sizes = 1"));
+    let drawn = skin.render(Box::new(Model::new(Config::STANDARD)), [8, 8], 0);
+    assert_eq!(drawn.err(), Some(driver::Error::InvalidOperation));
+}

@@ -41,6 +41,12 @@ fn the_default_scene_is_identical_and_is_what_render_draws() {
 }
 
 #[test]
+fn a_scene_is_refused_by_a_configuration_without_its_hardware() {
+    let refusal = Sandbox::new().sinopia(&format!("cosim skin {SMALL_SCENE}"));
+    refusal.refuses(&["skin", "full", "point_sizes = 1"]);
+}
+
+#[test]
 fn glxgears_runs_in_lockstep() {
     let sandbox = Sandbox::on(Server::start());
     let run = "run --on cosim --config standard --frames 3 --record gears";

@@ -3,4 +3,6 @@
 //! A file gives a `SCENE`, which [`Scene::ALL`](crate::Scene::ALL) lists. One that needs hardware
 //! beyond `small` says so: `Scene { needs: &[Feature::PointSizes], ..Scene::new(..) }`.
 
+pub mod bump;
 pub mod knot;
+pub mod skin;
