@@ -58,6 +58,8 @@ impl Scene {
             "strips of small triangles under one light, for the triangle rate",
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
+        gallery::skin::SCENE,
+        gallery::bump::SCENE,
         gallery::chrome::SCENE,
         gallery::shadow::SCENE,
     ];

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod buffers;
+mod combiners;
 mod depth_stencil;
 mod fragments;
 mod images;
@@ -17,3 +18,4 @@ mod state;
 mod texture_shader;
 mod textures;
 mod transform;
+mod vertices;
