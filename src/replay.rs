@@ -93,6 +93,7 @@ impl Replay {
 
     /// Records the frame on the model, so that a scene takes the same path as a capture.
     fn of_scene(scene: &Scene, options: &ReplayOptions, config: Config) -> Result<Self> {
+        scene.check(&config).map_err(|error| Failure::new(error.to_string()))?;
         let name = PathBuf::from(scene.name);
         let frame = options.frame.unwrap_or(0);
         let time = u32::try_from(frame).map_err(|_| {

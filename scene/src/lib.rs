@@ -1,14 +1,16 @@
-//! Sinopia's built-in scenes: a showpiece, and the workloads that measure the hardware's rates.
+//! Sinopia's built-in scenes: a gallery, and the workloads that measure the hardware's rates.
 
 mod call;
-mod knot;
+mod gallery;
 mod mesh;
+mod stage;
 mod texture;
 mod workload;
 
 pub use call::{Call, play};
-use driver::{Context, Gpu, Result, Surface, Visual};
-use isa::Device;
+use driver::{Context, Error, Gpu, Result, Surface, Visual};
+use isa::config::Feature;
+use isa::{Config, Device};
 pub use workload::{Item, Script, Workload};
 
 /// The width and height of a scene's picture, unless the user asks for another.
@@ -22,7 +24,17 @@ pub struct Scene {
     pub name: &'static str,
     /// What it shows.
     pub description: &'static str,
+    /// The hardware without which it cannot be drawn.
+    pub needs: &'static [Feature],
     draw: fn(&mut Context, View) -> Result,
+}
+
+/// Why a configuration cannot draw a scene: one line with the cause and the cure.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{scene} needs hardware that the configuration lacks; choose full, or set {settings}")]
+pub struct Unsupported {
+    scene: &'static str,
+    settings: String,
 }
 
 /// What a scene is drawn for.
@@ -35,39 +47,63 @@ struct View {
 impl Scene {
     /// Every built-in scene.
     pub const ALL: &'static [Self] = &[
-        Self {
-            name: "knot",
-            description: "a lit knot and glass spheres over a polished, textured floor",
-            draw: knot::draw,
-        },
-        Self {
-            name: "fill",
-            description: "large textured, depth-tested, blended triangles, for the fragment rate",
-            draw: |gl, view| Workload::FILL.script(view.size).draw_once(gl),
-        },
-        Self {
-            name: "strip",
-            description: "strips of small triangles under one light, for the triangle rate",
-            draw: |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
-        },
+        gallery::knot::SCENE,
+        Self::new(
+            "fill",
+            "large textured, depth-tested, blended triangles, for the fragment rate",
+            |gl, view| Workload::FILL.script(view.size).draw_once(gl),
+        ),
+        Self::new(
+            "strip",
+            "strips of small triangles under one light, for the triangle rate",
+            |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
+        ),
+        // The scenes that show extensions.
     ];
 
     /// The scene that is drawn when none is named.
     pub const DEFAULT: &'static Self = &Self::ALL[0];
+
+    /// One that every configuration can draw.
+    const fn new(
+        name: &'static str,
+        description: &'static str,
+        draw: fn(&mut Context, View) -> Result,
+    ) -> Self {
+        Self { name, description, needs: &[], draw }
+    }
 
     /// The scene of this name.
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.iter().find(|scene| scene.name == name)
     }
 
+    /// Checks that a configuration has all that it needs.
+    pub fn check(&self, config: &Config) -> std::result::Result<(), Unsupported> {
+        // A parameter is to blame if its value alone would take a feature from `full`.
+        let to_blame = Config::PARAMETERS.iter().filter(|parameter| {
+            let mut trial = Config::FULL;
+            (parameter.set)(&mut trial, (parameter.get)(config));
+            self.needs.iter().any(|&feature| !trial.has(feature))
+        });
+        let settings: Vec<String> =
+            to_blame.map(|it| format!("{} = {}", it.name, (it.get)(&Config::FULL))).collect();
+        match self.needs.iter().all(|&feature| config.has(feature)) {
+            true => Ok(()),
+            false => Err(Unsupported { scene: self.name, settings: settings.join(" and ") }),
+        }
+    }
+
     /// Draws one frame of it on a device, and presents that. The picture is the front buffer
-    /// of the surface that it gives.
+    /// of the surface that it gives. A device that fails [`Self::check`] gives
+    /// [`Error::InvalidOperation`].
     pub fn render(
         &self,
         device: Box<dyn Device + Send>,
         size: [u32; 2],
         frame: u32,
     ) -> Result<Surface> {
+        self.check(device.config()).map_err(|_| Error::InvalidOperation)?;
         let (mut gl, surface) = open(device, size)?;
         (self.draw)(&mut gl, View { size, frame })?;
         gl.swap_buffers()?;

@@ -39,7 +39,7 @@ fn the_default_scene_moves_with_the_frame_and_not_with_the_configuration() {
 
 #[test]
 fn the_host_vertex_stage_of_small_gives_the_pictures_of_standard() {
-    for scene in Scene::ALL {
+    for scene in Scene::ALL.iter().filter(|it| it.check(&Config::SMALL).is_ok()) {
         let small = HostVertices::new(Model::bare(Config::SMALL));
         let surface = scene.render(Box::new(small), DEFAULT_SIZE, 0).unwrap();
         let hosted = surface.read(Buffer::Front).unwrap();

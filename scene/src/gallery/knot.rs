@@ -2,8 +2,9 @@
 //! behind the eye to a hazy horizon.
 
 use crate::mesh::{self, Vector, grid};
+use crate::stage::{lens, scoped};
 use crate::texture::{clouds, ease, mix, paint};
-use crate::{View, play};
+use crate::{Scene, View, play};
 use driver::{Context, Result, gl};
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -25,7 +26,10 @@ const MARBLE: u32 = 1;
 const GLASS: u32 = 2;
 const KNOT: u32 = 1;
 
-pub fn draw(gl: &mut Context, view: View) -> Result {
+pub const SCENE: Scene =
+    Scene::new("knot", "a lit knot and glass spheres over a polished, textured floor", draw);
+
+fn draw(gl: &mut Context, view: View) -> Result {
     play(gl, &paint(MARBLE, 256, gl::LINEAR_MIPMAP_LINEAR, marble))?;
     play(gl, &paint(GLASS, 128, gl::LINEAR_MIPMAP_NEAREST, glass))?;
     gl.new_list(KNOT, gl::COMPILE)?;
@@ -34,7 +38,9 @@ pub fn draw(gl: &mut Context, view: View) -> Result {
 
     gl.clear_color(HAZE[0], HAZE[1], HAZE[2], HAZE[3])?;
     gl.clear(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT)?;
-    camera(gl, view)?;
+    lens(gl, view)?;
+    gl.rotate(9.0, 1.0, 0.0, 0.0)?;
+    gl.translate(0.0, -2.7, -8.6)?;
     sky(gl, 1.0)?;
     sky(gl, -1.0)?;
     gl.enable(gl::DEPTH_TEST)?;
@@ -50,24 +56,6 @@ pub fn draw(gl: &mut Context, view: View) -> Result {
     scoped(gl, floor)?;
     scoped(gl, |gl| shadow(gl, view))?;
     objects(gl, view)
-}
-
-/// Draws with the state and the matrix restored afterwards.
-fn scoped(gl: &mut Context, draw: impl FnOnce(&mut Context) -> Result) -> Result {
-    gl.push_attrib(gl::ALL_ATTRIB_BITS)?;
-    gl.push_matrix()?;
-    draw(gl)?;
-    gl.pop_matrix()?;
-    gl.pop_attrib()
-}
-
-fn camera(gl: &mut Context, View { size: [width, height], .. }: View) -> Result {
-    let (up, across) = (0.4, 0.4 * f64::from(width) / f64::from(height));
-    gl.matrix_mode(gl::PROJECTION)?;
-    gl.frustum(-across, across, -up, up, 1.0, 200.0)?;
-    gl.matrix_mode(gl::MODELVIEW)?;
-    gl.rotate(9.0, 1.0, 0.0, 0.0)?;
-    gl.translate(0.0, -2.7, -8.6)
 }
 
 /// The sky above the horizon, or with `up` negative its reflection.
