@@ -7,6 +7,7 @@ mod random;
 mod rates;
 mod state;
 mod texture;
+mod texture_shader;
 mod whole;
 
 use isa::Config;
@@ -24,13 +25,23 @@ fn without_shader() -> Config {
 
 /// Puts blocks of one kind into a slot, through a unit's `state` port.
 fn load<F: Field>(bench: &mut Bench, slot: u32, part: Part, blocks: &[F::Host]) {
+    load_through::<F>(bench, "state", slot, part, blocks);
+}
+
+fn load_through<F: Field>(
+    bench: &mut Bench,
+    port: &str,
+    slot: u32,
+    part: Part,
+    blocks: &[F::Host],
+) {
     for (index, block) in (0..).zip(blocks) {
         let mut bytes = F::pack(block);
         bytes.resize(bytes.len().next_multiple_of(size_of::<u64>()), 0);
         let words = bytes.as_chunks().0.iter().map(|bytes| u64::from_le_bytes(*bytes));
         let words =
             (0..).zip(words).map(|(word, data)| StateWord { slot, part, index, word, data });
-        bench.feed::<StateWord>("state", words);
+        bench.feed::<StateWord>(port, words);
     }
 }
 

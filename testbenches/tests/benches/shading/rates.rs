@@ -7,8 +7,9 @@ use isa::Config;
 use isa::field::{Field, Number};
 use isa::format::{Lod, Scaled};
 use isa::memory::BLOCK_BYTES;
+use isa::shader::{ShaderAction, ShaderStage};
 use isa::shading::{Dimensions, FinalCombiner, Mipmap, Register, Role, Sampler, Shading};
-use isa::state::{Coordinates, FragmentState, Rectangle, Varyings};
+use isa::state::{Coordinates, ExtendedFragmentState, FragmentState, Rectangle, Varyings};
 use isa::stream::{Primitive, Quad, Shape};
 use refmodel::project::Attributes;
 use refmodel::rasterize::Rasterizer;
@@ -24,6 +25,17 @@ const LATENCY: u64 = 500;
 
 /// A rig whose four states have this many textures of 128 x 128 texels, and this many stages.
 fn rig(config: Config, textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
+    rig_with(config, textures, mipmap, stages, |_| ())
+}
+
+/// The same, with a `change` to the state.
+fn rig_with(
+    config: Config,
+    textures: u32,
+    mipmap: Mipmap,
+    stages: usize,
+    change: impl FnOnce(&mut ExtendedFragmentState),
+) -> Rig {
     let (mut rig, mut random) = (Rig::new(config, Stalls::None), Random::new(6));
     rig.write(0, &random.bytes(MEMORY_BYTES as usize));
     let sampler = |texture: u32| Sampler {
@@ -49,6 +61,8 @@ fn rig(config: Config, textures: u32, mipmap: Mipmap, stages: usize) -> Rig {
         stages: vec![modulate(Register::Primary, Register::Texture0); stages],
         ..FragmentState::default()
     };
+    let mut state = state.into();
+    change(&mut state);
     (0..4).for_each(|index| rig.write(index * STATE_BYTES, &state.store()));
     // The tags are wiped after a reset.
     rig.bench.run(600);
@@ -90,10 +104,12 @@ fn a_fragment_takes_a_clock_for_each_footprint_or_stage() {
         (2, Mipmap::Nearest, 1.0, 2, 2),
         (1, Mipmap::Off, 1.0, 3, 3),
     ] {
-        let mut rig = rig(Config::STANDARD, textures, mipmap, stages);
-        let (ready, quads) = square(textures as usize, texels);
-        rig.draw(&ready, &quads);
-        assert_takes(rig.finish(), each * PIXELS);
+        for config in [Config::STANDARD, Config::FULL] {
+            let mut rig = rig(config, textures, mipmap, stages);
+            let (ready, quads) = square(textures as usize, texels);
+            rig.draw(&ready, &quads);
+            assert_takes(rig.finish(), each * PIXELS);
+        }
     }
 }
 
@@ -122,4 +138,19 @@ fn a_small_primitive_takes_a_clock_for_each_varying_word_even_between_states_on_
     }
     let words = 3 * ready.primitive.varyings.words();
     assert_takes(rig.finish(), (words * quads.len()) as u64 + LATENCY);
+}
+
+#[test]
+fn a_texture_shader_takes_its_clocks_for_each_stage() {
+    use ShaderAction::*;
+    for (actions, each) in
+        [(&[Plain][..], 4), (&[Plain, Sample], 10), (&[Plain, Idle, Idle, Reflect], 10)]
+    {
+        let stages = actions.iter().map(|&action| ShaderStage { action, ..ShaderStage::ZERO });
+        let shade = |state: &mut ExtendedFragmentState| state.shader = stages.collect();
+        let mut rig = rig_with(Config::FULL, actions.len() as u32, Mipmap::Nearest, 1, shade);
+        let (ready, quads) = square(actions.len(), 1.0);
+        rig.draw(&ready, &quads);
+        assert_takes(rig.finish(), each * PIXELS);
+    }
 }
