@@ -14,7 +14,7 @@ pub const SCENE: Scene = Scene {
     needs: &[Feature::TextureShaders],
     ..Scene::new(
         "chrome",
-        "a hammered metal ball, by reflective bump mapping in the texture shader",
+        "a dimpled metal ball, by reflective bump mapping in the texture shader",
         draw,
     )
 };
