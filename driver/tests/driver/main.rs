@@ -14,5 +14,6 @@ mod primitives;
 mod rig;
 mod robustness;
 mod state;
+mod texture_shader;
 mod textures;
 mod transform;
