@@ -25,8 +25,8 @@ const PLINTH: &[[f64; 2]] = &[[0.65, 0.6], [0.35, 0.85], [0.35, 1.1], [0.0, 1.1]
 const COLUMNS: u32 = 8;
 
 /// The sun's height above the horizon, in degrees.
-const ELEVATION: f64 = 33.0;
-const SUNLIGHT: [f32; 4] = [1.3, 1.05, 0.66, 1.0];
+const ELEVATION: f64 = 24.0;
+const SUNLIGHT: [f32; 4] = [1.4, 1.1, 0.68, 1.0];
 const SKYLIGHT: [f32; 4] = [0.12, 0.16, 0.26, 1.0];
 const SHADE: [f32; 4] = [0.24, 0.23, 0.28, 1.0];
 
@@ -38,7 +38,7 @@ const GLOBE: u32 = 2;
 const MAP: Enum = gl::TEXTURE_RECTANGLE;
 
 fn draw(gl: &mut Context, view: View) -> Result {
-    let bearing = f64::from(view.frame % 120) * 3.0 - 84.0;
+    let bearing = f64::from(view.frame % 120) * 3.0 - 56.0;
     play(gl, &paint(STONE, 64, gl::LINEAR_MIPMAP_LINEAR, stone))?;
     play(gl, &paint(PAVING, 128, gl::LINEAR_MIPMAP_LINEAR, paving))?;
     build(gl)?;
@@ -78,7 +78,7 @@ fn draw(gl: &mut Context, view: View) -> Result {
 
 /// Multiplies by the sun's parallel projection, which just holds the temple.
 fn sun_view(gl: &mut Context, bearing: f64) -> Result {
-    gl.ortho(-3.6, 3.6, -2.0, 4.7, -6.0, 6.0)?;
+    gl.ortho(-3.6, 3.6, -1.5, 4.6, -6.0, 6.0)?;
     gl.rotate(ELEVATION, 1.0, 0.0, 0.0)?;
     gl.rotate(-bearing, 0.0, 1.0, 0.0)
 }
@@ -87,7 +87,7 @@ fn draw_depths(gl: &mut Context, bearing: f64) -> Result {
     gl.clear(gl::DEPTH_BUFFER_BIT)?;
     gl.color_mask(false, false, false, false)?;
     // A surface must not shade itself where the filter reaches a neighbouring texel.
-    gl.polygon_offset(2.5, 4096.0)?;
+    gl.polygon_offset(1.8, 8192.0)?;
     gl.enable(gl::POLYGON_OFFSET_FILL)?;
     sun_view(gl, bearing)?;
     gl.call_list(TEMPLE)?;
