@@ -1,7 +1,7 @@
 //! Surfaces given by a formula, drawn as triangle strips.
 
 use crate::Call;
-use driver::gl;
+use driver::{Context, Result, gl};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
@@ -30,6 +30,22 @@ pub fn grid(cells: [u32; 2], surface: impl Fn(f64, f64) -> Sample) -> Vec<Call> 
         calls.push(Call::End);
     }
     calls
+}
+
+/// Draws the same strips, whose every vertex and its attributes `vertex` gives from u and v.
+pub fn strips(
+    gl: &mut Context,
+    cells: [u32; 2],
+    vertex: impl Fn(&mut Context, f64, f64) -> Result,
+) -> Result {
+    let share = |at: u32, axis: usize| f64::from(at) / f64::from(cells[axis]);
+    (0..cells[1]).try_for_each(|row| {
+        gl.begin(gl::TRIANGLE_STRIP)?;
+        for (column, row) in (0..=cells[0]).flat_map(|column| [(column, row + 1), (column, row)]) {
+            vertex(gl, share(column, 0), share(row, 1))?;
+        }
+        gl.end()
+    })
 }
 
 /// Rounds to a grid, so that seams meet exactly and the last digit of a host's sine cannot show.

@@ -24,7 +24,7 @@ const RADIUS: f64 = 1.4;
 const METAL: [f32; 3] = [1.0, 0.93, 0.80];
 /// The cells of the ball around and up, and how often the dents repeat along each.
 const CELLS: [u32; 2] = [48, 24];
-const REPEATS: [f64; 2] = [14.0, 7.0];
+const REPEATS: [f64; 2] = [20.0, 10.0];
 const SIDE: usize = 128;
 
 fn draw(gl: &mut Context, view: View) -> Result {
@@ -92,7 +92,7 @@ fn landscape([x, y, z]: Vector) -> [f64; 3] {
     let clear = blend([0.98, 0.74, 0.48], [0.13, 0.30, 0.62], 0.25 + 1.7 * y);
     let sky = blend(clear, [1.0, 0.94, 0.88], 4.0 * (far - 0.52));
     let sky = blend(sky, [1.0; 3], 40.0 * (-0.5 * x + 0.45 * y + 0.74 * z - 0.96));
-    let sand = blend([0.62, 0.30, 0.13], [0.12, 0.05, 0.04], 1.6 * far - 0.7 - 1.3 * y);
+    let sand = blend([0.62, 0.30, 0.13], [0.20, 0.08, 0.05], 3.5 * far - 1.6 - 0.6 * y);
     blend(sand, sky, 70.0 * (y + 0.1 - 0.2 * clouds(around.min(0.999), 0.3)))
 }
 
@@ -100,7 +100,7 @@ fn landscape([x, y, z]: Vector) -> [f64; 3] {
 fn dent(s: f64, t: f64) -> [f64; 2] {
     let offsets = [0.0, 0.5].map(|shift| [s, t].map(|at| (at + shift).fract() - 0.5));
     let [first, second] = offsets.map(|[x, y]| x.hypot(y));
-    let depth = 0.55 * (1.0 - ease(9.0 * (first.min(second) - 0.22)));
+    let depth = 0.8 * (1.0 - ease(7.0 * (first.min(second) - 0.25)));
     offsets[usize::from(second < first)].map(|offset| -depth * offset)
 }
 

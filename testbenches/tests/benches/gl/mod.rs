@@ -1,6 +1,8 @@
 //! Small scenes that go through the driver to the model and the Verilog of `full`, in lockstep.
 
+mod combiners;
 mod textures;
+mod vertices;
 
 use driver::{Buffer, Context, Gpu, Surface, Visual};
 use isa::Config;
