@@ -21,7 +21,7 @@ use super::sequence::{Pace, in_place};
 use super::state::{mode_of, outlines, point_sizes};
 use crate::builder::*;
 use crate::vertex::token::Figure;
-use outline::{Measured, Outline, Sizes, half};
+use outline::{Measured, Outline, OwnSize, Sizes, half};
 use plane::Spans;
 
 /// Its clients of the calculator.
@@ -95,7 +95,8 @@ fn measure(
     let radii = stream_in::<Width>("sizes").pipeline(|size, _| half(size, state.smooth_points));
     let has_own = is_sized & placed.payload.figure.is(Figure::Point);
     let joined = placed.join_if(radii, |_| has_own);
-    joined.map(|(placed, own)| (placed, Some(has_own.select(own, sizes.radius))))
+    joined
+        .map(|(placed, own)| (placed, Some(OwnSize::new(state, has_own.select(own, sizes.radius)))))
 }
 
 /// What decides a primitive's fate, beside its area.

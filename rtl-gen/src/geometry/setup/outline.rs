@@ -38,8 +38,22 @@ pub fn half(asked: Value, smooth: Value) -> Value {
     (width >> 1).register()
 }
 
-/// A figure and, on a device whose points have sizes of their own, its radius as a point.
-pub type Measured = (Wires<Placed>, Option<Value>);
+/// The size that a figure has if it is a point.
+#[derive(Clone, Copy, Bundle)]
+pub struct OwnSize {
+    radius: Value,
+    /// From its centre to its bounds. It comes ready, so that they take no more clocks.
+    reach: [Value; 2],
+}
+
+impl OwnSize {
+    pub fn new(state: &Wires<GeometryState>, radius: Value) -> Self {
+        Self { radius, reach: point_reach(state, radius) }
+    }
+}
+
+/// A figure and, on a device whose points have sizes of their own, that size.
+pub type Measured = (Wires<Placed>, Option<OwnSize>);
 
 /// A figure as it is rasterized, of either winding.
 #[derive(Clone, Copy, Bundle)]
@@ -84,10 +98,9 @@ pub fn outline(
     let [figures, to_stroke] = placed.fork();
     let strokes = line::stroke(state, pace, sizes.half_width, travelled, to_stroke.map(|it| it.0));
     let stroked = figures.join_if(strokes, |(it, _)| it.figure.is(Figure::Line));
-    in_place(stroked, |((placed, radius), stroke), _| {
-        let sizes = Sizes { radius: radius.unwrap_or(sizes.radius), ..sizes };
+    in_place(stroked, |((placed, own), stroke), _| {
         let [[left, right], [bottom, top]] =
-            from_fn(|axis| bounds(state, sizes, &placed, &stroke, axis));
+            from_fn(|axis| bounds(state, sizes, own, &placed, &stroke, axis));
         Outline {
             figure: placed.figure,
             outlines: placed.outlines,
@@ -97,7 +110,7 @@ pub fn outline(
             start: [left, bottom],
             end: [right, top],
             dashes: stroke.dashes,
-            radius,
+            radius: own.map(|it| it.radius),
         }
     })
 }
@@ -124,11 +137,18 @@ fn corners(placed: &Wires<Placed>, left: [Value; 2]) -> [Wires<Place>; 3] {
     })
 }
 
+/// The centre of an aliased point rounds down, so its square includes its upper edges.
+fn point_reach(state: &Wires<GeometryState>, radius: Value) -> [Value; 2] {
+    let [below, above] = state.smooth_points.select([lit(0), lit(1)], [lit(1).scale(-1); 2]);
+    [below - radius, above + radius]
+}
+
 /// The first pixel along an axis that the figure may touch, and one past the last.
 #[named]
 fn bounds(
     state: &Wires<GeometryState>,
     sizes: Sizes,
+    own: Option<OwnSize>,
     placed: &Wires<Placed>,
     stroke: &Stroke,
     axis: usize,
@@ -137,8 +157,10 @@ fn bounds(
     let grown = |[below, above]: [Value; 2], by: Value| [below - by, above + by];
     let [below, above] = placed.figure.switch(|figure| {
         let reach = match figure {
-            // The centre of an aliased point rounds down, so its square includes its upper edges.
-            Figure::Point => grown(state.smooth_points.select(touched, [half; 2]), sizes.radius),
+            Figure::Point => match own {
+                Some(own) => return own.reach,
+                None => point_reach(state, sizes.radius),
+            },
             // The end pixels' centres can lie beyond the ends.
             Figure::Line => grown(touched, sizes.half_width + 1),
             Figure::Triangle => state.smooth_polygons.select(touched, [half - step(), half]),

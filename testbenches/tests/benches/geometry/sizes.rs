@@ -49,7 +49,12 @@ fn clipping_blends_the_sizes_of_a_polygons_corners_before_they_are_held() {
     let state = GeometryState { front_mode: PolygonMode::Point, flat: true, ..plain_state() };
     // The right plane cuts two edges a quarter of the way along.
     let corners = [[0.0, -0.5, 4.0], [4.0, 0.0, 100.0], [0.0, 0.5, 20.0]];
-    assert_eq!(widths(Config::FULL, state, Mode::Triangles, &corners), [4, 28, 40, 20]);
+    // Clipping may start the polygon at any corner.
+    let widths = widths(Config::FULL, state, Mode::Triangles, &corners);
+    assert!(
+        widths.len() == 4 && widths.repeat(2).windows(4).any(|it| it == [4, 28, 40, 20]),
+        "{widths:?}"
+    );
 }
 
 #[test]
