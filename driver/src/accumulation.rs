@@ -73,9 +73,13 @@ commands!(
                 visit(&surface, area, |at, value| {
                     image.groups[at] = narrow(value.map(|it| it * operand))
                 })?;
-                self.draw_picture(area.start, [width, height], Purpose::Accumulated, |x, y| {
-                    image.row(y, 0)[x]
-                })
+                self.draw_picture(
+                    area.start,
+                    [width, height],
+                    Purpose::Accumulated,
+                    [false; _],
+                    |x, y| image.row(y, 0)[x],
+                )
             }
             _ => {
                 let corner = area.start.map(|start| start as i32);

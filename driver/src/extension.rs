@@ -73,8 +73,8 @@ const EXTENSIONS: &[(&str, &[Feature])] = &[
     ("GL_ARB_point_parameters", &[Feature::PointSizes]),
     ("GL_NV_vertex_program", &[Feature::PointSizes]),
     // Fragments and the framebuffer.
-    ("GL_ARB_multisample", &[]),
-    ("GL_NV_multisample_filter_hint", &[]),
+    ("GL_ARB_multisample", &[Feature::Multisampling]),
+    ("GL_NV_multisample_filter_hint", &[Feature::Multisampling]),
     ("GL_ARB_occlusion_query", &[Feature::OcclusionCounts]),
     ("GL_NV_register_combiners", &[]),
     ("GL_NV_register_combiners2", &[]),

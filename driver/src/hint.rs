@@ -1,5 +1,5 @@
-//! Hints (GL 1.2.1, 5.6). Only texture compression heeds its hint, and all else does what `NICEST`
-//! would ask.
+//! Hints (GL 1.2.1, 5.6). Only texture compression heeds its hint. Samples are always resolved by
+//! their mean, and all else does what `NICEST` would ask.
 
 use crate::state::{Instances, Variable, numbered};
 use crate::{Enum, Error, Result, gl};

@@ -12,7 +12,7 @@ pub(crate) struct PointParameters {
     /// Constant, linear and quadratic.
     pub attenuation: [f32; 3],
     /// It concerns multisampled points only.
-    fade_threshold: f32,
+    pub fade_threshold: f32,
 }
 
 impl PointParameters {
@@ -36,6 +36,16 @@ impl Context {
             Some(program) => self.vertex_program.sizes_points && program.code.writes(Written::SIZE),
             None => self.point_parameters.attenuation != PointParameters::INITIAL.attenuation,
         }
+    }
+
+    /// Whether some points may be smaller than the threshold, and so fade in place of shrinking.
+    pub(crate) fn fades_points(&self) -> bool {
+        let PointParameters { limits: [least, _], fade_threshold, .. } = self.point_parameters;
+        self.sample_count().is_some()
+            && self.has(PointSizes)
+            && !self.vertex_program.enabled
+            && fade_threshold
+                > if self.sizes_each_point() { least } else { self.steady_point_size() }
     }
 
     /// The size of every point, where it does not.

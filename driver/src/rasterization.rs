@@ -143,6 +143,11 @@ impl Context {
     /// What the device does between the vertex program and the rasterizer.
     pub(crate) fn geometry_state(&self, varyings: Varyings) -> GeometryState {
         let polygon = &self.polygon;
+        // Multisampled primitives have the shapes of antialiased ones.
+        let is_sampled = self.sample_count().is_some();
+        let point =
+            Stroke { size: self.steady_point_size(), smooth: self.point.smooth || is_sampled };
+        let line = Stroke { smooth: self.line.smooth || is_sampled, ..self.line };
         GeometryState {
             viewport: viewport(self.transform.window_mapping()),
             viewport_area: area(self.transform.viewport),
@@ -154,11 +159,11 @@ impl Context {
             front_is_clockwise: polygon.front_face == gl::CW,
             front_mode: polygon.mode(0),
             back_mode: polygon.mode(1),
-            smooth_points: self.point.smooth,
-            smooth_lines: self.line.smooth,
-            smooth_polygons: polygon.smooth,
-            point_size: Stroke { size: self.steady_point_size(), ..self.point }.width(),
-            line_width: self.line.width(),
+            smooth_points: point.smooth,
+            smooth_lines: line.smooth,
+            smooth_polygons: polygon.smooth || is_sampled,
+            point_size: point.width(),
+            line_width: line.width(),
             offset: PolygonOffset {
                 factor: Scaled::from_f32(polygon.offset_factor),
                 units: Scaled::from_f32(polygon.offset_units * OFFSET_UNIT),

@@ -6,8 +6,10 @@ use crate::{Error, Gpu, Result};
 use alloc::{sync::Arc, vec, vec::Vec};
 use core::ops::{DerefMut, Range};
 use isa::command::{Clear, Command};
+use isa::config::Feature;
 use isa::format::{DEPTH_ONE, MAX_SIDE};
-use isa::memory::{PIXEL_BYTES, row_bytes, surface_bytes};
+use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, row_bytes, surface_bytes};
+use isa::multisample::{SampleCount, SampledTarget};
 use isa::state::{ClearState, Rectangle, Target, WriteMask};
 
 /// How much of a picture is read at once: several of the longest rows, which stay in a cache.
@@ -39,6 +41,8 @@ pub enum Buffer {
 pub(crate) struct Buffers {
     pub width: u32,
     pub height: u32,
+    pub samples: Option<SampleCount>,
+    /// Its pixels, and then any samples that they are resolved from.
     front: Block,
     back: Block,
     /// Every target has one, whatever the visual says.
@@ -49,14 +53,30 @@ pub(crate) struct Buffers {
 }
 
 impl Buffers {
-    fn new(queue: &mut Queue, width: u32, height: u32, visual: Visual) -> Result<Self> {
+    fn new(
+        queue: &mut Queue,
+        width: u32,
+        height: u32,
+        visual: Visual,
+        samples: Option<SampleCount>,
+    ) -> Result<Self> {
         Error::InvalidValue.unless(width <= MAX_SIDE && height <= MAX_SIDE)?;
-        let mut allocate = || queue.allocate(surface_bytes(width, height) as usize);
-        let (front, depth_stencil) = (allocate()?, allocate()?);
-        let back = if visual.double_buffered { allocate()? } else { front.clone() };
+        let mut allocate =
+            |layers| queue.allocate((surface_bytes(width, height) * layers) as usize);
+        let count = samples.map_or(0, SampleCount::get);
+        let (front, depth_stencil) = (allocate(1 + count)?, allocate(count.max(1))?);
+        let back = if visual.double_buffered { allocate(1 + count)? } else { front.clone() };
         let (accumulation, front_is_damaged) = Default::default();
-        let new =
-            Self { width, height, front, back, depth_stencil, accumulation, front_is_damaged };
+        let new = Self {
+            width,
+            height,
+            samples,
+            front,
+            back,
+            depth_stencil,
+            accumulation,
+            front_is_damaged,
+        };
 
         let blank = ClearState { depth: DEPTH_ONE, mask: WriteMask::ALL, ..ClearState::default() };
         let batch = queue.batch(0, [&new.front, &new.back, &new.depth_stencil])?;
@@ -65,7 +85,7 @@ impl Buffers {
         let clears = [(Buffer::Front, colour_only), (Buffer::Back, blank.mask)];
         for &(buffer, mask) in &clears[usize::from(!visual.double_buffered)..] {
             let state = batch.store::<ClearState>(&ClearState { mask, ..blank });
-            batch.bind_target(new.target(buffer));
+            batch.bind_target(new.binding(buffer));
             batch.push(Command::Clear(Clear { state, area: Rectangle::of_size(width, height) }));
         }
         Ok(new)
@@ -78,9 +98,24 @@ impl Buffers {
         }
     }
 
-    pub fn target(&self, buffer: Buffer) -> Target {
+    /// A colour buffer's pixels.
+    fn target(&self, buffer: Buffer) -> Target {
         let (colour, depth_stencil) = (self.colour(buffer).address(), self.depth_stencil.address());
         Target { colour, depth_stencil, width: self.width, height: self.height }
+    }
+
+    /// The command that draws to a colour buffer from then on.
+    pub fn binding(&self, buffer: Buffer) -> Command {
+        let pixels = self.target(buffer);
+        let Some(count) = self.samples else { return Command::BindTarget(pixels) };
+        let colour = pixels.colour + surface_bytes(self.width, self.height);
+        let (samples, resolved) = (Target { colour, ..pixels }, pixels.colour / BLOCK_BYTES);
+        Command::BindSampledTarget(SampledTarget { samples, count, resolved })
+    }
+
+    /// How many rows of the depth and stencil block each row of pixels has.
+    pub fn depth_rows(&self) -> u32 {
+        self.samples.map_or(1, SampleCount::get)
     }
 
     /// Whole rows of one of the blocks, from the bottom up and [`row_bytes`] apart.
@@ -102,14 +137,37 @@ impl Buffers {
 pub struct Surface {
     pub(crate) gpu: Gpu,
     visual: Visual,
+    pub(crate) samples: Option<SampleCount>,
     buffers: Arc<Lock<Buffers>>,
 }
 
 impl Surface {
     /// A transparent black surface, with sides of at most 2048.
     pub fn new(gpu: &Gpu, width: u32, height: u32, visual: Visual) -> Result<Self> {
-        let buffers = Buffers::new(&mut gpu.queue(), width, height, visual)?;
-        Ok(Self { gpu: gpu.clone(), visual, buffers: Arc::new(Lock::new(buffers)) })
+        Self::multisampled(gpu, width, height, visual, 0)
+    }
+
+    /// The same with 2 or 4 samples for each pixel, or with 0 for no sample buffer. Samples are an
+    /// invalid operation on a device without [`Feature::Multisampling`].
+    pub fn multisampled(
+        gpu: &Gpu,
+        width: u32,
+        height: u32,
+        visual: Visual,
+        samples: u32,
+    ) -> Result<Self> {
+        let count = SampleCount::of(samples);
+        Error::InvalidValue.unless(count.is_some() || samples == 0)?;
+        Error::InvalidOperation
+            .unless(count.is_none() || gpu.config().has(Feature::Multisampling))?;
+        let buffers =
+            Arc::new(Lock::new(Buffers::new(&mut gpu.queue(), width, height, visual, count)?));
+        Ok(Self { gpu: gpu.clone(), visual, samples: count, buffers })
+    }
+
+    /// How many samples each pixel has, or 0 if it has no sample buffer.
+    pub fn samples(&self) -> u32 {
+        self.samples.map_or(0, SampleCount::get)
     }
 
     pub(crate) fn buffers(&self) -> impl DerefMut<Target = Buffers> {
@@ -137,7 +195,8 @@ impl Surface {
         Error::InvalidValue.unless(width <= MAX_SIDE && height <= MAX_SIDE)?;
         let mut queue = self.gpu.queue();
         let mut replace = |(width, height)| {
-            Buffers::new(&mut queue, width, height, self.visual).map(|new| *buffers = new)
+            Buffers::new(&mut queue, width, height, self.visual, self.samples)
+                .map(|new| *buffers = new)
         };
         // The old buffers go first, since memory may not hold both.
         replace((0, 0))?;
@@ -181,7 +240,7 @@ impl Surface {
         Ok(())
     }
 
-    /// Fills a colour buffer with RGBA bytes, top row first.
+    /// Fills a colour buffer, and all its samples, with RGBA bytes, top row first.
     pub fn write(&self, buffer: Buffer, rgba: &[u8]) -> Result {
         let buffers = self.buffers();
         let (width, height) = (buffers.width, buffers.height);
@@ -191,6 +250,9 @@ impl Surface {
         for (to, from) in stored.chunks_mut(pitch).rev().zip(rgba.chunks(length)) {
             to[..length].copy_from_slice(from);
         }
+        let samples: Vec<u8> =
+            stored.chunks(pitch).flat_map(|row| row.repeat(self.samples() as usize)).collect();
+        stored.extend(samples);
         self.gpu.queue().write(buffers.colour(buffer), 0, &stored)
     }
 

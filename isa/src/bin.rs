@@ -14,6 +14,7 @@ use crate::field::{Field, Format, Number, U};
 use crate::format::{
     BlockAddress, Depth, DepthSlope, Edge, Extent, MAX_SIDE, OffsetDepth, Width, Window,
 };
+use crate::multisample::Multisampling;
 use crate::occlusion::Counting;
 use crate::state::{Operations, Rectangle, Target, Varyings};
 use crate::stream::{Dashes, DepthPlane, MAX_VARYING_WORDS, Shape};
@@ -116,12 +117,14 @@ records! {
         varyings: Varyings,
     }
 
-    /// A [`Setting`] with its spare bits, on a device that counts fragments.
+    /// A [`Setting`] with its spare bits, on a device that counts or multisamples fragments.
     pub struct CountedSetting {
         /// What every device has.
         base: Setting,
         /// Where its fragments are counted.
         counting: Counting,
+        /// What they do with samples.
+        multisampling: Multisampling,
     }
 
     /// The members that every [`Primitive`](crate::stream::Primitive) needs for itself.

@@ -7,6 +7,7 @@
 
 use crate::field::{Field, Shape, U};
 use crate::format::{Address, DashPhase};
+use crate::multisample::SampledTarget;
 use crate::state::{Rectangle, Target};
 use crate::{choices, records};
 
@@ -191,6 +192,9 @@ commands! {
     BindScratch(Scratch),
     /// Draws what the host has projected. Hardware with a vertex stage does not know it.
     DrawProjected(DrawProjected),
+    /// Renders everything so far to memory, then draws to this multisampled target. Hardware
+    /// without the parameter `multisampling` does not know it.
+    BindSampledTarget(SampledTarget),
 }
 
 #[cfg(test)]

@@ -16,6 +16,7 @@ pub mod field;
 pub mod format;
 pub mod mapped;
 pub mod memory;
+pub mod multisample;
 pub mod occlusion;
 pub mod package;
 pub mod projected;

@@ -8,6 +8,7 @@
 use crate::config::{Config, Feature};
 use crate::format::Address;
 use crate::memory::{WORD_BYTES, stored};
+use crate::multisample::Multisampling;
 use crate::records;
 use crate::state::Operations;
 
@@ -30,6 +31,8 @@ records! {
         base: Operations,
         /// What occlusion queries add.
         counting: Counting,
+        /// What multisampling adds.
+        multisampling: Multisampling,
     }
 }
 

@@ -4,6 +4,7 @@ use crate::config::{Config, Feature};
 use crate::field::{Field, U};
 use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Width};
 use crate::memory::{Stored, stored};
+use crate::multisample::Multisampling;
 use crate::occlusion::{Counting, ExtendedOperations};
 use crate::shading::{SAMPLERS, Sampler, Shading, Stage};
 use crate::texture::{ExtendedSampler, Sampling};
@@ -403,6 +404,8 @@ pub struct ExtendedFragmentState {
     pub samplings: [Sampling; SAMPLERS],
     /// What is added to the operations.
     pub counting: Counting,
+    /// Likewise.
+    pub multisampling: Multisampling,
 }
 
 impl From<FragmentState> for ExtendedFragmentState {
@@ -415,8 +418,9 @@ impl ExtendedFragmentState {
     /// The block as it lies in memory.
     pub fn store(&self) -> Vec<u8> {
         let mut bytes = self.base.store();
-        if self.counting != Counting::ZERO {
-            let whole = ExtendedOperations { base: self.base.operations, counting: self.counting };
+        let Self { counting, multisampling, .. } = *self;
+        if (counting, multisampling) != (Counting::ZERO, Multisampling::ZERO) {
+            let whole = ExtendedOperations { base: self.base.operations, counting, multisampling };
             ExtendedOperations::pack_into(&whole, &mut bytes);
         }
         let samplers = &mut bytes[FragmentState::SAMPLERS_OFFSET as usize..];

@@ -8,6 +8,7 @@ use std::{panic, process, ptr, thread};
 
 use driver::{Gpu, Surface};
 use isa::capture::Recorder;
+use isa::config::Feature;
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 
@@ -109,6 +110,11 @@ pub fn gpu() -> &'static Gpu {
         }
     });
     &GPU
+}
+
+/// Whether the device has a feature. Only a board has to be opened to tell.
+pub fn has(feature: Feature) -> bool {
+    if has_monitor() { gpu().config() } else { &SETTINGS.setup.config }.has(feature)
 }
 
 /// The model on a thread of its own, if that is the device and there is a core for it.

@@ -9,7 +9,7 @@ use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, Stored, WORD_BYTES, surface_bytes};
 use isa::occlusion::ExtendedOperations;
 use isa::shading::{SAMPLERS, Sampler, Shading, Stage};
-use isa::state::{ClearState, FragmentState, GeometryState};
+use isa::state::{ClearState, FragmentState, GeometryState, Target};
 use isa::texture::{Encoding, ExtendedSampler, PALETTE_BYTES};
 use isa::vertex::{Array, Instruction};
 use rangemap::RangeSet;
@@ -80,11 +80,9 @@ impl<'a> Walk<'a> {
                 // The core stops here with a fault.
                 Some(Command::Call(_)) | None => return Ok(true),
                 Some(Command::Jump(to)) => next = to.address,
-                Some(Command::BindTarget(target)) => {
-                    for address in [target.colour, target.depth_stencil] {
-                        let bytes = surface_bytes(target.width, target.height);
-                        self.footprint.targets.extend(self.inside(address, bytes)?);
-                    }
+                Some(Command::BindTarget(target)) => self.target(&target)?,
+                Some(Command::BindSampledTarget(target)) => {
+                    [target.rows(), target.pixels()].iter().try_for_each(|it| self.target(it))?;
                 }
                 Some(Command::BindScratch(scratch)) => {
                     self.footprint.scratch.extend(self.inside(scratch.address, scratch.bytes)?);
@@ -112,6 +110,14 @@ impl<'a> Walk<'a> {
             }
         }
         Ok(false)
+    }
+
+    fn target(&mut self, target: &Target) -> Result<(), DeviceError> {
+        for address in [target.colour, target.depth_stencil] {
+            let bytes = surface_bytes(target.width, target.height);
+            self.footprint.targets.extend(self.inside(address, bytes)?);
+        }
+        Ok(())
     }
 
     /// Notes the occlusion count that a fragment state names. Says whether that state is known.

@@ -3,7 +3,9 @@
 use crate::memory::Memory;
 use alloc::vec::Vec;
 use isa::command::{COMMAND_BYTES, Clear, Command, MAX_CALL_DEPTH, Scratch};
+use isa::config::Feature;
 use isa::memory::MIN_SCRATCH_BYTES;
+use isa::multisample::SampledTarget;
 use isa::state::Target;
 use isa::stream::{Job, ProjectedJob};
 use isa::{Config, DeviceError};
@@ -29,6 +31,8 @@ pub enum Step {
     Work(Work),
     /// Draw what the host has projected.
     Projected(ProjectedJob),
+    /// Render everything so far, then draw to this multisampled target.
+    Sampled(SampledTarget),
 }
 
 /// What stands before a device's setup, and so which draws it takes.
@@ -41,17 +45,23 @@ pub enum Front {
     Bare,
     /// The same behind [`HostVertices`](crate::HostVertices): both kinds.
     Hosted,
+    /// As `Vertices`, on a device that also knows multisampled targets.
+    Multisampling,
 }
 
 impl Front {
     /// That of the hardware, with the host's help if it needs any.
     pub fn hosted(config: &Config) -> Self {
-        if config.host_vertices == 1 { Self::Hosted } else { Self::Vertices }
+        if config.host_vertices == 1 { Self::Hosted } else { Self::bare(config) }
     }
 
     /// That of the hardware alone.
     pub fn bare(config: &Config) -> Self {
-        if config.host_vertices == 1 { Self::Bare } else { Self::Vertices }
+        match config.host_vertices {
+            1 => Self::Bare,
+            _ if config.has(Feature::Multisampling) => Self::Multisampling,
+            _ => Self::Vertices,
+        }
     }
 }
 
@@ -74,7 +84,7 @@ impl Processor {
     pub fn next(&mut self, memory: &Memory) -> Result<Option<Work>, DeviceError> {
         Ok(self.step(memory, Front::Vertices)?.map(|step| match step {
             Step::Work(work) => work,
-            Step::Projected(_) => unreachable!("such a device refuses the command"),
+            _ => unreachable!("such a device refuses the command"),
         }))
     }
 
@@ -104,6 +114,9 @@ impl Processor {
                 Some(Command::BindGeometry(block)) => self.bound.geometry = block.address,
                 Some(Command::BindFragment(block)) => self.bound.fragment = block.address,
                 Some(Command::BindTarget(target)) => return work(Work::Target(target)),
+                Some(Command::BindSampledTarget(target)) if front == Front::Multisampling => {
+                    return Ok(Some(Step::Sampled(target)));
+                }
                 Some(Command::BindScratch(scratch)) => {
                     self.scratch_bytes = scratch.bytes;
                     return work(Work::Scratch(scratch));
@@ -111,7 +124,9 @@ impl Processor {
                 Some(Command::Draw(_)) if front == Front::Bare => {
                     return Err(DeviceError::NoVertexStage { address });
                 }
-                Some(Command::DrawProjected(_)) if front == Front::Vertices => {
+                Some(Command::DrawProjected(_))
+                    if !matches!(front, Front::Bare | Front::Hosted) =>
+                {
                     return Err(DeviceError::UnknownCommand { address });
                 }
                 Some(Command::Draw(_) | Command::DrawProjected(_) | Command::Clear(_))

@@ -6,12 +6,14 @@ use crate::geometry::Bound;
 use crate::memory::{Memory, Outside};
 use crate::occlusion::Passed;
 use crate::pass::{Order, Pass, Piece};
+use crate::sampled_tile::SampledTile;
 use crate::shade::Shader;
 use crate::simd::{Instructions, Irregular, Renderer};
 use crate::tile::Tile;
 use crate::{draw, projected};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
+use isa::multisample::SampledTarget;
 use isa::state::{ClearState, ExtendedGeometryState, GeometryState, Target};
 use isa::stream::ProjectedJob;
 use isa::{Config, Device, DeviceError, Fence};
@@ -52,6 +54,8 @@ pub struct Model {
     irregular_passes: u64,
     /// What waits for the scalar stages.
     bins: Bins,
+    /// The whole of their target, if that is multisampled. Only the scalar stages render to one.
+    sampled: Option<SampledTarget>,
     /// The shaders of what is in the bins, and their indices by address.
     shaders: Vec<Shader>,
     shader_indices: BTreeMap<u32, usize>,
@@ -74,6 +78,7 @@ impl Model {
             renderer: Renderer::default(),
             irregular_passes: 0,
             bins: Bins::default(),
+            sampled: None,
             shaders: Vec::new(),
             shader_indices: BTreeMap::new(),
         }
@@ -118,7 +123,8 @@ impl Model {
         self.counts
     }
 
-    /// The targets that the latest submission rendered to.
+    /// The targets that the latest submission rendered to. A multisampled one gives two: its
+    /// [rows](SampledTarget::rows) of samples, and then its [pixels](SampledTarget::pixels).
     pub fn rendered_targets(&self) -> &[Target] {
         &self.rendered
     }
@@ -133,6 +139,7 @@ impl Model {
         self.rendered.clear();
         self.counted.clear();
         self.start_pass(Target::default());
+        self.sampled = None;
         self.pass.clear();
         let mut processor = Processor::new(address);
         loop {
@@ -145,6 +152,12 @@ impl Model {
                 Some(Step::Work(Work::Target(target))) => {
                     self.finish_pass()?;
                     self.start_pass(target);
+                    self.sampled = None;
+                }
+                Some(Step::Sampled(target)) => {
+                    self.finish_pass()?;
+                    self.start_pass(target.pixels());
+                    self.sampled = Some(target);
                 }
                 Some(Step::Work(Work::Scratch(_))) => self.finish_pass()?,
                 None => return Ok(self.finish_pass()?),
@@ -153,7 +166,7 @@ impl Model {
     }
 
     fn order(&mut self, order: Order) -> Result<(), Outside> {
-        if self.stages == Stages::Scalar {
+        if self.stages == Stages::Scalar || self.sampled.is_some() {
             return self.bin(&order);
         }
         let mut rest = Some(order);
@@ -188,9 +201,10 @@ impl Model {
     }
 
     fn note_rendered(&mut self, is_touched: bool) {
-        let target = self.bins.target();
-        if is_touched && !self.rendered.contains(&target) {
-            self.rendered.push(target);
+        for target in self.sampled.iter().map(SampledTarget::rows).chain([self.bins.target()]) {
+            if is_touched && !self.rendered.contains(&target) {
+                self.rendered.push(target);
+            }
         }
     }
 
@@ -264,19 +278,32 @@ impl Model {
     fn render(&mut self) -> Result<(), Outside> {
         let (target, touched) = (self.bins.target(), self.bins.touched());
         self.note_rendered(!touched.is_empty());
-        let tiles = each_tile(touched, |index| {
-            let mut tile = Tile::load(&self.memory, &target, self.bins.area(index))?;
-            self.bins
-                .items(index)
-                .try_for_each(|item| tile.render(&self.memory, &self.shaders, item, self.stages))?;
-            Ok(tile)
-        });
-        let mut passed = Passed::default();
-        for tile in tiles {
-            let mut tile = tile?;
-            tile.store(&mut self.memory, &target)?;
+        let (bins, shaders, mut passed) = (&self.bins, &self.shaders, Passed::default());
+        let mut count = |tile: &mut Tile| {
             self.counts.fragments += tile.counts.fragments;
             passed.absorb(&mut tile.passed);
+        };
+        if let Some(target) = self.sampled {
+            for tile in each_tile(touched, |index| {
+                let mut tile = SampledTile::load(&self.memory, target, bins.area(index))?;
+                bins.items(index).try_for_each(|item| tile.render(&self.memory, shaders, item))?;
+                Ok(tile)
+            }) {
+                let mut tile = tile?;
+                tile.store(&mut self.memory)?;
+                count(&mut tile.samples);
+            }
+        } else {
+            for tile in each_tile(touched, |index| {
+                let mut tile = Tile::load(&self.memory, &target, bins.area(index))?;
+                bins.items(index)
+                    .try_for_each(|item| tile.render(&self.memory, shaders, item, self.stages))?;
+                Ok(tile)
+            }) {
+                let mut tile = tile?;
+                tile.store(&mut self.memory, &target)?;
+                count(&mut tile);
+            }
         }
         self.start_pass(target);
         passed.store(&mut self.memory, &mut self.counted)
@@ -284,10 +311,10 @@ impl Model {
 }
 
 /// Renders tiles, on all cores where there are threads.
-fn each_tile(
+fn each_tile<T: Send>(
     tiles: Vec<usize>,
-    render: impl Fn(usize) -> Result<Tile, Outside> + Send + Sync,
-) -> Vec<Result<Tile, Outside>> {
+    render: impl Fn(usize) -> Result<T, Outside> + Send + Sync,
+) -> Vec<Result<T, Outside>> {
     #[cfg(feature = "std")]
     if tiles.len() > 1 {
         use rayon::prelude::*;

@@ -86,7 +86,7 @@ impl<'a> Rasterizer<'a> {
     }
 
     #[inline]
-    fn holds(&self, point: [i64; 2]) -> bool {
+    pub(crate) fn holds(&self, point: [i64; 2]) -> bool {
         if self.primitive.shape == Shape::Disc {
             let coarse = |length: i64| round(length, Window::FRACTION - DiscOffset::FRACTION);
             let [x, y] = point.map(|offset| coarse(offset).abs().min(DiscOffset::FORMAT.max()));
@@ -96,7 +96,7 @@ impl<'a> Rasterizer<'a> {
     }
 
     #[inline]
-    fn is_gap(&self, pixel: [u32; 2]) -> bool {
+    pub(crate) fn is_gap(&self, pixel: [u32; 2]) -> bool {
         let dashes = &self.primitive.dashes;
         let travelled = dashes.step.wrapping_mul(pixel[usize::from(dashes.along_y)]);
         dashes.gaps >> (dashes.phase.wrapping_add(travelled) >> DashPhase::FRACTION) & 1 != 0

@@ -14,6 +14,7 @@ use isa::config::Feature;
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
 use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
+use isa::multisample::Multisampling;
 use isa::occlusion::ExtendedOperations;
 use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
 use isa::state::{Comparison, FragmentState, Operations};
@@ -27,6 +28,7 @@ pub struct Shader {
     pub operations: Operations,
     /// The address of the count of its fragments that pass.
     pub(crate) count: Option<u32>,
+    pub(crate) multisampling: Multisampling,
     pub(crate) shading: Shading,
     pub(crate) textures: Vec<Texture>,
     pub(crate) stages: Vec<Stage>,
@@ -57,9 +59,11 @@ impl Shader {
         general
             .chain(last.map(|input| input.general()))
             .for_each(|it| read[it.register as usize] = true);
+        let whole = memory.load::<ExtendedOperations>(part(0))?;
         Ok(Self {
-            operations: memory.load::<Operations>(part(0))?,
-            count: memory.load::<ExtendedOperations>(part(0))?.counting.word_on(config),
+            operations: whole.base,
+            count: whole.counting.word_on(config),
+            multisampling: whole.multisampling,
             shading,
             textures: samplers.iter().map(texture).collect(),
             stages,

@@ -67,7 +67,7 @@ impl Tile {
         Ok(())
     }
 
-    fn clear(&mut self, clear: &ClearState, area: &Rectangle) {
+    pub(crate) fn clear(&mut self, clear: &ClearState, area: &Rectangle) {
         let Rectangle { start, end } = overlap(area, &self.area);
         for y in start[1]..end[1] {
             (start[0]..end[0]).for_each(|x| self.pixel([x, y]).clear(clear));
@@ -94,10 +94,18 @@ impl Tile {
         Ok(())
     }
 
-    fn pixel(&mut self, at: [u32; 2]) -> &mut Pixel {
-        let [x, y] = [0, 1].map(|axis| (at[axis] - self.area.start[axis]) as usize);
-        let index = y * self.width() + x;
+    pub(crate) fn pixel(&mut self, at: [u32; 2]) -> &mut Pixel {
+        let index = self.index(at);
         &mut self.pixels[index]
+    }
+
+    pub(crate) fn colour(&self, at: [u32; 2]) -> [u8; 4] {
+        self.pixels[self.index(at)].colour
+    }
+
+    fn index(&self, at: [u32; 2]) -> usize {
+        let [x, y] = [0, 1].map(|axis| (at[axis] - self.area.start[axis]) as usize);
+        y * self.width() + x
     }
 
     fn width(&self) -> usize {

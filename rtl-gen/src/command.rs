@@ -8,8 +8,10 @@ use isa::bin::{Order, OrderKind};
 use isa::command::{
     COMMAND_BYTES, Clear, Draw, DrawProjected, MAX_CALL_DEPTH, Opcode, Pointer, Scratch, Span,
 };
+use isa::config::Feature;
 use isa::format::Address;
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES};
+use isa::multisample::{SampleCount, SampledTarget};
 use isa::projected::HOST_ROOM_BYTES;
 use isa::register::{Fault, Outcome};
 use isa::state::Target;
@@ -17,6 +19,7 @@ use isa::stream::{Burst, Job, ProjectedJob};
 
 use crate::builder::*;
 use crate::bus;
+use crate::tile::samples::{SAMPLES, Samples};
 
 /// Its client of memory.
 pub const READER: &str = "commands";
@@ -37,6 +40,7 @@ pub fn unit() -> Result<Unit> {
 ///
 /// `front_idle` says that nothing is on its way to the binner, and `tile_idle` that no tile is being
 /// rendered. A submission is `ending` while it waits for that, and the next may start meanwhile.
+/// On a multisampling device, [`SAMPLES`] goes with each order of a target.
 #[named]
 pub fn unit_for(config: &Config) -> Result<Unit> {
     Unit::build("command", || {
@@ -113,7 +117,7 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
             Opcode::BindArrays => bind(&|| bound.arrays.set(span)),
             Opcode::BindGeometry => bind(&|| bound.geometry.set(address)),
             Opcode::BindFragment => bind(&|| bound.fragment.set(address)),
-            Opcode::BindTarget => order(OrderKind::Target),
+            Opcode::BindTarget | Opcode::BindSampledTarget => order(OrderKind::Target),
             Opcode::BindScratch => {
                 has_scratch.set(scratch.bytes.ge(MIN_SCRATCH_BYTES));
                 order(OrderKind::Scratch);
@@ -128,10 +132,10 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
             }
         };
         executing.during(|| {
-            for &known in Opcode::ALL {
+            for &known in opcodes(config) {
                 when(opcode.eq(Value::choice(known)), || execute(known));
             }
-            when(opcode.ge(Opcode::ALL.len()), || fail(Fault::UnknownCommand));
+            when(opcode.ge(opcodes(config).len()), || fail(Fault::UnknownCommand));
         });
 
         let jobs = Stream::new(drawing.active(), bound);
@@ -159,6 +163,14 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
             });
         });
 
+        if config.has(Feature::Multisampling) {
+            let Wires::<SampledTarget> { count, resolved, .. } = unpack::<SampledTarget>(operands);
+            let count_log2 = count.switch(|count: SampleCount| lit(count.log2()));
+            let count_log2 =
+                opcode.eq(Value::choice(Opcode::BindSampledTarget)).select(count_log2, 0);
+            output::<Samples>(SAMPLES, Wires::<Samples> { count_log2, resolved });
+        }
+
         finishing.during(|| {
             let outcome = Wires::<Outcome> { fault, address: at << COMMAND_LOG2 };
             outcome_sender.send(outcome, || idle.enter());
@@ -171,6 +183,14 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
         stream_out::<Order>("orders", orders);
         stream_out::<Outcome>("outcomes", ending.gate(has_ended));
     })
+}
+
+/// The opcodes that the hardware decodes. They start from 0.
+fn opcodes(config: &Config) -> &'static [Opcode] {
+    match config.has(Feature::Multisampling) {
+        true => Opcode::ALL,
+        false => &Opcode::ALL[..Opcode::BindSampledTarget as usize],
+    }
 }
 
 /// Whether `quiet` has held for [`SETTLING`] clocks of `waiting`. It stays so until that ends.

@@ -20,6 +20,7 @@ use crate::registers::Events;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
 use crate::tally::{self, Tally};
 use crate::tile::of_engine;
+use crate::tile::samples::{SAMPLES, Samples};
 use crate::vertex::token::Token;
 use crate::{command, counters, geometry, memory, registers, shading, tile, vertex};
 
@@ -90,6 +91,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         link::<Address>(&registers, &command, "starts");
         link::<Outcome>(&command, &registers, "outcomes");
         link::<Order>(&command, &tile, "orders");
+        if config.has(Feature::Multisampling) {
+            tile.input::<Samples>(SAMPLES, command.output::<Samples>(SAMPLES));
+        }
         if let Some(vertex) = &vertex {
             link::<Job>(&command, vertex, "jobs");
             link::<Token>(vertex, &geometry, "tokens");

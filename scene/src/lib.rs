@@ -10,6 +10,7 @@ mod workload;
 pub use call::{Call, play};
 use driver::{Context, Error, Gpu, Result, Surface, Visual};
 use isa::config::Feature;
+use isa::multisample::MAX_SAMPLES;
 use isa::{Config, Device};
 pub use workload::{Item, Script, Workload};
 
@@ -59,6 +60,7 @@ impl Scene {
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
         // The scenes that show extensions.
+        gallery::bridge::SCENE,
     ];
 
     /// The scene that is drawn when none is named.
@@ -104,7 +106,8 @@ impl Scene {
         frame: u32,
     ) -> Result<Surface> {
         self.check(device.config()).map_err(|_| Error::InvalidOperation)?;
-        let (mut gl, surface) = open(device, size)?;
+        let samples = if self.needs.contains(&Feature::Multisampling) { MAX_SAMPLES } else { 0 };
+        let (mut gl, surface) = open_with(samples as u32, device, size)?;
         (self.draw)(&mut gl, View { size, frame })?;
         gl.swap_buffers()?;
         gl.finish()?;
@@ -114,9 +117,18 @@ impl Scene {
 
 /// A context that draws to a new surface, which has two colour buffers, depths and stencil values.
 pub fn open(device: Box<dyn Device + Send>, size: [u32; 2]) -> Result<(Context, Surface)> {
+    open_with(0, device, size)
+}
+
+/// The same with so many samples for each pixel.
+fn open_with(
+    samples: u32,
+    device: Box<dyn Device + Send>,
+    size: [u32; 2],
+) -> Result<(Context, Surface)> {
     let gpu = Gpu::new(device);
     let visual = Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
-    let surface = Surface::new(&gpu, size[0], size[1], visual)?;
+    let surface = Surface::multisampled(&gpu, size[0], size[1], visual, samples)?;
     let mut gl = Context::new(&gpu, None);
     gl.make_current(&surface, &surface)?;
     Ok((gl, surface))

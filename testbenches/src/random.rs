@@ -8,7 +8,8 @@ mod texture;
 use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Scaled, Vector, Width};
-use isa::memory::{MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
+use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
+use isa::multisample::{Multisampling, SampleCount, SampledTarget};
 use isa::occlusion::{Count, Counting};
 use isa::shading::{
     FinalCombiner, FinalInput, MAX_STAGES, Mapping, Register, Role, Scale, Shading, Stage,
@@ -57,6 +58,27 @@ pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
 
 /// The same, in any scope.
 pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
+    make(scope, seed, config, draws, None)
+}
+
+/// The same with so many samples for each pixel, and the target of the resolved pixels. Now and
+/// then it draws to those alone, so that they no longer agree with their samples.
+pub fn sampled_submission(
+    seed: u64,
+    config: &Config,
+    draws: usize,
+    count: SampleCount,
+) -> (Batch, Target) {
+    make(&Scope::SMALL, seed, config, draws, Some(count))
+}
+
+fn make(
+    scope: &Scope,
+    seed: u64,
+    config: &Config,
+    draws: usize,
+    count: Option<SampleCount>,
+) -> (Batch, Target) {
     let mut rng = SmallRng::seed_from_u64(seed);
     let [width, height] = scope.sides.clone().map(|side| rng.gen_range(side));
     let bytes = surface_bytes(width, height);
@@ -66,13 +88,19 @@ pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) ->
         width,
         height,
     };
-    let (mut extras, mut batch) =
-        (SmallRng::seed_from_u64(!seed), Batch::new(target.depth_stencil + bytes));
+    let (mut binding, mut end) = (Command::BindTarget(target), target.depth_stencil + bytes);
+    if let Some(count) = count {
+        let samples = Target { colour: target.depth_stencil + count.get() * bytes, ..target };
+        let resolved = target.colour / BLOCK_BYTES;
+        binding = Command::BindSampledTarget(SampledTarget { samples, count, resolved });
+        end = samples.colour + count.get() * bytes;
+    }
+    let (mut extras, mut batch) = (SmallRng::seed_from_u64(!seed), Batch::new(end));
     let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
     let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
-    let mut maker = Maker { rng, extras, scope, config, target, counts, batch };
+    let mut maker = Maker { rng, extras, scope, config, target, binding, counts, batch };
     maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
-    maker.batch.push(Command::BindTarget(target));
+    maker.batch.push(binding);
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
     let mut job = maker.job();
     for _ in 0..draws {
@@ -88,6 +116,8 @@ struct Maker<'a> {
     scope: &'a Scope,
     config: &'a Config,
     target: Target,
+    /// Binds it, or else the samples that are resolved to it.
+    binding: Command,
     /// Where the occlusion counts lie.
     counts: u32,
     batch: Batch,
@@ -135,7 +165,8 @@ impl Maker<'_> {
             self.clear(area, mask);
         }
         if self.chance(0.1) {
-            self.batch.push(Command::BindTarget(self.target));
+            let is_plain = self.extras.gen_bool(0.3);
+            self.batch.push(if is_plain { Command::BindTarget(self.target) } else { self.binding });
         }
         let mut job = self.job();
         if self.chance(0.2) {
@@ -173,6 +204,13 @@ impl Maker<'_> {
         let (geometry, mut fragment) = (self.geometry(), self.fragment());
         let address = self.counts + self.extras.gen_range(0..COUNTS * WORD_BYTES);
         fragment.counting = Counting { counts: self.extras.gen_bool(0.6), address };
+        let mut chance = |probability| self.extras.gen_bool(probability);
+        fragment.multisampling = Multisampling {
+            at_samples: chance(0.8),
+            alpha_to_coverage: chance(0.2),
+            alpha_to_one: chance(0.2),
+            dropped: from_fn(|_| chance(0.05)),
+        };
         Job {
             draw: self.draw(),
             program: self.batch.place::<Instruction>(&program),
@@ -315,8 +353,9 @@ impl Maker<'_> {
             true => PolygonMode::Fill,
             false => self.noise::<PolygonMode>(),
         });
+        let is_sampled = matches!(self.binding, Command::BindSampledTarget(_));
         [state.smooth_points, state.smooth_lines, state.smooth_polygons] =
-            from_fn(|_| self.chance(0.25));
+            from_fn(|_| self.chance(if is_sampled { 0.7 } else { 0.25 }));
         state.line_width %= 5 << Width::FRACTION;
         state.point_size %= 12 << Width::FRACTION;
         state.offset.factor = self.number(-2.0..2.0);

@@ -21,8 +21,18 @@ macro_rules! cases {
 cases!(visuals swap single_buffer resize pixmap pbuffers sharing copy_context threads font errors reopen);
 
 #[test]
+fn only_a_multisampling_device_offers_samples() {
+    check(Server::start(), &["samples"]);
+    let sandbox = Sandbox::on(Server::start());
+    sandbox.sinopia_with("run --config standard --", &[glx_client(), "no_samples"]).succeeds();
+}
+
+#[test]
 fn works_on_a_server_that_has_glx() {
-    check(Server::with(24, &["+extension", "GLX"]), &["visuals", "swap", "pixmap", "errors"]);
+    check(
+        Server::with(24, &["+extension", "GLX"]),
+        &["visuals", "swap", "pixmap", "errors", "samples"],
+    );
 }
 
 #[test]
@@ -40,6 +50,6 @@ fn presents_at_other_depths() {
 #[test]
 fn glxinfo_names_the_renderer() {
     let report = Sandbox::on(Server::start()).sinopia("run -- glxinfo").succeeds();
-    assert!(report.contains("GLX version: 1.3"), "{report}");
+    assert!(report.contains("GLX version: 1.4"), "{report}");
     assert!(report.contains("OpenGL renderer string: Sinopia"), "{report}");
 }

@@ -106,7 +106,7 @@ static void visuals(void) {
     CHECK(!glXGetConfig(display, visual, GLX_STENCIL_SIZE, &value) && value == 8);
     CHECK(glXGetConfig(display, visual, 0x7777, &value) == GLX_BAD_ATTRIBUTE);
 
-    int samples[] = {GLX_SAMPLE_BUFFERS, 1, None}, none[] = {GLX_SAMPLES, 0, None};
+    int samples[] = {GLX_SAMPLES, 8, None}, none[] = {GLX_SAMPLES, 0, None};
     CHECK(!glXChooseFBConfig(display, 0, samples, &count) && count == 0);
     GLXFBConfig *configs = glXChooseFBConfig(display, 0, none, &count);
     CHECK(!glXGetFBConfigAttrib(display, configs[0], GLX_DEPTH_SIZE, &value) && value == 0);
@@ -340,12 +340,46 @@ static void no_swap(void) {
     glFinish();
 }
 
+/* Draws to a window of the visual with the fewest samples that are enough. */
+static void check_samples(int asked, int given) {
+    int value, count, wishes[] = {GLX_RGBA, GLX_SAMPLE_BUFFERS, 1, GLX_SAMPLES, asked, None};
+    XVisualInfo *visual = glXChooseVisual(display, 0, wishes);
+    CHECK(visual && !glXGetConfig(display, visual, GLX_SAMPLES, &value) && value == given);
+    GLXFBConfig config = glXChooseFBConfig(display, 0, wishes + 1, &count)[0];
+    CHECK(!glXGetFBConfigAttrib(display, config, GLX_SAMPLE_BUFFERS, &value) && value == 1);
+    CHECK(glXMakeCurrent(display, new_window(config), new_context(config, NULL)));
+    glGetIntegerv(GL_SAMPLES, &value);
+    CHECK(value == given);
+
+    /* The left half of the one pixel of the viewport. */
+    GLubyte pixel[4];
+    glViewport(0, 0, 1, 1);
+    clear(0);
+    glRectf(-1, -1, 0, 1);
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+    CHECK(pixel[0] == 128);
+}
+
+static void samples(void) {
+    int value;
+    CHECK(strstr(glXQueryExtensionsString(display, 0), "GLX_ARB_multisample"));
+    CHECK(!glXGetFBConfigAttrib(display, choose(True), GLX_SAMPLES, &value) && value == 0);
+    check_samples(1, 2);
+    check_samples(3, 4);
+}
+
+static void no_samples(void) {
+    int count, wishes[] = {GLX_SAMPLE_BUFFERS, 1, None};
+    CHECK(!strstr(glXQueryExtensionsString(display, 0), "multisample"));
+    CHECK(!glXChooseFBConfig(display, 0, wishes, &count) && count == 0);
+}
+
 int main(int argc, char **argv) {
 #define CASE(name) {#name, name}
     const struct { const char *name; void (*run)(void); } cases[] = {
         CASE(visuals), CASE(swap),    CASE(single_buffer), CASE(resize),  CASE(pixmap),
         CASE(pbuffers), CASE(sharing), CASE(copy_context),  CASE(threads), CASE(font),
-        CASE(errors),  CASE(reopen),  CASE(no_swap),
+        CASE(errors),  CASE(reopen),  CASE(no_swap),       CASE(samples), CASE(no_samples),
     };
     XInitThreads();
     CHECK(argc == 2 && (display = XOpenDisplay(NULL)));

@@ -4,7 +4,7 @@ use alloc::{borrow::ToOwned, vec::Vec};
 use isa::command::{COMMAND_BYTES, Command, Pointer, Span};
 use isa::format::Vector;
 use isa::memory::{BLOCK_BYTES, Stored};
-use isa::state::{ExtendedFragmentState, ExtendedGeometryState, Target};
+use isa::state::{ExtendedFragmentState, ExtendedGeometryState};
 use isa::vertex::Array;
 
 /// How many state blocks of a kind are remembered, so that going back to one costs no copy.
@@ -58,7 +58,8 @@ impl Data {
 /// What the device will have bound when it has run the commands so far.
 #[derive(Default)]
 struct Bound {
-    target: Option<Target>,
+    /// The command that bound it.
+    target: Option<Command>,
     program: Option<Span>,
     constants: Vec<Vector>,
     geometry: Recent<ExtendedGeometryState>,
@@ -111,9 +112,10 @@ impl Batch {
         self.data.store::<F>(core::slice::from_ref(value)).address
     }
 
-    pub fn bind_target(&mut self, target: Target) {
-        if self.bound.target.replace(target) != Some(target) {
-            self.push(Command::BindTarget(target));
+    /// Takes the command that binds a plain or a multisampled target.
+    pub fn bind_target(&mut self, binding: Command) {
+        if self.bound.target.replace(binding) != Some(binding) {
+            self.push(binding);
         }
     }
 

@@ -4,7 +4,7 @@ use crate::device::Block;
 use crate::vertex::Layout;
 use crate::{Context, Error, Result};
 use alloc::vec::Vec;
-use isa::command::{Command, Draw};
+use isa::command::{Command, Draw, Mode};
 use isa::memory::WORD_BYTES;
 
 /// Where an array or the indices start.
@@ -43,7 +43,8 @@ impl Feed {
 impl Context {
     pub(crate) fn draw_feed(&mut self, mut feed: Feed) -> Result {
         Error::OutOfMemory.unless(feed.sent.len() <= self.gpu.max_batch_data())?;
-        let mut pass = self.pass(&feed.layout)?;
+        let mut pass =
+            self.pass(&feed.layout, feed.draw.mode == Mode::Points && self.fades_points())?;
         pass.blocks.append(&mut feed.blocks);
         self.render(&pass, feed.sent.len(), |batch| {
             let sent = batch.append(&feed.sent, WORD_BYTES);

@@ -3,6 +3,7 @@
 //! Each draw builds its state blocks afresh, and the batch drops those that are bound already. So
 //! no command has to say what it changed.
 
+mod fading;
 mod feed;
 mod rectangle;
 mod stipple;
@@ -133,7 +134,10 @@ impl Context {
         if mesh.draws.is_empty() {
             return Ok(());
         }
-        let pass = self.pass(&mesh.layout)?;
+        if self.fades_points() && mesh.has_points() {
+            return self.draw_fading(mesh);
+        }
+        let pass = self.pass(&mesh.layout, false)?;
         self.stream(pass, mesh)
     }
 
@@ -144,7 +148,7 @@ impl Context {
         code: &Subroutine,
         block: Block,
     ) -> Result {
-        let pass = self.pass(layout)?;
+        let pass = self.pass(layout, false)?;
         self.call(pass, code, block)
     }
 
@@ -158,6 +162,7 @@ impl Context {
             varyings: Varyings { secondary_and_fog: colour_sum || fog, ..Varyings::default() },
             blocks: texturing.blocks,
         };
+        shaded.fragment.multisampling = self.multisampling();
         if let Some(count) = self.queries.count() {
             shaded.fragment.counting = Counting::at(count.address());
             shaded.blocks.push(count.clone());
@@ -180,17 +185,19 @@ impl Context {
         Ok(shaded)
     }
 
-    fn pass(&mut self, layout: &Layout) -> Result<Pass> {
+    /// What a draw binds. Only one of points may be told that it `fades`.
+    fn pass(&mut self, layout: &Layout, fades: bool) -> Result<Pass> {
         Error::InvalidOperation.unless(self.vertex_program.can_draw())?;
         let mut shaded = self.shaded(|gl, unit| gl.is_projective(layout, unit))?;
-        let key = self.program_key(layout.varying, layout.homogeneous, shaded.units());
+        let key =
+            self.program_key(layout.varying, layout.homogeneous, shaded.units()).fading(fades);
         if self.polygon.is_stippled {
             let (sampler, block) = self.stipple_sampler()?;
             shaded.add(Role::Stipple, sampler, Coordinates::Unused, block);
         }
         let mut pass =
             Pass::new(self.device_stage(&key)?, self.geometry_state(shaded.varyings), shaded);
-        pass.geometry.extension.point_sizes = self.sizes_each_point();
+        pass.geometry.extension.point_sizes = fades || self.sizes_each_point();
         Ok(pass)
     }
 
@@ -255,7 +262,13 @@ impl Context {
         buffers.front_is_damaged |= writes_colour && targets.contains(&Buffer::Front);
         let depth_stencil = &buffers.depth_stencil;
         let saved = (targets.len() > 1 && (mask.depth || mask.stencil != 0))
-            .then(|| buffers.read_rows(&mut queue, depth_stencil, 0..buffers.height))
+            .then(|| {
+                buffers.read_rows(
+                    &mut queue,
+                    depth_stencil,
+                    0..buffers.height * buffers.depth_rows(),
+                )
+            })
             .transpose()?;
         for (turn, &buffer) in targets.iter().enumerate() {
             if let Some(saved) = saved.as_ref().filter(|_| turn > 0) {
@@ -263,7 +276,7 @@ impl Context {
             }
             let used = blocks.iter().chain([buffers.colour(buffer), depth_stencil]);
             let batch = queue.batch(bytes, used)?;
-            batch.bind_target(buffers.target(buffer));
+            batch.bind_target(buffers.binding(buffer));
             commands(batch);
         }
         Ok(())

@@ -7,6 +7,7 @@ use crate::vertex::{Attribute, Attributes, Mesh, Vertices, fill_out};
 use crate::{Context, Result};
 use isa::command::Mode;
 use isa::format::MAX_SIDE;
+use isa::multisample::MAX_SAMPLES;
 use isa::shading::{Role, Sampler};
 use isa::state::{Coordinates, GeometryState, Operations, Rectangle};
 
@@ -22,6 +23,8 @@ pub(crate) struct PixelQuad {
     pub block: Block,
     /// What happens to its fragments, in place of texturing, fog and the current operations.
     pub operations: Option<Operations>,
+    /// The samples that it leaves alone.
+    pub dropped: [bool; MAX_SAMPLES],
 }
 
 impl PixelQuad {
@@ -48,6 +51,8 @@ impl Context {
             Some(operations) => Shaded::plain(operations),
             None => self.shaded(is_projective)?,
         };
+        let dropped = shaded.fragment.multisampling.dropped.iter_mut();
+        dropped.zip(quad.dropped).for_each(|(is_dropped, also)| *is_dropped |= also);
         let key = self.rectangle_key(mesh.layout.varying, shaded.units());
         shaded.add(quad.role, quad.sampler, Coordinates::Planar, quad.block);
         let (side, depth) = (MAX_SIDE.into(), self.raster.window[2].into());

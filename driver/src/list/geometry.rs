@@ -12,6 +12,7 @@ use crate::vertex::{Attribute, Attributes, Current, Layout, Mesh, Vertices};
 use crate::{Context, Result};
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
+use isa::command::Mode;
 
 /// A run ends once it has this many vertices, so that no list needs one huge block.
 const MAX_RUN: u32 = 1 << 14;
@@ -140,7 +141,9 @@ pub(super) fn compile(nodes: Vec<Node>) -> Vec<Node> {
 
 impl Geometry {
     pub(super) fn execute(&self, gl: &mut Context) -> Result {
-        let is_direct = !gl.immediate.is_open() && gl.draws_to_device();
+        // Points that fade cannot share a subroutine with other primitives.
+        let fades = gl.fades_points() && self.pairs.iter().any(|it| it.0.mode == Mode::Points);
+        let is_direct = !gl.immediate.is_open() && gl.draws_to_device() && !fades;
         if is_direct {
             gl.between_primitives()?;
         }

@@ -2,10 +2,13 @@
 //!
 //! The host finds the group that each visible pixel takes, so any zoom follows the specification's
 //! rule exactly and what lies outside the scissor box costs nothing. The device then makes the
-//! fragments, from a rectangle with one texel for each.
+//! fragments, from a rectangle with one texel for each. Where the samples of a pixel take different
+//! groups, each has a rectangle of its own.
 
 use alloc::{sync::Arc, vec::Vec};
 
+use isa::field::Number;
+use isa::multisample::{SampleCount, SampleOffset};
 use num_traits::Float;
 
 use super::format::{Encoding, Format};
@@ -21,6 +24,7 @@ use crate::{Context, Enum, Error, Result, gl};
 const SNAP: f32 = 1.0 / 1024.0;
 
 /// The pixels along one axis that an image covers.
+#[derive(PartialEq)]
 struct Footprint {
     first: u32,
     /// The group that each one takes.
@@ -54,14 +58,31 @@ impl Context {
         texel: impl Fn(T) -> Rgba8,
     ) -> Result {
         let area = self.writable_area();
-        let [columns, rows] = [0, 1].map(|axis| {
-            let limits = [area.start[axis], area.end[axis]];
-            Footprint::new(origin[axis].into(), zoom[axis].into(), image.size[axis], limits)
-        });
-        let size = [columns.groups.len(), rows.groups.len()];
-        self.draw_picture([columns.first, rows.first], size, purpose, |x, y| {
-            texel(image.row(rows.groups[y], 0)[columns.groups[x]])
-        })
+        let footprints = |offset: &[i32; 2]| {
+            [0, 1].map(|axis| {
+                let aside = f64::from(offset[axis]) / f64::from(1 << SampleOffset::FRACTION);
+                let limits = [area.start[axis], area.end[axis]];
+                Footprint::new(
+                    f64::from(origin[axis]) - aside,
+                    zoom[axis].into(),
+                    image.size[axis],
+                    limits,
+                )
+            })
+        };
+        let offsets = self.sample_count().map_or(&[[0; 2]][..], SampleCount::offsets);
+        let each: Vec<_> = offsets.iter().map(footprints).collect();
+        for (sample, own @ [columns, rows]) in each.iter().enumerate() {
+            if each[..sample].contains(own) {
+                continue;
+            }
+            let dropped = core::array::from_fn(|other| each.get(other).is_some_and(|it| it != own));
+            let size = [columns.groups.len(), rows.groups.len()];
+            self.draw_picture([columns.first, rows.first], size, purpose, dropped, |x, y| {
+                texel(image.row(rows.groups[y], 0)[columns.groups[x]])
+            })?;
+        }
+        Ok(())
     }
 
     /// Whether a rectangle at the raster position makes fragments. If it is fed back instead, it
@@ -196,8 +217,10 @@ commands!(
     ) -> Result {
         let bits = bits?;
         if self.reaches_fragments(gl::BITMAP_TOKEN) {
-            let corner =
-                [0, 1].map(|axis| Float::floor(self.raster.window[axis] - origin[axis] + SNAP));
+            let mut corner = [0, 1].map(|axis| self.raster.window[axis] - origin[axis]);
+            if self.sample_count().is_none() {
+                corner = corner.map(|at| Float::floor(at + SNAP));
+            }
             let texel = |bit| [if bit { u8::MAX } else { 0 }; 4];
             self.rasterize(&bits, corner, Zoom::default().0, Purpose::Mask, texel)?;
         }

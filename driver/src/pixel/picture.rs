@@ -1,6 +1,7 @@
 //! Hands the device an image that has one texel for each fragment.
 
 use isa::memory::{BLOCK_BYTES, LevelLayout};
+use isa::multisample::MAX_SAMPLES;
 use isa::shading::{Dimensions, Role, Sampler};
 use isa::state::{Operations, Rectangle, Stencil, StencilAction, WriteMask};
 
@@ -63,12 +64,14 @@ impl Context {
         Rectangle { start, end: [end[0].min(width), end[1].min(height)] }
     }
 
-    /// Draws a picture with its lower left pixel at `corner`. `texel` takes a column and a row.
+    /// Draws a picture with its lower left pixel at `corner`, to all but the `dropped` samples.
+    /// `texel` takes a column and a row.
     pub(crate) fn draw_picture(
         &mut self,
         corner: [u32; 2],
         [width, height]: [usize; 2],
         purpose: Purpose,
+        dropped: [bool; MAX_SAMPLES],
         texel: impl Fn(usize, usize) -> Rgba8,
     ) -> Result {
         let (role, operations) = purpose.treatment(self.write_mask());
@@ -92,6 +95,7 @@ impl Context {
                 role,
                 block,
                 operations,
+                dropped,
             })?;
         }
         Ok(())

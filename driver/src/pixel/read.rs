@@ -69,14 +69,17 @@ impl Context {
         if columns.is_empty() || rows.is_empty() {
             return Ok(image);
         }
-        let block = match format {
-            Format::Depth | Format::Stencil | Format::DepthStencil => &buffers.depth_stencil,
-            _ => buffers.colour(self.read_buffer_choice()),
+        // A pixel's depth and stencil are those of its first sample.
+        let (block, step) = match format {
+            Format::Depth | Format::Stencil | Format::DepthStencil => {
+                (&buffers.depth_stencil, buffers.depth_rows())
+            }
+            _ => (buffers.colour(self.read_buffer_choice()), 1),
         };
         let (left, bottom) = (x.max(0) as usize, y.max(0) as u32);
-        let stored =
-            buffers.read_rows(&mut self.gpu.queue(), block, bottom..bottom + rows.len() as u32)?;
-        for (row, bytes) in rows.zip(stored.chunks(row_bytes(buffers.width) as usize)) {
+        let wanted = bottom * step..(bottom + rows.len() as u32) * step;
+        let stored = buffers.read_rows(&mut self.gpu.queue(), block, wanted)?;
+        for (row, bytes) in rows.zip(stored.chunks((row_bytes(buffers.width) * step) as usize)) {
             let pixels = &bytes.as_chunks().0[left..][..columns.len()];
             image.row_mut(row, 0)[columns.clone()].copy_from_slice(pixels);
         }

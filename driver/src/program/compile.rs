@@ -36,6 +36,9 @@ pub(super) fn compile(key: &Key) -> Builder {
     } else {
         compiler.vertex();
     }
+    if key.fades {
+        compiler.fade();
+    }
     compiler.code
 }
 

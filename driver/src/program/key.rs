@@ -71,6 +71,8 @@ pub(crate) struct Key {
     /// Whether an unlit vertex has a secondary colour.
     pub(super) secondary: bool,
     pub(super) point_sizes: bool,
+    /// Whether it draws points that fade below a size.
+    pub(super) fades: bool,
     /// Whether two modelview matrices are blended.
     pub(super) is_weighted: bool,
     /// Whether it draws a pixel rectangle, with the raster position's values and nothing below.

@@ -2,6 +2,7 @@
 
 mod builder;
 mod compile;
+mod fade;
 mod key;
 mod light;
 mod schedule;

@@ -42,6 +42,8 @@ pub(super) enum Uniform {
     PointAttenuation,
     /// The least size in x, and the greatest in y.
     PointLimits,
+    /// The size below which points fade in x, and its reciprocal in y.
+    FadeThreshold,
     /// By unit: what s and t shift by, for each unit of the light's direction.
     EmbossScale(usize),
     /// 1 in x and y, and in z and w what a sharp exponent is divided and then multiplied by.
@@ -149,6 +151,10 @@ impl<'a> Evaluator<'a> {
                 direction(gl.point_parameters.attenuation.map(|it| f64::from(it) / square))
             }
             Uniform::PointLimits => widen(fill_out(gl.point_parameters.limits)),
+            Uniform::FadeThreshold => {
+                let size = f64::from(gl.point_parameters.fade_threshold);
+                [size, reciprocal(size), 0.0, 0.0]
+            }
             Uniform::EmbossScale(unit) => {
                 let [s, t, ..] = &gl.texgen[unit];
                 widen([s.emboss_constant, -t.emboss_constant, 0.0, 0.0])

@@ -11,5 +11,6 @@ mod occlusion;
 mod primitives;
 mod rig;
 mod robustness;
+mod samples;
 mod state;
 mod transform;

@@ -1,4 +1,4 @@
-//! Multisampling (GL 1.3, 3.2.1 and 4.1.3).
+//! The state of multisampling (GL 1.3, 3.2.1 and 4.1.3).
 
 use crate::rig::*;
 use sinopia_driver::{Enum, Error, Result, gl};

@@ -53,7 +53,10 @@ impl Rig {
     }
 
     pub fn on(gpu: &Gpu, side: u32, visual: Visual, share: Option<&Context>) -> Self {
-        let surface = Surface::new(gpu, side, side, visual).unwrap();
+        Self::with(gpu, Surface::new(gpu, side, side, visual).unwrap(), share)
+    }
+
+    pub fn with(gpu: &Gpu, surface: Surface, share: Option<&Context>) -> Self {
         let mut context = Context::new(gpu, share.map(Context::share_group).as_ref());
         context.make_current(&surface, &surface).unwrap();
         Self { gpu: gpu.clone(), surface, context }

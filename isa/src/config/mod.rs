@@ -78,6 +78,9 @@ parameters! {
     /// 1 if the fragments that pass the depth test can be counted. It counts only where
     /// `host_vertices` is 0.
     occlusion_counts in [0, 1] => [0, 0, 1],
+    /// 1 if a target can have 2 or 4 samples for each pixel. It counts only where `host_vertices`
+    /// is 0 and `fragment_clocks` is 1.
+    multisampling in [0, 1] => [0, 0, 1],
 }
 
 /// Hardware that some extensions need. A device without it ignores the state that asks for it.
@@ -90,12 +93,14 @@ pub enum Feature {
     PointSizes,
     /// Counts of the fragments that pass the depth test.
     OcclusionCounts,
+    /// Targets with several samples for each pixel.
+    Multisampling,
 }
 
 impl Feature {
     /// Every feature.
     pub const ALL: &'static [Self] =
-        &[Self::TextureExtensions, Self::PointSizes, Self::OcclusionCounts];
+        &[Self::TextureExtensions, Self::PointSizes, Self::OcclusionCounts, Self::Multisampling];
 }
 
 /// One parameter of a [`Config`].
@@ -159,6 +164,9 @@ impl Config {
             Feature::TextureExtensions => self.texture_extensions == 1 && self.fragment_clocks == 1,
             Feature::PointSizes => self.point_sizes == 1 && self.host_vertices == 0,
             Feature::OcclusionCounts => self.occlusion_counts == 1 && self.host_vertices == 0,
+            Feature::Multisampling => {
+                self.multisampling == 1 && self.host_vertices == 0 && self.fragment_clocks == 1
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Picks and ranks configurations by a program's wishes (GLX 1.3, tables 3.4 and 3.8).
+//! Picks and ranks configurations by a program's wishes (GLX 1.4, tables 3.4 and 3.8).
 
 use std::ffi::c_int;
 
@@ -39,8 +39,8 @@ fn choose(mut configs: Vec<Config>, wishes: &[(c_int, c_int)]) -> Vec<Config> {
     let last = |name: c_int| value_of(wishes, name).unwrap_or(GLX_DONT_CARE);
     configs.retain(|config| wishes.iter().all(|&(name, _)| grants(config, name, last(name))));
     // Each buffer comes in one size, so ranking only puts those that were not asked for last.
-    configs.sort_by_key(|Config { buffers, .. }| {
-        (buffers.double_buffered, buffers.depth, buffers.stencil, buffers.accumulation)
+    configs.sort_by_key(|Config { buffers, samples, .. }| {
+        (buffers.double_buffered, *samples, buffers.depth, buffers.stencil, buffers.accumulation)
     });
     configs
 }

@@ -1,14 +1,17 @@
 //! Frame buffer configurations and their X visuals (GLX 1.3, 3.3.3 and 3.4.1).
 //!
-//! Every configuration is RGBA8. They differ in which other buffers they have.
+//! Every configuration is RGBA8. They differ in which other buffers they have, and in their samples.
 
 use std::ffi::c_int;
 
+use isa::config::Feature;
 use isa::format::MAX_SIDE;
+use isa::multisample::SampleCount;
 use x11_dl::glx::*;
 use x11_dl::xlib::{Success, XID, XVisualInfo};
 
 use super::{Error, Handle, Request, Result, State, enter};
+use crate::session;
 use crate::x11::{self, Display};
 
 #[derive(Clone, Copy)]
@@ -18,23 +21,32 @@ pub struct Config {
     pub id: c_int,
     pub visual: x11::Visual,
     pub buffers: driver::Visual,
+    /// 0 without a sample buffer.
+    pub samples: u32,
 }
 
 impl Config {
-    /// A screen's configurations, the fullest first. Each has an X visual of its own if the
+    /// A screen's configurations, by their samples and then the fullest first. Each has an X visual of its own if the
     /// server has enough; one without GLX may have a single visual, which they then share.
     pub(super) fn all(
         visuals: &[x11::Visual],
         mut new_handle: impl FnMut() -> Handle,
     ) -> Vec<Self> {
-        const COUNT: c_int = 16;
+        const KINDS: c_int = 16;
+        let mut counts = vec![0];
+        if session::has(Feature::Multisampling) {
+            counts.extend(SampleCount::ALL.iter().map(|count| count.get()));
+        }
+        let total = KINDS * counts.len() as c_int;
         let config = |(index, &visual): (c_int, &x11::Visual)| {
             let [double_buffered, accumulation, stencil, depth] =
                 [1, 2, 4, 8].map(|lacks| index & lacks == 0);
             let buffers = driver::Visual { double_buffered, depth, stencil, accumulation };
-            Self { handle: new_handle(), id: visual.screen * COUNT + index + 1, visual, buffers }
+            let (id, samples) =
+                (visual.screen * total + index + 1, counts[(index / KINDS) as usize]);
+            Self { handle: new_handle(), id, visual, buffers, samples }
         };
-        (0..COUNT).zip(visuals.iter().cycle()).map(config).collect()
+        (0..total).zip(visuals.iter().cycle()).map(config).collect()
     }
 
     /// The value of an attribute of an FBConfig or a visual.
@@ -51,7 +63,9 @@ impl Config {
             GLX_DEPTH_SIZE => bits(self.buffers.depth, 24),
             GLX_STENCIL_SIZE => bits(self.buffers.stencil, 8),
             GLX_ACCUM_RED_SIZE..=GLX_ACCUM_ALPHA_SIZE => bits(self.buffers.accumulation, 16),
-            GLX_LEVEL | GLX_STEREO | GLX_AUX_BUFFERS | GLX_SAMPLE_BUFFERS | GLX_SAMPLES => 0,
+            GLX_LEVEL | GLX_STEREO | GLX_AUX_BUFFERS => 0,
+            GLX_SAMPLE_BUFFERS => (self.samples > 0).into(),
+            GLX_SAMPLES => self.samples as c_int,
             GLX_RENDER_TYPE => GLX_RGBA_BIT,
             GLX_DRAWABLE_TYPE => GLX_WINDOW_BIT | GLX_PIXMAP_BIT | GLX_PBUFFER_BIT,
             GLX_X_VISUAL_TYPE => GLX_TRUE_COLOR,

@@ -55,7 +55,8 @@ impl Drawable {
         size: (u32, u32),
     ) -> Result<Arc<Self>> {
         let (width, height) = surface_size(size);
-        let surface = Surface::new(session::gpu(), width, height, config.buffers)?;
+        let surface =
+            Surface::multisampled(session::gpu(), width, height, config.buffers, config.samples)?;
         let details = Mutex::new(Details { owner, size, event_mask: 0, pace: Pace::default() });
         Ok(Arc::new(Self { kind, config, surface, native, details }))
     }

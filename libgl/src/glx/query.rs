@@ -3,14 +3,24 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
 
+use isa::config::Feature;
 use x11_dl::glx::{GLX_EXTENSIONS, GLX_VENDOR, GLX_VERSION};
 use x11_dl::xlib::{Bool, False, True};
 
 use super::{choose, config, connection, context, current, drawable, font, memory, pace, present};
+use crate::session;
 use crate::x11::Display;
 
-const EXTENSIONS: &CStr = c"GLX_ARB_get_proc_address GLX_SGI_swap_control GLX_MESA_swap_control \
-    GLX_EXT_swap_control GLX_NV_vertex_array_range";
+/// The first needs the hardware, and the others are its tail.
+const EXTENSIONS: &CStr = c"GLX_ARB_multisample GLX_ARB_get_proc_address GLX_SGI_swap_control \
+    GLX_MESA_swap_control GLX_EXT_swap_control GLX_NV_vertex_array_range";
+
+fn extensions() -> &'static CStr {
+    match session::has(Feature::Multisampling) {
+        true => EXTENSIONS,
+        false => &EXTENSIONS["GLX_ARB_multisample ".len()..],
+    }
+}
 
 fn set_pair(places: [Option<&mut c_int>; 2], values: [c_int; 2]) -> Bool {
     for (place, value) in places.into_iter().zip(values) {
@@ -45,7 +55,7 @@ extern "C" fn glXGetClientString(_: Option<Display>, name: c_int) -> *const c_ch
     match name {
         GLX_VENDOR => c"Sinopia".as_ptr(),
         GLX_VERSION => c"1.4".as_ptr(),
-        GLX_EXTENSIONS => EXTENSIONS.as_ptr(),
+        GLX_EXTENSIONS => extensions().as_ptr(),
         _ => ptr::null(),
     }
 }

@@ -86,6 +86,7 @@ impl<D: Device> HostVertices<D> {
             match step {
                 Step::Work(Work::Draw(job)) => self.draw(memory, &mut piece, &job)?,
                 Step::Projected(job) => piece.draw(&job),
+                Step::Sampled(_) => unreachable!("such a device refuses the command"),
                 Step::Work(Work::Clear(clear)) => piece.push(Command::Clear(clear)),
                 Step::Work(Work::Target(target)) => {
                     let bytes =

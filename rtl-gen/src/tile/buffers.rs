@@ -8,6 +8,7 @@ use isa::Config;
 
 use super::flow::{Grid, unstalled, unstoppable};
 use super::record::{Access, COLOUR, Lease, Pass, Spot, Visit};
+use super::samples::{as_surface, samples};
 use super::transfer::{self, Fill, Place, Plan, load, store};
 use crate::builder::*;
 use crate::memory::Load;
@@ -23,18 +24,19 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (grid, pass) = (Grid::new(config), input::<Pass>("pass"));
         let access = input::<[Access; 2]>("access");
         let finished = input::<[bool; 2]>("finished");
-        let visits = stream_in::<Visit>("visits");
+        let samples = samples(config);
+        let (visits, pass, grid) = as_surface(stream_in::<Visit>("visits"), pass, samples, grid);
         let [unstored, unrendered] = [(); 2].map(|()| reg(up_to(transfer::MOST_TILES)));
         let visited = visits.fires();
         let [usual, spilling, settling, asking, reloading] = states();
 
         // A plan waits until its bank's store has begun, so that the loader is free to restore.
         let (free_banks, row_is_free) = (reg(up_to(grid.banks)).reset_to(lit(grid.banks)), pulse());
-        let plans = Plan::each(visits, pass, grid).gate(free_banks.ne(0));
+        let plans = Plan::each(visits, pass, samples, grid).gate(free_banks.ne(0));
         let (is_planned, (restorer, restorings)) = (plans.fires(), channel(plans.payload));
         let plans = Stream::merge([plans, restorings]);
         let is_loading = plans.valid;
-        let (fill, loaded) = load(plans, pass, grid, row_is_free);
+        let (fill, loaded) = load(plans, pass, samples, grid, row_is_free);
         let (has_loaded, plan) = unstalled(loaded);
         let (is_loaded, restored) = (has_loaded & !plan.restores, has_loaded & plan.restores);
         let rendering = reg(vec![lit(false); grid.banks]);
@@ -71,7 +73,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         // While a tile is being painted there is no hurry, and its texels come first.
         let rivals = input::<Load>("load").map_values(|it| (it & any(painted.clone())).register());
         let rivals = if grid.banks > 1 { rivals } else { zero::<Load>() };
-        let storing = store(to_store, pass, grid, rivals, |place| {
+        let storing = store(to_store, pass, samples, grid, rivals, |place| {
             let layers = [&painted, &rendering].into_iter().enumerate().map(|(layer, lent)| {
                 self::layer(grid, lent, access[layer], fill[layer], place, layer == COLOUR)
             });
@@ -112,7 +114,8 @@ struct Read {
     pixel: Value,
     /// The word that the store did.
     word: Value,
-    /// Whether each of that word's pixels was loaded or written, if the layer `may_be_bare`.
+    /// Whether each of that word's pixels was loaded or written, if the layer `may_be_bare`. For a
+    /// sample, whether it was cleared or written.
     are_known: [Value; 2],
 }
 

@@ -10,6 +10,7 @@
 use isa::Config;
 use isa::config::Feature;
 use isa::counter::{Event, Unit as Counted};
+use isa::multisample::Multisampling;
 use isa::occlusion::Counting;
 use isa::stream::{Primitive, Shaded};
 
@@ -18,6 +19,7 @@ use super::occlusion::{COUNTING, INCREMENTS, Increment, OWES};
 use super::record::{
     Access, Fragment, Handling, Lease, Listed, ListedQuad, Pass, Survivors, Visit,
 };
+use super::samples::{MULTISAMPLING, SAMPLES, Samples, samples};
 use super::{buffers, dispatch, fragment, list, rasterize};
 use crate::builder::*;
 use crate::bus::{pass_reader, pass_writer};
@@ -68,6 +70,16 @@ pub fn unit(config: &Config) -> Result<Unit> {
             fragment.input::<Counting>(COUNTING, list.output::<Counting>(COUNTING));
             stream_out::<Increment>(INCREMENTS, fragment.stream_out::<Increment>(INCREMENTS));
             output::<bool>(OWES, fragment.output::<bool>(OWES));
+        }
+
+        if let Some(samples) = samples(config) {
+            for unit in [&list, &rasterize, &fragment, &tile] {
+                unit.input::<Samples>(SAMPLES, samples);
+            }
+            let state = list.output::<Multisampling>(MULTISAMPLING);
+            for unit in [&rasterize, &fragment] {
+                unit.input::<Multisampling>(MULTISAMPLING, state);
+            }
         }
 
         dispatch.input::<bool>("rendering", input::<bool>("rendering"));

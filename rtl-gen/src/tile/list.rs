@@ -10,6 +10,7 @@ use isa::bin::{
     ScratchWord, Setting, Sketch, TRIM_START, Trim, VARYINGS_START,
 };
 use isa::config::Feature;
+use isa::multisample::Multisampling;
 use isa::occlusion::Counting;
 use isa::state::Rectangle;
 use isa::stream::{Burst, Primitive};
@@ -19,6 +20,7 @@ use super::flow::{
 };
 use super::occlusion::COUNTING;
 use super::record::{Handling, Listed, Pass, Visit};
+use super::samples::{MULTISAMPLING, Samples, are_many, bands, cut_to_band, samples};
 use super::sketch::{self, AREA_CLOCKS, figure_words, is_thrifty};
 use crate::builder::*;
 use crate::bus::reader;
@@ -33,35 +35,43 @@ const WORDS_AHEAD: usize = (PRIMITIVES_AHEAD + 2) * VARYINGS_START as usize;
 struct Found {
     entry: Wires<Entry>,
     tile: [Value; 2],
+    /// The tile's band, on a multisampling device.
+    band: Option<Value>,
     closes_tile: Value,
 }
 
-/// The list reader. On a device that counts fragments, [`COUNTING`] goes with what is `listed`.
+/// The list reader. [`COUNTING`] and [`MULTISAMPLING`] go with what is `listed`, on a device that
+/// has them.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("list", || {
-        let scratch = input::<Pass>("pass").scratch;
+        let (pass, samples) = (input::<Pass>("pass"), samples(config));
+        let scratch = pass.scratch;
         let visits = stream_in::<Visit>("visits").filter(|it| it.has_list).mailbox();
         let is_visiting = visits.valid;
-        let runs = entries(visits, scratch, config);
+        let runs = entries(bands(visits, pass, samples, Grid::new(config)), scratch, config);
         let entries = if is_thrifty(config) { each_primitive(runs).mailbox() } else { runs };
         let (announced, words) = fetch(entries, scratch);
         output::<bool>("reading", is_visiting | announced.valid);
-        unpack_primitives(announced, span(words, config), config);
+        unpack_primitives(announced, span(words, config), samples, config);
     })
 }
 
 /// Follows the chunks of each list.
 #[named]
-fn entries(visits: Stream<Wires<Visit>>, scratch: Value, config: &Config) -> Stream<Found> {
-    let Wires::<Visit> { tile, tail, .. } = visits.payload;
+fn entries(
+    visits: Stream<(Wires<Visit>, Option<Value>)>,
+    scratch: Value,
+    config: &Config,
+) -> Stream<Found> {
+    let (Wires::<Visit> { tile, tail, .. }, band) = visits.payload;
     let chunk = reg(uint(ScratchWord::BITS - CHUNK_LOG2)).no_reset();
     let is_last_chunk = chunk.eq(tail >> CHUNK_LOG2);
     let (requests, bursts) = channel(zero::<Burst>());
     let words = reader("list_entries", bursts.mailbox());
 
     let closes_tile = words.payload.last;
-    let found = Found { entry: unpack::<Entry>(words.payload.data), tile, closes_tile };
+    let found = Found { entry: unpack::<Entry>(words.payload.data), tile, band, closes_tile };
     let is_link = closes_tile & !is_last_chunk.register();
     let entries = unstoppable(words.valid & !is_link, found);
     let queued = reg(up_to(2 * CHUNK_WORDS as usize));
@@ -131,7 +141,12 @@ fn fetch(entries: Stream<Found>, scratch: Value) -> (Stream<(Found, Value)>, Str
 
 /// Puts primitives together again.
 #[named]
-fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, config: &Config) {
+fn unpack_primitives(
+    announced: Stream<(Found, Value)>,
+    words: Stream<Value>,
+    samples: Option<Wires<Samples>>,
+    config: &Config,
+) {
     let (_, has_setting) = announced.payload;
     let head = reg(vec![Value::zero(u64::FORMAT); VARYINGS_START as usize]).no_reset();
     let (mut current, is_new) = reg(announced.payload).no_reset();
@@ -154,8 +169,10 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, co
             }
             index.increment();
             when(index.eq(figure_words(current.entry) + (FIGURE_START - 1)), || {
-                is_offered.set(!current.entry.is_sketch);
-                when(current.entry.is_sketch, || settling.enter()).otherwise(|| waiting.enter());
+                // Cutting to a band takes the bounds a clock longer.
+                let settles = current.entry.is_sketch | samples.map_or(lit(false), are_many);
+                is_offered.set(!settles);
+                when(settles, || settling.enter()).otherwise(|| waiting.enter());
             });
         });
     });
@@ -168,7 +185,13 @@ fn unpack_primitives(announced: Stream<(Found, Value)>, words: Stream<Value>, co
 
     let listed = Stream::new(is_offered, assemble(&head, current, is_new, Grid::new(config)));
     when(listed.fires(), || is_offered.set(false));
-    stream_out::<Listed>("listed", listed);
+    if let Some((band, samples)) = current.band.zip(samples) {
+        stream_out::<Listed>("listed", cut_to_band(listed, band, samples, Grid::new(config)));
+        let state = unpack::<CountedSetting>(concat(head.clone())).multisampling;
+        output::<Multisampling>(MULTISAMPLING, state);
+    } else {
+        stream_out::<Listed>("listed", listed);
+    }
     if config.has(Feature::OcclusionCounts) {
         output::<Counting>(COUNTING, unpack::<CountedSetting>(concat(head)).counting);
     }

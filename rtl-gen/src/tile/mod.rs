@@ -19,6 +19,8 @@ pub mod list;
 pub mod occlusion;
 pub mod rasterize;
 pub mod record;
+mod resolve;
+pub mod samples;
 mod sketch;
 mod transfer;
 
@@ -36,6 +38,7 @@ use crate::shading::{ShadingPrimitive, ShadingQuad};
 use crate::tally::Tally;
 use occlusion::{INCREMENTS, Increment, OWES};
 use record::{Pass, Visit};
+use samples::{SAMPLES, Samples};
 
 /// The clients that read memory, with one engine.
 pub const READERS: [&str; 5] = {
@@ -73,6 +76,12 @@ pub fn unit(config: &Config) -> Result<Unit> {
             engine.stream_in::<Visit>("visits", visits);
             export(engine, at);
             tally.include(engine);
+        }
+
+        if let Some(samples) = samples::samples(config) {
+            bin.input::<Samples>(SAMPLES, samples);
+            let rendered = bin.output::<Samples>(bin::PASS_SAMPLES);
+            engines.iter().for_each(|engine| engine.input::<Samples>(SAMPLES, rendered));
         }
 
         let idle = engines.iter().map(|engine| engine.output::<bool>("idle"));

@@ -9,6 +9,9 @@
 //! likely paints over every pixel. Its tiles start bare: no colour is loaded, and only those that
 //! are painted are stored. If one is missed after all, the tile is restored: its colours alone are
 //! stored, and then loaded.
+//!
+//! A multisampled tile is never bare. Its store has a further line for each row of pixels, with the
+//! means that [`resolve`] gives.
 
 use isa::format::Extent;
 use isa::memory::{BLOCK_BYTES, PIXEL_BYTES, WORD_BYTES};
@@ -17,6 +20,8 @@ use isa::stream::{Burst, WriteWord};
 use super::engine::WRITER;
 use super::flow::{Grid, block_start, catch, read_words, turns, unstalled, write_bursts};
 use super::record::{COLOUR, DEPTH, Pass, Visit, overlay};
+use super::resolve::resolve;
+use super::samples::{Samples, are_many, last_sample, sample_in};
 use crate::builder::*;
 use crate::memory::Load;
 
@@ -51,7 +56,12 @@ pub struct Plan {
 impl Plan {
     /// Plans each visit. The banks take turns.
     #[named]
-    pub fn each(visits: Stream<Wires<Visit>>, pass: Wires<Pass>, grid: Grid) -> Stream<Self> {
+    pub fn each(
+        visits: Stream<Wires<Visit>>,
+        pass: Wires<Pass>,
+        samples: Option<Wires<Samples>>,
+        grid: Grid,
+    ) -> Stream<Self> {
         let bank = reg(BIT);
         when(visits.fires(), || bank.set(!bank & (grid.banks > 1)));
         let side = 1_u32 << grid.side_log2;
@@ -63,7 +73,8 @@ impl Plan {
             let plan = Self { tile, size, has_backdrop, has_list, loads, bank, is_bare, restores };
             let [colour, depth] = [COLOUR, DEPTH].map(|layer| any(plan.missing(pass, layer)));
             let paints_over = pass.starts_opaque & has_backdrop & !any(pass.layers[COLOUR].cleared);
-            let is_bare = colour & paints_over & (grid.banks > 1);
+            let is_bare =
+                colour & paints_over & (grid.banks > 1) & !samples.map_or(lit(false), are_many);
             Self { loads: [colour & !is_bare, depth], is_bare, ..plan }
         });
         plans.mailbox()
@@ -105,7 +116,7 @@ pub struct Fill {
     pub writes: Value,
     pub place: Place,
     pub word: Value,
-    /// Whether the word holds the pixels' true values.
+    /// Whether the word holds the pixels' true values, or else samples that have been cleared.
     pub is_known: Value,
 }
 
@@ -120,33 +131,59 @@ struct Line {
     /// The index of its last word, or zero if it is not moved.
     last_word: Value,
     ends_tile: Value,
+    /// Whether it holds the means of the colours up to its row, where there can be such lines.
+    is_mean: Option<Value>,
 }
 
 /// Every line of every tile, row by row, with the address that it has in memory. Each tile comes
-/// with a flag for each layer that is moved.
+/// with a flag for each layer that is moved. Any `resolved` samples get a line for their means.
 #[named]
 fn lines(
     tiles: Stream<(Plan, [Value; 2])>,
     pass: Wires<Pass>,
+    resolved: Option<Wires<Samples>>,
     grid: Grid,
 ) -> Stream<(Line, Wires<Burst>)> {
     let pitch = ((pass.size[0] + (PIXELS_A_BLOCK - 1)) >> PIXELS_A_BLOCK.ilog2()).register();
     let pitch = pitch.wrap(uint(Extent::BITS - PIXELS_A_BLOCK.ilog2()));
     let lines = turns(tiles, |_| lit((2_u32 << grid.side_log2) - 1));
-    let addressed = lines.pipeline(|((plan, moves), turn), _| {
+    let addressed = with_means(lines, resolved).pipeline(|(((plan, moves), turn), is_mean), _| {
+        let mean = is_mean.zip(resolved);
+        let row_in_memory = |row: Value| {
+            mean.map_or(row, |(is_mean, it)| is_mean.select(row >> it.count_log2, row))
+        };
+        let buffer =
+            |usual: Value| mean.map_or(usual, |(is_mean, it)| is_mean.select(it.resolved, usual));
         let (is_depth, row) = (turn.index.bit(0), turn.index >> 1);
         let is_moved = is_depth.pick(&moves) & row.lt(plan.size[1]);
         let last_word = (plan.size[0] - 1).low(grid.side_log2) >> PIXELS_A_WORD.ilog2();
         let last_word = is_moved.select(last_word, 0).register();
 
-        let below = (concat([row, plan.tile[1].low(grid.index_bits)]) * pitch).register();
+        let below =
+            (row_in_memory(concat([row, plan.tile[1].low(grid.index_bits)])) * pitch).register();
         let left = grid.start(plan.tile[0]) >> PIXELS_A_BLOCK.ilog2();
-        let start = is_depth.pick(&pass.layers).address.wrapping_add(left).register();
+        let start = buffer(is_depth.pick(&pass.layers).address).wrapping_add(left).register();
         let block = start.wrapping_add(below);
-        let line = Line { plan, row, is_depth, is_moved, last_word, ends_tile: turn.last };
+        let line = Line { plan, row, is_depth, is_moved, last_word, ends_tile: turn.last, is_mean };
         (line, Wires::<Burst> { address: block_start(block), words: last_word + 1 })
     });
     addressed.mailbox()
+}
+
+/// A tile with a flag for each layer that is moved, and the turn of one of its lines.
+type Counted = ((Plan, [Value; 2]), Turn);
+
+/// Repeats the colours' line of each pixel's last sample, with a flag that says so.
+fn with_means(
+    lines: Stream<Counted>,
+    samples: Option<Wires<Samples>>,
+) -> Stream<(Counted, Option<Value>)> {
+    let Some(samples) = samples else { return lines.map(|it| (it, None)) };
+    let doubled = turns(lines, |((_, moves), turn)| {
+        let is_last = sample_in(turn.index >> 1, samples).eq(last_sample(samples));
+        are_many(samples) & moves[COLOUR] & !turn.index.bit(0) & is_last
+    });
+    doubled.map(|(line, turn)| (line, Some(turn.index)))
 }
 
 /// Each word of each line, and one turn for a line that is not moved.
@@ -166,6 +203,7 @@ impl Line {
 pub fn load(
     plans: Stream<Plan>,
     pass: Wires<Pass>,
+    samples: Option<Wires<Samples>>,
     grid: Grid,
     row_is_free: Value,
 ) -> ([Fill; 2], Stream<Plan>) {
@@ -174,7 +212,7 @@ pub fn load(
         let [colour, depth] = plan.loads;
         (plan, [colour | !depth & plan.has_backdrop, depth])
     });
-    let lines = lines(tiles, pass, grid);
+    let lines = lines(tiles, pass, None, grid);
 
     let rows = grid.banks << grid.side_log2;
     let free_rows = reg(up_to(rows)).reset_to(lit(rows));
@@ -201,6 +239,8 @@ pub fn load(
         let backdrop = pass.layers[layer].backdrop.replicate(PIXELS_A_WORD as usize);
         let word = overlay(&line.plan.cleared(pass, layer), backdrop, word);
         let (writes, is_known) = (line.is_moved & is_its_turn, !line.plan.is_bare);
+        let is_cleared = any(line.plan.cleared(pass, layer));
+        let is_known = samples.map_or(is_known, |it| are_many(it).select(is_cleared, is_known));
         let fill = Fill { writes, place: line.place(turn), word, is_known };
         let fill = fill.register().now();
         Fill { writes: fill.writes & pipe.valid(1), ..fill }
@@ -230,6 +270,7 @@ pub struct Storing {
 pub fn store(
     tiles: Stream<(Plan, [Value; 2])>,
     pass: Wires<Pass>,
+    samples: Option<Wires<Samples>>,
     grid: Grid,
     rivals: Wires<Load>,
     fetch: impl FnOnce(Place) -> ([Value; 2], [Value; 2]),
@@ -238,7 +279,7 @@ pub fn store(
         let stores = [COLOUR, DEPTH].map(|at| changed[at] | any(plan.cleared(pass, at)));
         (plan, [stores[COLOUR], stores[DEPTH] & !plan.restores])
     });
-    let [asked, lines] = lines(tiles.mailbox(), pass, grid).fork();
+    let [asked, lines] = lines(tiles.mailbox(), pass, samples, grid).fork();
     let bursts = asked.filter(|(line, _)| line.is_moved).map(|(_, burst)| burst);
     let (is_open, is_written, is_waiting) = (reg(BIT), wire(BIT), bursts.valid);
     let bursts = bursts.gate(is_open);
@@ -249,13 +290,19 @@ pub fn store(
     let ((line, turn), pipe) =
         Pipeline::start(each_word(lines.map(|(line, _)| line)).gate(has_room));
     let (words, are_known) = pipe.at(1, fetch(line.place(turn).now()));
-    let data = line.is_depth.pick(&words).register();
+    let mut data = line.is_depth.pick(&words).register();
     let known = line.is_depth.pick(&[COLOUR, DEPTH].map(|layer| {
         let (cleared, loaded) = (line.plan.cleared(pass, layer), line.plan.missing(pass, layer));
         cleared.zip_with(loaded, |cleared, loaded| cleared | loaded)
     }));
     let is_half = turn.last & line.plan.size[0].bit(0);
-    let [even, odd] = are_known.register().map(|is_known| is_known | line.is_depth);
+    let [mut even, mut odd] = are_known.register().map(|is_known| is_known | line.is_depth);
+    if let Some((is_mean, samples)) = line.is_mean.zip(samples) {
+        let (place, is_sample) =
+            pipe.at(data.age(), ([turn.index, line.row], !line.is_depth & !is_mean));
+        let means = resolve((data, [even, odd]), place, is_sample, samples);
+        (data, [even, odd]) = is_mean.select(means, (data, [even, odd]));
+    }
     let strobes =
         concat([even, odd & !is_half].map(|pixel| known.map(|lane| lane & pixel)).values());
     let leaves = |flag: Value| pipe.fires(1) & (flag & turn.last).register().now();

@@ -3,4 +3,5 @@
 //! A file gives a `SCENE`, which [`Scene::ALL`](crate::Scene::ALL) lists. One that needs hardware
 //! beyond `small` says so: `Scene { needs: &[Feature::PointSizes], ..Scene::new(..) }`.
 
+pub mod bridge;
 pub mod knot;

@@ -106,6 +106,10 @@ impl Lockstep {
                 Step::Work(Work::Target(target)) => {
                     pixels = u64::from(target.width) * u64::from(target.height);
                 }
+                Step::Sampled(target) => {
+                    let Target { width, height, .. } = target.rows();
+                    pixels = u64::from(width) * u64::from(height);
+                }
                 Step::Work(Work::Scratch(scratch)) => {
                     allowance.scratch.push(blocks(scratch.address, scratch.bytes));
                 }

@@ -2,8 +2,10 @@
 
 use isa::bin::{Order, OrderKind};
 use isa::command::{COMMAND_BYTES, Command, Opcode, Pointer, Scratch};
+use isa::config::Feature;
 use isa::format::Address;
 use isa::memory::MIN_SCRATCH_BYTES;
+use isa::multisample::{SampleCount, SampledTarget};
 use isa::projected::HOST_ROOM_BYTES;
 use isa::register::{Fault, Outcome};
 use isa::stream::{Job, ProjectedJob};
@@ -12,12 +14,13 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use refmodel::command::{Front, Processor, Step, Work};
 use rtl_gen::command::{READER, unit_for};
+use rtl_gen::tile::samples::{SAMPLES, Samples};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
 const SLOTS: u32 = 48;
 
 /// Commands that only go forward, apart from calls of themselves, so that every program ends.
-fn program(random: &mut SmallRng, [taken, refused]: [Opcode; 2]) -> Vec<u8> {
+fn program(random: &mut SmallRng, taken: Opcode, refused: &[Opcode]) -> Vec<u8> {
     let command = |slot: u32| {
         let mut bytes: [u8; COMMAND_BYTES] = random.r#gen();
         let mut at = |slot: u32| Pointer { address: slot * 16 + random.gen_range(0..16) };
@@ -34,7 +37,7 @@ fn program(random: &mut SmallRng, [taken, refused]: [Opcode; 2]) -> Vec<u8> {
             16..24 => Command::Return.encode(),
             _ => {
                 bytes[0] = random.gen_range(Opcode::BindTarget as u8..Opcode::ALL.len() as u8);
-                if bytes[0] == refused as u8 && random.gen_bool(0.9) {
+                if refused.iter().any(|&it| bytes[0] == it as u8) && random.gen_bool(0.9) {
                     bytes[0] = taken as u8;
                 }
                 bytes
@@ -64,22 +67,28 @@ fn model(program: &[u8], front: Front) -> (Vec<Step>, Option<Outcome>) {
 
 #[test]
 fn it_does_what_the_model_does_and_orders_nothing_past_a_draw() {
-    check(&Config::STANDARD, [Opcode::Draw, Opcode::DrawProjected]);
+    check(&Config::STANDARD, Opcode::Draw, &[Opcode::DrawProjected, Opcode::BindSampledTarget]);
+}
+
+#[test]
+fn with_multisampling_it_gives_each_target_its_samples() {
+    check(&Config::FULL, Opcode::Draw, &[Opcode::DrawProjected]);
 }
 
 #[test]
 fn without_a_vertex_stage_it_takes_only_projected_draws_and_leaves_the_host_its_room() {
-    let endings = check(&Config::SMALL, [Opcode::DrawProjected, Opcode::Draw]);
+    let endings =
+        check(&Config::SMALL, Opcode::DrawProjected, &[Opcode::Draw, Opcode::BindSampledTarget]);
     assert!(endings.contains(&Fault::NoVertexStage));
 }
 
-/// `draws` has the opcode that the unit takes, and the one that it refuses.
-fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
+/// The unit draws for the opcode that is `taken`, and faults at those that are `refused`.
+fn check(config: &Config, taken: Opcode, refused: &[Opcode]) -> Vec<Fault> {
     let (mut bench, memory) = (Bench::new(unit_for(config), Stalls::Random(1)), Memory::new(4096));
     bench.reader(READER, &memory);
     let (mut random, mut endings) = (SmallRng::seed_from_u64(1), Vec::new());
     for _ in 0..120 {
-        let program = program(&mut random, draws);
+        let program = program(&mut random, taken, refused);
         memory.write(0, &program);
         bench.feed::<Address>("starts", [3]);
         // The clocks for which the two halves of the pipeline stay busy.
@@ -96,6 +105,10 @@ fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
                 work.push(job);
                 front = random.gen_range(1..30);
             }
+            let samples = match config.has(Feature::Multisampling) {
+                true => bench.get::<Samples>(SAMPLES),
+                false => Samples::default(),
+            };
             for order in bench.take::<Order>("orders") {
                 assert_eq!(front, 0);
                 tile = random.gen_range(1..30);
@@ -104,7 +117,16 @@ fn check(config: &Config, draws: [Opcode; 2]) -> Vec<Fault> {
                 let scratch = Scratch { bytes, ..order.scratch };
                 match order.kind {
                     OrderKind::Clear => work.push(Step::Work(Work::Clear(order.clear))),
-                    OrderKind::Target => work.push(Step::Work(Work::Target(order.target))),
+                    OrderKind::Target => {
+                        work.push(match SampleCount::of(1 << samples.count_log2) {
+                            Some(count) => Step::Sampled(SampledTarget {
+                                samples: order.target,
+                                count,
+                                resolved: samples.resolved,
+                            }),
+                            None => Step::Work(Work::Target(order.target)),
+                        })
+                    }
                     OrderKind::Scratch => work.push(Step::Work(Work::Scratch(scratch))),
                     OrderKind::Finish => finishes += 1,
                 }

@@ -1,6 +1,7 @@
 //! The whole GPU: its Verilog, and its pixels in lockstep with the model.
 
 use isa::command::{Clear, Command, Draw, DrawProjected, Pointer};
+use isa::multisample::SampleCount;
 use isa::{Batch, Config, Device, DeviceError};
 use rtl_gen::builder::{Direction, Port};
 use rtl_gen::{emit, top};
@@ -72,6 +73,17 @@ fn random_submissions_are_identical_in_the_full_preset() {
 }
 
 #[test]
+fn random_multisampled_submissions_are_identical() {
+    let mut device = lockstep(&Config::FULL, Memory::Erratic(4));
+    for (seed, &count) in (600..610).zip(SampleCount::ALL.iter().cycle()) {
+        let (batch, _) = random::sampled_submission(seed, &Config::FULL, 12, count);
+        batch.submit(&mut device).unwrap();
+        assert_eq!(device.mismatch().map(ToString::to_string), None, "seed {seed}");
+    }
+    assert!(device.totals().fragments > 50_000);
+}
+
+#[test]
 fn random_submissions_are_identical_in_the_small_preset() {
     for (first, memory) in [(400, Memory::Ideal), (500, Memory::Erratic(3))] {
         let mut device = lockstep(&Config::SMALL, memory);
@@ -101,6 +113,7 @@ fn assert_faults(config: &Config, address: u32, of_projected_draw: DeviceError) 
     for (command, fault) in [
         (Command::Call(Pointer { address }), DeviceError::CallTooDeep { address }),
         (Command::DrawProjected(DrawProjected::default()), of_projected_draw),
+        (Command::BindSampledTarget(Default::default()), DeviceError::UnknownCommand { address }),
         (Command::Clear(Clear::default()), DeviceError::NoScratch { address }),
         (
             Command::Jump(Pointer { address: past_the_end }),

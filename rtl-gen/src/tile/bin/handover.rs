@@ -8,12 +8,15 @@ use isa::Config;
 use super::pass::Bindings;
 use crate::builder::*;
 use crate::tile::record::Pass;
+use crate::tile::samples::Samples;
 
 /// The engines' side of the binner.
 pub struct Handover {
     /// What they render.
     pub pass: Wires<Pass>,
-    /// Whether they do.
+    /// Its target's samples, on a device that can have them.
+    pub samples: Option<Wires<Samples>>,
+    /// Whether they render.
     pub is_rendering: Value,
     /// Whether the bindings may change.
     pub may_bind: Value,
@@ -35,6 +38,7 @@ impl Handover {
             let pass = bound.pass;
             return Self {
                 pass,
+                samples: bound.samples,
                 is_rendering,
                 may_bind: is_free,
                 may_bin: is_free,
@@ -44,8 +48,10 @@ impl Handover {
         let [start, end] = bound.scratch_blocks();
         let (pass, lent_end) = reg((bound.pass, end)).no_reset();
         when(starts, || (pass, lent_end).set((bound.pass, end)));
+        let samples = reg(bound.samples);
+        when(starts, || samples.set(bound.samples));
         let may_bin = reg(BIT);
         may_bin.set(!starts & (!is_rendering | start.ge(lent_end) | end.le(pass.scratch)));
-        Self { pass, is_rendering, may_bind: lit(true), may_bin, frees_bindings: starts }
+        Self { pass, samples, is_rendering, may_bind: lit(true), may_bin, frees_bindings: starts }
     }
 }

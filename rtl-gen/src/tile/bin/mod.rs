@@ -26,6 +26,7 @@ use isa::stream::{Burst, DepthPlane, Primitive, Shape};
 use super::flow::{CHUNK_LOG2, Grid, block_of, block_start, scratch_burst, to_words};
 use super::flow::{whole_word, write_bursts};
 use super::record::{Pass, Visit};
+use super::samples::{Samples, samples};
 use super::sketch::{self, figure_words, is_thrifty};
 use crate::builder::*;
 use crate::bus::reader;
@@ -39,6 +40,8 @@ use tiles::Binned;
 pub const READER: &str = "bin_state";
 /// Its clients that write primitives, and entries.
 pub const WRITERS: [&str; 2] = ["bin_primitives", "bin_entries"];
+/// Its output of the [`Samples`] that go with the pass.
+pub(super) const PASS_SAMPLES: &str = "pass_samples";
 /// How many chunks of primitives may wait to be written.
 const CHUNKS_QUEUED: usize = 4;
 
@@ -63,6 +66,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (clears, orders) =
             stream_in::<Order>("orders").split(|it| it.kind.is(OrderKind::Clear));
         let items = items(stream_in::<Primitive>("primitives"), clears, bound.pass.size);
+        let samples = samples(config);
         let varyings = stream_in::<u64>("varyings");
         let (item, primitive) = (items.payload, items.payload.primitive);
         let [
@@ -86,8 +90,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (requests, bursts) = channel(zero::<Burst>());
         let state_words = reader(READER, bursts);
         let block = StateBlock::receive(&state_words, config);
+        let multisampling = block.multisampling(item.clears, bound.samples);
         let setting = Wires::<Setting> {
-            treatment: block.treatment(item.clears),
+            treatment: block.treatment(item.clears, multisampling),
             state: block_of(primitive.state),
             varyings: primitive.varyings,
         };
@@ -145,7 +150,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 });
             })
             .or_when(handover.may_bind & bound.is_blank, || {
-                orders.receive(|order| bound.obey(order));
+                orders.receive(|order| bound.obey(order, samples));
             })
             .or_when(handover.may_bind & orders.valid, || padding.enter());
         });
@@ -186,7 +191,11 @@ pub fn unit(config: &Config) -> Result<Unit> {
             let (sketch, remainder) = sketch::divide(figure);
             let counting = block.counting(item.clears, config);
             let head = [
-                to_words::<CountedSetting>(Wires::<CountedSetting> { base: setting, counting }),
+                to_words::<CountedSetting>(Wires::<CountedSetting> {
+                    base: setting,
+                    counting,
+                    multisampling,
+                }),
                 to_words::<Sketch>(sketch),
                 to_words::<Remainder>(remainder),
                 to_words::<Trim>(trim),
@@ -221,6 +230,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
 
         let is_waiting = deciding.active() & !items.valid;
         output::<Pass>("pass", handover.pass);
+        handover.samples.inspect(|&samples| output::<Samples>(PASS_SAMPLES, samples));
         output::<bool>("rendering", handover.is_rendering);
         output::<bool>("idle", is_waiting & bound.is_blank & !handover.is_rendering);
         let is_blocked = deciding.active() & items.valid & !handover.may_bin;

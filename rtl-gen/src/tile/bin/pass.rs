@@ -2,6 +2,7 @@
 
 use isa::Config;
 use isa::bin::{CHUNK_WORDS, Order, OrderKind, ScratchWord};
+use isa::config::Feature;
 use isa::format::MAX_SIDE;
 use isa::memory::{BLOCK_BYTES, DepthStencil, WORD_BYTES};
 use isa::state::{ClearState, Comparison, Operations, Rectangle, StencilAction};
@@ -9,10 +10,13 @@ use isa::state::{ClearState, Comparison, Operations, Rectangle, StencilAction};
 use crate::builder::*;
 use crate::tile::flow::{CHUNK_LOG2, block_of};
 use crate::tile::record::{COLOUR, DEPTH, Lanes, Pass, depth_lanes, is_opaque, overlay};
+use crate::tile::samples::{Samples, are_many};
 
 /// The binner's registers that outlast a primitive.
 pub struct Bindings {
     pub pass: Wires<Pass>,
+    /// The target's samples, on a device that can have them.
+    pub samples: Option<Wires<Samples>>,
     /// How many whole chunks scratch memory has.
     pub chunks: Value,
     /// Whether nothing has been binned.
@@ -31,16 +35,18 @@ impl Bindings {
         let chunks = reg(uint(reach - CHUNK_LOG2));
         let [is_blank, is_bare] = [(); 2].map(|()| reg(BIT).reset_to(true));
         let backdrop_area = reg(zero::<Rectangle>()).no_reset();
-        Self { pass, chunks, is_blank, is_bare, backdrop_area }
+        let samples = config.has(Feature::Multisampling).then(|| reg(zero::<Samples>()));
+        Self { pass, samples, chunks, is_blank, is_bare, backdrop_area }
     }
 
-    /// Binds what an order names.
-    pub fn obey(&self, order: Wires<Order>) {
+    /// Binds what an order names, with the `samples` that come beside it.
+    pub fn obey(&self, order: Wires<Order>, samples: Option<Wires<Samples>>) {
         let Wires::<Order> { kind, target, scratch, .. } = order;
         when(kind.is(OrderKind::Target), || {
             self.pass.size.set([target.width, target.height].map(|side| side.min(MAX_SIDE)));
             self.pass.layers[COLOUR].address.set(block_of(target.colour));
             self.pass.layers[DEPTH].address.set(block_of(target.depth_stencil));
+            self.samples.set(samples);
         })
         .or_when(kind.is(OrderKind::Scratch), || {
             self.pass.scratch.set(block_of(scratch.address));
@@ -65,9 +71,12 @@ impl Bindings {
     }
 
     /// Whether a clear can become part of the backdrop, which has one area and whole bytes.
+    /// Samples are resolved in whole colours, so it must clear those or none.
     pub fn admits_backdrop(&self, clear: Wires<ClearState>, area: Wires<Rectangle>) -> Value {
         let whole_bytes = clear.mask.stencil.eq(0) | clear.mask.stencil.eq(u8::MAX);
-        whole_bytes & (self.is_blank | self.is_bare & self.backdrop_area.equals(area))
+        let splits_colours = any(clear.mask.colour) & !all(clear.mask.colour);
+        let resolves = self.samples.map_or(lit(true), |it| !(are_many(it) & splits_colours));
+        whole_bytes & resolves & (self.is_blank | self.is_bare & self.backdrop_area.equals(area))
     }
 
     /// Notes that something is binned. `clear` and `area` count only if it `is_backdrop`.

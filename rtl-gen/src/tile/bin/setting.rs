@@ -4,6 +4,7 @@ use isa::Config;
 use isa::bin::{Treatment, words};
 use isa::config::Feature;
 use isa::memory::WORD_BYTES;
+use isa::multisample::Multisampling;
 use isa::occlusion::{Counting, ExtendedOperations};
 use isa::shading::{Role, Shading};
 use isa::state::{
@@ -13,6 +14,7 @@ use isa::state::{
 use isa::stream::ReadWord;
 
 use crate::builder::*;
+use crate::tile::samples::{Samples, are_many};
 
 /// How many words of a block are read: up to the first of its [`Shading`], which has the roles.
 pub const WORDS: u32 = FragmentState::SHADING_OFFSET / WORD_BYTES + 1;
@@ -34,7 +36,8 @@ impl StateBlock {
     /// Takes each burst of [`WORDS`].
     #[named]
     pub fn receive(state_words: &Stream<Wires<ReadWord>>, config: &Config) -> Self {
-        let kept = match config.has(Feature::OcclusionCounts) {
+        let kept = match config.has(Feature::OcclusionCounts) || config.has(Feature::Multisampling)
+        {
             true => words::<ExtendedOperations>(),
             false => words::<Operations>(),
         };
@@ -73,12 +76,24 @@ impl StateBlock {
         Wires::<Counting> { counts: counts & !clears, address }
     }
 
+    /// What a primitive's fragments do with the target's `samples`. A clear's cover them all.
+    pub fn multisampling(
+        self,
+        clears: Value,
+        samples: Option<Wires<Samples>>,
+    ) -> Wires<Multisampling> {
+        let Some(samples) = samples else { return zero::<Multisampling>() };
+        let state = unpack::<ExtendedOperations>(self.head).multisampling;
+        state.map_values(|flag| flag & are_many(samples) & !clears)
+    }
+
     /// The treatment of a clear's fragments if it `clears`, or else of a primitive's.
-    pub fn treatment(self, clears: Value) -> Wires<Treatment> {
+    pub fn treatment(self, clears: Value, state: Wires<Multisampling>) -> Wires<Treatment> {
         let operations = unpack::<Operations>(self.head);
+        let alters_tests = self.alters_tests | state.alpha_to_coverage | any(state.dropped);
         Wires::<Treatment> {
             operations: clears.select(clearing(self.clear()), operations),
-            tests_early: clears | tests_early(operations, self.alters_tests),
+            tests_early: clears | tests_early(operations, alters_tests),
             clears,
         }
     }

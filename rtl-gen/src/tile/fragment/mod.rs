@@ -9,18 +9,21 @@
 
 mod blend;
 mod ground;
+mod samples;
 mod settings;
 mod test;
 
 use isa::Config;
 use isa::config::Feature;
 use isa::format::{CHANNEL_ONE, Channel, Rgba};
+use isa::multisample::Multisampling;
 use isa::occlusion::Counting;
 use isa::stream::Shaded;
 
 use super::flow::{catch, cut, is_full_rate, span, turns, unstalled, within};
 use super::occlusion::{self, COUNTING};
 use super::record::{Access, Fragment, Handling, Lease, Spot, Survivors};
+use super::samples::{MULTISAMPLING, Samples, pixel_at};
 use crate::builder::*;
 use settings::{Settings, Ticket};
 use test::{Request, TEST_CLOCKS, passes, test_each};
@@ -43,6 +46,8 @@ type Handled = (Wires<Fragment>, Ticket);
 #[derive(Clone, Copy)]
 struct Shared<'a> {
     settings: &'a Settings,
+    /// The target's samples, on a device that can have several. Each is then a fragment here.
+    samples: Option<Wires<Samples>>,
     /// The tester's outcome.
     passed: Value,
     /// A pulse when a primitive's late tests have ended.
@@ -76,12 +81,16 @@ pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("fragment", || {
         let [stored_colour, stored_depth] = input::<[u32; 2]>("stored");
         let counting = config.has(Feature::OcclusionCounts).then(|| input::<Counting>(COUNTING));
+        let samples = super::samples::samples(config);
+        let multisampling = samples.map(|_| input::<Multisampling>(MULTISAMPLING));
         let (settings, tickets) = Settings::new(
             stream_in::<Handling>("handlings"),
             stream_in::<Lease>("leases"),
             counting,
+            multisampling,
         );
-        let shared = Shared { settings: &settings, passed: wire(BIT), tested_late: reg(BIT) };
+        let shared =
+            Shared { settings: &settings, samples, passed: wire(BIT), tested_late: reg(BIT) };
 
         let fragments = cut(stream_in::<Fragment>("fragments"), config);
         let has_work = fragments.valid;
@@ -164,7 +173,7 @@ fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled
     let (is_tested, tested) =
         unstalled(pipe.finish((Wires::<Fragment> { live: live.register(), ..fragment }, ticket)));
 
-    let (quads, quads_fit) = survivors(is_tested, tested);
+    let (quads, quads_fit) = survivors(is_tested, tested, shared.samples);
     stream_out::<Survivors>("survivors", quads);
     let is_left = is_tested & (tested.0.live | tested.0.last);
     let (queued, fragments_fit) = catch(is_left, tested, FRAGMENTS_QUEUED, Stream::block_fifo);
@@ -174,10 +183,14 @@ fn before_shading(fragments: Stream<Handled>, shared: Shared) -> (Stream<Handled
 
 /// Gathers the fragments to shade into their quads again, and says whether more may come.
 #[named]
-fn survivors(arrives: Value, (fragment, ticket): Handled) -> (Stream<Wires<Survivors>>, Value) {
+fn survivors(
+    arrives: Value,
+    (fragment, ticket): Handled,
+    samples: Option<Wires<Samples>>,
+) -> (Stream<Wires<Survivors>>, Value) {
     let is_shaded = fragment.live & !ticket.clears;
     let earlier = reg(zero::<[bool; 4]>());
-    let place = concat(fragment.position.map(|at| at.bit(0)));
+    let place = concat(pixel_at(fragment.position, samples).map(|at| at.bit(0)));
     let pixels: [Value; 4] = std::array::from_fn(|at| earlier[at] | is_shaded & place.eq(at));
     when(arrives, || earlier.set(pixels.map(|it| it & !fragment.ends_quad)));
     let quad = Wires::<Survivors> { pixels, last: fragment.last };
@@ -198,9 +211,14 @@ fn after_shading(
     let (source, is_late) = (spot((fragment, ticket)), !ticket.tests_early);
     let is_shaded = (item.0.0.live & !item.0.1.clears).register();
     let ends = |flag: Value| pipe.fires(READING) & (turn.last & flag).now();
-    pipe.hold(is_shaded & !colours.valid);
-    colours.ready.set(ends(is_shaded));
-    let shaded = pipe.at(READING, colours.payload);
+    let repeats = shared.samples.map(|it| samples::repeats(item.0.0, it));
+    let takes_colour = || repeats.map_or(is_shaded, |repeats| is_shaded & !repeats);
+    pipe.hold(takes_colour() & !colours.valid);
+    colours.ready.set(ends(takes_colour()));
+    let shaded = match repeats {
+        Some(repeats) => repeats.select(samples::latest(&colours), colours.payload),
+        None => pipe.at(READING, colours.payload),
+    };
 
     let request = Request {
         spot: source,
@@ -211,13 +229,18 @@ fn after_shading(
     };
     let demand = Demand { asks: ends(fragment.live & is_late), request: request.now() };
 
-    let colour = ticket.clears.select([lit(CHANNEL_ONE); 4], shaded.colour);
+    let mut colour = ticket.clears.select([lit(CHANNEL_ONE); 4], shaded.colour);
     let stored = unpack::<Rgba>(pipe.at(READING + 1, stored).register());
     let slot = pipe.at(READING + 1, ticket.slot);
     let operations = shared.settings.read(slot);
     shared.settings.reach(slot);
+    let mut is_lost = lit(false);
+    if let Some((state, samples)) = shared.settings.multisampling(slot).zip(shared.samples) {
+        (colour[ALPHA], is_lost) = samples::mask(state, colour[ALPHA], fragment.position, samples);
+    }
     let alpha_passes = passes(operations.alpha_test, colour[ALPHA], operations.alpha_reference);
-    let is_kept = (fragment.live & !(is_shaded & shaded.discarded) & alpha_passes).register();
+    let is_kept =
+        (fragment.live & !(is_shaded & shaded.discarded) & alpha_passes & !is_lost).register();
     let is_void = pipe.valid(TESTED - 1) & pipe.at(TESTED - 1, is_late & !is_kept).now();
 
     let lanes = colour.len() / config.fragment_clocks as usize;

@@ -1,5 +1,6 @@
 //! Keeps the operations of the primitives in flight, so that a fragment carries only their slot.
 
+use isa::multisample::Multisampling;
 use isa::occlusion::Counting;
 use isa::state::Operations;
 
@@ -30,6 +31,8 @@ pub struct Settings {
     slots: Memory<Wires<Operations>>,
     /// Where the fragments of each slot are counted, on a device that counts them.
     countings: Option<Memory<Wires<Counting>>>,
+    /// What they do with samples, on a device that can have several.
+    multisamplings: Option<Memory<Wires<Multisampling>>>,
     oldest: Value,
 }
 
@@ -40,16 +43,14 @@ impl Settings {
         handlings: Stream<Wires<Handling>>,
         leases: Stream<Wires<Lease>>,
         counting: Option<Wires<Counting>>,
+        multisampling: Option<Wires<Multisampling>>,
     ) -> (Self, Stream<Ticket>) {
         let slots = lut_ram(1 << SLOT.bits, zero::<Operations>());
         let [oldest, free] = [reg(SLOT), reg(SLOT)];
         let Wires::<Handling> { treatment, is_new, closes_tile } = handlings.payload;
         when(handlings.valid, || slots.write(free, treatment.operations));
-        let countings = counting.map(|counting| {
-            let countings = lut_ram(1 << SLOT.bits, counting);
-            when(handlings.valid, || countings.write(free, counting));
-            countings
-        });
+        let countings = counting.map(|it| ring(it, handlings.valid, free));
+        let multisamplings = multisampling.map(|it| ring(it, handlings.valid, free));
         let has_room = reg(BIT);
         let admitted = handlings.gate(has_room | !is_new);
         has_room.set(free.wrapping_add(1).ne(oldest) & !admitted.fires());
@@ -63,7 +64,7 @@ impl Settings {
         let tickets = admitted.map(|_| ticket).fifo(PRIMITIVES_QUEUED);
         let placed = within(tickets, leases, |it| it.closes_tile);
         (
-            Self { slots, countings, oldest },
+            Self { slots, countings, multisamplings, oldest },
             placed.map(|(ticket, lease)| Ticket { lease, ..ticket }).buffer(),
         )
     }
@@ -78,8 +79,21 @@ impl Settings {
         self.countings.as_ref().map(|countings| countings.read(slot))
     }
 
+    /// Likewise, what they do with samples.
+    pub fn multisampling(&self, slot: Value) -> Option<Wires<Multisampling>> {
+        self.multisamplings.as_ref().map(|states| states.read(slot))
+    }
+
     /// Frees the slots before this one.
     pub fn reach(&self, slot: Value) {
         self.oldest.set(slot);
     }
+}
+
+/// Further slots beside the operations', which take what is `offered` in the one that is `free`.
+#[named]
+fn ring<T: Bundle>(item: T, offered: Value, free: Value) -> Memory<T> {
+    let slots = lut_ram(1 << SLOT.bits, item.clone());
+    when(offered, || slots.write(free, item));
+    slots
 }

@@ -11,9 +11,11 @@ use isa::format::{Coverage, DiscOffset, Edge, Window};
 use isa::stream::Shape;
 use isa::table::{SAMPLE_COUNT, SAMPLES};
 
+use super::samples::Rotation;
 use super::walk::Step;
 use crate::builder::*;
 use crate::tile::flow::add_carrying;
+use crate::tile::samples::{Samples, last_sample};
 
 /// The clocks from an outline's first to the first in which a smooth quad may enter.
 const SETTLING_CLOCKS: usize = 3;
@@ -31,6 +33,8 @@ pub struct Outline {
     pub area: Value,
     /// The square of the digits of a disc's radius as a [`DiscOffset`].
     pub radius_squared: Value,
+    /// Whether it is tested at the target's samples, on a device that can have several.
+    pub at_samples: Option<Value>,
 }
 
 impl Outline {
@@ -60,19 +64,26 @@ pub struct Sampling {
     /// The change of u and of v from a sample to its pixel's centre. Zero unless it is smooth.
     offsets: [Value; 2],
     is_settled: Value,
+    /// The target's own samples, which stand in for them if the outline says so.
+    rotation: Option<Rotation>,
 }
 
 #[named]
 impl Sampling {
     /// `outline` changes only between two spells of `walking`.
-    pub fn new(walking: Value, outline: Outline) -> Self {
+    pub fn new(walking: Value, outline: Outline, samples: Option<Wires<Samples>>) -> Self {
         let runs = walking & outline.smooth;
         let sample = reg(up_to(SAMPLE_COUNT - 1));
         let is_settled = reg(BIT);
         sample.set(runs.select(sample.wrapping_add(1), 0));
         is_settled.set(runs & (is_settled | sample.eq(SETTLING_CLOCKS - 1)));
-        let offsets = [0, 1].map(|edge| sample_offset(outline.slopes[edge], runs, sample));
-        Self { outline, offsets, is_settled }
+        let mut offsets = [0, 1].map(|edge| sample_offset(outline.slopes[edge], runs, sample));
+        let rotation =
+            samples.map(|it| Rotation::new(sample, from_fn(|edge| outline.slopes[edge]), it));
+        if let Some((at_samples, rotation)) = outline.at_samples.zip(rotation) {
+            offsets = at_samples.select(rotation.offsets, offsets);
+        }
+        Self { outline, offsets, is_settled, rotation }
     }
 
     /// Gives each step its clocks without a break, starting when there is room for the result.
@@ -84,8 +95,12 @@ impl Sampling {
         let [is_under_way, is_ending] = reg([lit(false); 2]);
         let looks = steps.valid & (is_under_way | has_room & (self.is_settled | !smooth));
         when(looks & smooth, || {
-            let before_last =
+            let mut before_last =
                 is_disc.select(lit(SAMPLE_COUNT + DISC_LAG - 2), lit(SAMPLE_COUNT - 2));
+            if let Some((at_samples, rotation)) = self.outline.at_samples.zip(self.rotation) {
+                let last = last_sample(rotation.samples) + is_disc.select(lit(DISC_LAG), 0);
+                before_last = at_samples.select(last.wrapping_sub(1), before_last);
+            }
             turn.set(is_ending.select(0, turn.wrapping_add(1)));
             is_under_way.set(!is_ending);
             is_ending.set(!is_ending & (!step.touches | turn.eq(before_last)));
@@ -95,16 +110,16 @@ impl Sampling {
         Stream::new(looks, (step, Look { counts, last: is_ending | !smooth }))
     }
 
-    /// Each pixel's coverage so far, in stage 4, and whether it has any. `edges` are u and v at
-    /// pixel 0 in stage 1, and only the pixels that are `allowed` count.
+    /// Each pixel's coverage so far, in stage 4, whether it has any, and its mask where there can
+    /// be samples. `edges` are u and v at pixel 0 in stage 1, and only the pixels that are `allowed` count.
     pub fn cover(
         self,
         pipe: Pipeline,
         edges: [Value; 2],
         allowed: [Value; 4],
         last: Value,
-    ) -> [(Value, Value); 4] {
-        let Outline { shape, smooth, slopes, area, radius_squared } = self.outline;
+    ) -> [(Value, Value, Option<Value>); 4] {
+        let Outline { shape, smooth, slopes, area, radius_squared, at_samples } = self.outline;
         let is_triangle = shape.is(Shape::Triangle);
         // An edge function that does not own its edge is taken to be one digit less.
         let [u_less, v_less, far_less] = slopes.map(|slope| !owns_edge(slope)).register();
@@ -130,6 +145,10 @@ impl Sampling {
         let in_disc = inside_disc([u, v].now(), radius_squared);
         let (sides, is_disc, smooth) =
             pipe.at(u.age(), (self.outline.sides(), shape.is(Shape::Disc), smooth));
+        let sampled = at_samples.zip(self.rotation).map(|(at_samples, rotation)| {
+            let [late, timely] = [DISC_LAG, 0].map(|lag| rotation.earlier(u.age() - 1 + lag));
+            pipe.at(u.age(), (at_samples, is_disc.select(late, timely)))
+        });
 
         from_fn(|pixel| {
             let inside = allowed[pixel] & !any([0, 1].map(|side| sides[side] & near[side][pixel]));
@@ -138,7 +157,17 @@ impl Sampling {
             let earlier = reg(up_to(SAMPLE_COUNT - 1));
             let hits = earlier + hit;
             earlier.set(last.select(0, hits.wrap(earlier.format())));
-            (smooth.select(hits.with_fraction(Coverage::FRACTION), hit), hit | earlier.ne(0))
+            let found = || {
+                (smooth.select(hits.with_fraction(Coverage::FRACTION), hit), hit | earlier.ne(0))
+            };
+            let Some(((at_samples, sample), rotation)) = sampled.zip(self.rotation) else {
+                return (found().0, found().1, None);
+            };
+            let (coverage, is_covered) = found();
+            let mask = Rotation::gather(hit, sample, last);
+            let (coverage, mask) =
+                at_samples.select((is_covered, mask), (coverage, rotation.spread(is_covered)));
+            (coverage, is_covered, Some(mask))
         })
     }
 }

@@ -3,6 +3,7 @@
 use isa::format::{Depth, DepthSlope};
 use isa::stream::DepthPlane;
 
+use super::samples::Masks;
 use crate::builder::*;
 use crate::tile::flow::within;
 use crate::tile::record::Fragment;
@@ -19,13 +20,15 @@ pub struct Covered {
     /// The [`near_depth`] at pixel 0.
     pub depth: Value,
     pub last: Value,
+    /// Its samples, on a device that can have several.
+    pub masks: Option<Masks>,
 }
 
 /// The same depth in fewer digits, or else another from which no slopes lead into the range of
-/// [`Depth`] either.
-pub fn near_depth(depth: Value) -> Value {
+/// [`Depth`] either. A quad that `has_samples` reaches further.
+pub fn near_depth(depth: Value, has_samples: bool) -> Value {
     let kept = Depth::BITS + DepthSlope::FRACTION;
-    let guard = depth.bits(kept..).as_signed().saturate(sint(GUARD_BITS));
+    let guard = depth.bits(kept..).as_signed().saturate(sint(GUARD_BITS + u32::from(has_samples)));
     concat([depth.low(kept), guard]).as_signed().with_fraction(DepthSlope::FRACTION)
 }
 
@@ -35,7 +38,7 @@ pub fn fragments(
     quads: Stream<Covered>,
     planes: Stream<Wires<DepthPlane>>,
 ) -> Stream<Wires<Fragment>> {
-    let Covered { cell, covered, depth, last } = quads.payload;
+    let Covered { cell, covered, depth, last, .. } = quads.payload;
     let next = reg(up_to(covered.len() - 1));
     let waiting: [Value; 4] = std::array::from_fn(|pixel| covered[pixel] & next.le(pixel));
     let pixel = first_set(&waiting);

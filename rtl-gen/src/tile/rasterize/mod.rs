@@ -2,26 +2,31 @@
 //!
 //! Each plane is evaluated exactly at a primitive's first quad, in 11 clocks, and stepped from
 //! there. Quads are found at one a clock, or one in 16 clocks if they are smooth (18 for a disc),
-//! and leave both whole and as one fragment a clock. The queues hide the empty quads.
+//! and leave both whole and as one fragment a clock. The queues hide the empty quads. With
+//! [`samples`], a quad takes a clock for each of a pixel's, and leaves as one sample a clock.
 //!
 //! The walk waits for room in those queues, so nothing between the two ever stalls.
 
 mod coverage;
 mod depth;
 mod prepare;
+mod samples;
 mod walk;
 
 use std::array::from_fn;
 
 use isa::Config;
+use isa::multisample::Multisampling;
 use isa::stream::{Dashes, Primitive, Quad};
 
 use super::flow::{PRIMITIVES_QUEUED, catch, span, unstalled};
 use super::record::{Fragment, ListedQuad};
+use super::samples::MULTISAMPLING;
 use crate::builder::*;
 use coverage::Sampling;
 use depth::{Covered, fragments, near_depth};
 use prepare::{Prepared, prepare};
+use samples::Masks;
 use walk::{Step, walk};
 
 /// The base-2 logarithm of a quad's side.
@@ -38,7 +43,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let [primitives, depths] = stream_in::<Primitive>("primitives").fork();
         let depths = depths.map(|primitive| primitive.depth).fifo(PRIMITIVES_QUEUED);
         let starts = reg(BIT);
-        let (is_due, next) = prepare(primitives, starts, config);
+        let samples = super::samples::samples(config);
+        let at_samples = samples.map(|_| input::<Multisampling>(MULTISAMPLING).at_samples);
+        let (is_due, next) = prepare(primitives, at_samples, starts, config);
         let current = reg(next).no_reset();
         when(starts, || current.set(next));
         let steps = walk(starts, next.route, current.outline);
@@ -46,18 +53,23 @@ pub fn unit(config: &Config) -> Result<Unit> {
         follow(&steps, current);
 
         let has_room = reg(BIT);
-        let sampling = Sampling::new(steps.valid, current.outline);
+        let sampling = Sampling::new(steps.valid, current.outline, samples);
         let ((step, look), pipe) = Pipeline::start(sampling.looks(steps, has_room));
-        let (edges, depth) = pipe.at(1, (current.edges, near_depth(current.depth)));
+        let (edges, depth) =
+            pipe.at(1, (current.edges, near_depth(current.depth, samples.is_some())));
         let allowed = allowed(pipe, step, current).map(|it| it & look.counts);
         let pixels = sampling.cover(pipe, edges, allowed, look.last);
         let (coverage, covered) = (pixels.map(|it| it.0), pixels.map(|it| it.1));
+        let masks = current.outline.at_samples.map(|at_samples| Masks {
+            pixels: pixels.map(|it| it.2.expect("a multisampling device has masks")),
+            at_samples: pipe.at(2, at_samples),
+        });
         let tile = pipe.at(2, current.tile);
         let position = from_fn(|axis| concat([step.cell[axis], tile[axis]]) << QUAD_LOG2);
         let quad = Wires::<Quad> { position, coverage, edges };
         let found = (
             Wires::<ListedQuad> { quad, last: step.last },
-            Covered { cell: step.cell, covered, depth, last: step.last },
+            Covered { cell: step.cell, covered, depth, last: step.last, masks },
             look.last & (step.last | any(covered)),
         );
         let (is_valid, (quad, covered, is_found)) = unstalled(pipe.finish(found));
@@ -67,7 +79,13 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (covered, covered_fit) = catch(is_found, covered, QUADS_AHEAD, Stream::block_fifo);
         has_room.set(quads_fit & covered_fit);
         stream_out::<ListedQuad>("quads", span(quads, config));
-        stream_out::<Fragment>("fragments", fragments(span(covered, config), depths));
+        stream_out::<Fragment>(
+            "fragments",
+            match samples {
+                None => fragments(span(covered, config), depths),
+                Some(samples) => samples::fragments(span(covered, config), depths, samples),
+            },
+        );
     })
 }
 

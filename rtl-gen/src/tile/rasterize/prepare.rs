@@ -72,14 +72,15 @@ fn half() -> Value {
 #[named]
 pub fn prepare(
     primitives: Stream<Wires<Primitive>>,
+    at_samples: Option<Value>,
     taken: Value,
     config: &Config,
 ) -> (Value, Prepared) {
     // With a copy here, the list reader can put the next primitive together meanwhile.
-    let measured = primitives.map(|primitive| (primitive, Measures::of(primitive)));
+    let measured = primitives.map(|primitive| (primitive, Measures::of(primitive), at_samples));
     let measured = if is_full_rate(config) { measured.register() } else { measured };
     measured.ready.set(taken);
-    let (primitive, Measures { slopes, pixel, offset, radius }) = measured.payload;
+    let (primitive, Measures { slopes, pixel, offset, radius }, at_samples) = measured.payload;
     let Wires::<Primitive> { shape, smooth, area, bounds, depth, dashes, .. } = primitive;
 
     let along = |slope: [Value; 2]| vec![[slope[0], offset[0]], [slope[1], offset[1]]];
@@ -91,7 +92,8 @@ pub fn prepare(
 
     let edges = [u, v].map(|edge| edge.wrap(Edge::FORMAT));
     let radius_squared = trimmed.low(2 * DiscOffset::BITS);
-    let outline = Outline { shape, smooth, slopes, area, radius_squared };
+    let at_samples = at_samples.map(|it| it & smooth);
+    let outline = Outline { shape, smooth, slopes, area, radius_squared, at_samples };
     let travelled = trimmed.low(DashPhase::BITS).reinterpret(DashPhase::FORMAT);
     let grid = Grid::new(config);
     // Where fragments are slow, there is time to look at every quad of the bounds.

@@ -1,5 +1,7 @@
 //! Small scenes that go through the driver to the model and the Verilog of `full`, in lockstep.
 
+mod multisample;
+
 use driver::{Buffer, Context, Gpu, Surface, Visual};
 use isa::Config;
 use isa::capture::{Capture, Recorder};
@@ -17,11 +19,22 @@ pub fn identical(
     colours: usize,
     draw: impl FnOnce(&mut Context) -> driver::Result,
 ) -> Vec<[u8; 4]> {
+    identical_with_samples(0, side, colours, draw)
+}
+
+/// The same with so many samples for each pixel.
+#[track_caller]
+pub fn identical_with_samples(
+    samples: u32,
+    side: u32,
+    colours: usize,
+    draw: impl FnOnce(&mut Context) -> driver::Result,
+) -> Vec<[u8; 4]> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let recorder = Recorder::new(Model::new(Config::FULL), file.reopen().unwrap()).unwrap();
     let gpu = Gpu::new(Box::new(recorder));
     let visual = Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
-    let surface = Surface::new(&gpu, side, side, visual).unwrap();
+    let surface = Surface::multisampled(&gpu, side, side, visual, samples).unwrap();
     let mut gl = Context::new(&gpu, None);
     gl.make_current(&surface, &surface).unwrap();
     draw(&mut gl).unwrap();

@@ -118,6 +118,29 @@ fn an_occlusion_count_is_read_from_the_board() {
 }
 
 #[test]
+fn samples_and_their_means_are_read_from_the_board() {
+    let board = Board::new(14);
+    let mut device = Mirrored::connect(board.spi(0.0)).unwrap();
+    let mut sampling = config();
+    sampling.multisampling = 1;
+    board.rig().model = Model::new(sampling.clone());
+    let (batch, _) =
+        random::sampled_submission(1, &sampling, 3, isa::multisample::SampleCount::Two);
+    let mut model = Model::new(sampling);
+    batch.submit(&mut model).unwrap();
+    let fence = batch.submit(&mut device).unwrap();
+    device.wait(fence).unwrap();
+    let targets = model.rendered_targets().to_vec();
+    assert_eq!(targets.len(), 2);
+    for target in targets {
+        let bytes = isa::memory::surface_bytes(target.width, target.height);
+        for address in [target.colour, target.depth_stencil] {
+            assert!(read(&mut device, address, bytes) == read(&mut model, address, bytes));
+        }
+    }
+}
+
+#[test]
 fn a_submission_may_not_draw_beyond_memory() {
     let board = Board::new(12);
     let mut device = Mirrored::connect(board.spi(0.0)).unwrap();

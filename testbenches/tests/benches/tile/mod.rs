@@ -7,4 +7,5 @@ mod occlusion;
 mod random;
 mod rasterize;
 mod rig;
+mod samples;
 mod shader;

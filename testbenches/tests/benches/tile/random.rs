@@ -38,8 +38,13 @@ pub fn fine_triangle(corners: [[i32; 2]; 3], depth: u32) -> Option<Primitive> {
 
 /// A primitive of any shape, mostly within `reach` pixels of a point in `area`.
 pub fn primitive(random: &mut SmallRng, area: &Rectangle, reach: i32) -> Primitive {
+    often_smooth(random, area, reach, 1)
+}
+
+/// The same, where so many `sixths` of the lines and triangles are smooth.
+pub fn often_smooth(random: &mut SmallRng, area: &Rectangle, reach: i32, sixths: u32) -> Primitive {
     loop {
-        let smooth = random.gen_ratio(1, 6);
+        let smooth = random.gen_ratio(sixths, 6);
         let width = |random: &mut SmallRng| {
             let widest = *[2, 5, MAX_WIDTH.min(reach as u32)].choose(random).unwrap();
             random.gen_range(0..=widest * PIXEL as u32)

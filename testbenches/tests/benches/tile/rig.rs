@@ -1,5 +1,7 @@
 //! Draws on the tile half and with the model's stages alike, and compares the two memories.
 
+use std::array::from_fn;
+
 use isa::Config;
 use isa::bin::{CHUNK_WORDS, Order, OrderKind, max_tiles};
 use isa::command::{Clear, Scratch};
@@ -10,13 +12,18 @@ use isa::memory::{
     BLOCK_BYTES, DepthStencil, MIN_SCRATCH_BYTES, PIXEL_BYTES, Stored, WORD_BYTES, row_bytes,
     surface_bytes,
 };
+use isa::multisample::{Multisampling, SampleCount, SampledTarget};
 use isa::occlusion::Counting;
 use isa::shading::Role;
-use isa::state::{ClearState, ExtendedFragmentState, FragmentState, Operations, Rectangle, Target};
+use isa::state::{
+    ClearState, ExtendedFragmentState, FragmentState, Operations, Rectangle, Target, WriteMask,
+};
 use isa::stream::{Primitive, Quad};
 use rand::prelude::*;
 use refmodel::fragment::Pixel;
+use refmodel::multisample::{Sample, SampleRasterizer, resolve};
 use refmodel::rasterize::{QUAD_PIXELS, Rasterizer, overlap};
+use rtl_gen::tile::samples::{SAMPLES, Samples};
 use rtl_gen::tile::{bin, engine, occlusion, of_engine};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
@@ -35,6 +42,7 @@ pub struct State {
     operations: Operations,
     /// The address of its occlusion count.
     count: Option<u32>,
+    multisampling: Multisampling,
     pub roles: Vec<Role>,
 }
 
@@ -44,6 +52,8 @@ pub struct Rig {
     pub random: SmallRng,
     pub memory: Memory,
     pub target: Target,
+    /// The whole target, if that is only its samples.
+    sampled: Option<SampledTarget>,
     pub shaders: Vec<Shader>,
     config: Config,
     /// Memory as the model leaves it, up to the start of scratch memory.
@@ -64,15 +74,33 @@ impl Rig {
     pub fn with_ports(
         config: &Config,
         stalls: Stalls,
+        size: [u32; 2],
+        port: impl Fn(&str, &Memory) -> Memory,
+    ) -> Self {
+        Self::build(config, stalls, size, None, port)
+    }
+
+    /// With a multisampled target, whose resolved colours are noise of their own.
+    pub fn sampled(config: &Config, stalls: Stalls, size: [u32; 2], count: SampleCount) -> Self {
+        Self::build(config, stalls, size, Some(count), |_, memory| memory.clone())
+    }
+
+    fn build(
+        config: &Config,
+        stalls: Stalls,
         [width, height]: [u32; 2],
+        count: Option<SampleCount>,
         port: impl Fn(&str, &Memory) -> Memory,
     ) -> Self {
         let mut random =
             SmallRng::seed_from_u64(if let Stalls::Random(it) = stalls { it } else { 0 });
-        let layer = surface_bytes(width.min(MAX_SIDE), height.min(MAX_SIDE)) + BLOCK_BYTES;
+        let rows = height.min(MAX_SIDE) * count.map_or(1, SampleCount::get);
+        let layer = surface_bytes(width.min(MAX_SIDE), rows) + BLOCK_BYTES;
         let target =
             Target { colour: STATE_BYTES, depth_stencil: STATE_BYTES + layer, width, height };
-        let scratch = STATE_BYTES + 2 * layer;
+        let resolved = (STATE_BYTES + 2 * layer) / BLOCK_BYTES;
+        let sampled = count.map(|count| SampledTarget { samples: target, count, resolved });
+        let scratch = STATE_BYTES + (2 + u32::from(count.is_some())) * layer;
         let mut noise = vec![0; (scratch + MIN_SCRATCH_BYTES) as usize];
         random.fill_bytes(&mut noise);
         let expected = noise[..scratch as usize].to_vec();
@@ -97,6 +125,7 @@ impl Rig {
             random,
             memory,
             target,
+            sampled,
             shaders: (0..config.tile_engines).map(|_| Shader::default()).collect(),
             config: config.clone(),
             expected,
@@ -127,6 +156,12 @@ impl Rig {
     }
 
     pub fn bind_target(&mut self) {
+        if self.config.has(Feature::Multisampling) {
+            let samples = self
+                .sampled
+                .map(|it| Samples { count_log2: it.count.log2(), resolved: it.resolved });
+            self.bench.set::<Samples>(SAMPLES, &samples.unwrap_or_default());
+        }
         self.order(Order { kind: OrderKind::Target, target: self.target, ..Order::default() });
     }
 
@@ -156,13 +191,29 @@ impl Rig {
 
     /// Puts a fragment state in memory, whose fragments may add to a count.
     pub fn counted_state(&mut self, state: &FragmentState, count: Option<u32>) -> State {
+        self.sampled_state(state, count, Multisampling::default())
+    }
+
+    /// The same, which also says what is done with samples.
+    pub fn sampled_state(
+        &mut self,
+        state: &FragmentState,
+        count: Option<u32>,
+        multisampling: Multisampling,
+    ) -> State {
         let mut whole = ExtendedFragmentState::from(state.clone());
+        whole.multisampling = multisampling;
         whole.counting = count.map(Counting::at).unwrap_or_default();
         let count = whole.counting.word_on(&self.config);
         let roles =
             state.shading.roles[..state.samplers.len().min(self.config.samplers())].to_vec();
-        let state =
-            State { address: self.put(&whole.store()), operations: state.operations, count, roles };
+        let state = State {
+            address: self.put(&whole.store()),
+            operations: state.operations,
+            count,
+            multisampling,
+            roles,
+        };
         self.states.push(state.clone());
         state
     }
@@ -176,14 +227,28 @@ impl Rig {
         let primitive = Primitive { state: state.address, ..primitive };
         let words: Vec<u64> =
             (0..3 * primitive.varyings.words()).map(|_| self.random.r#gen()).collect();
-        let (rasterizer, mut passed) = (Rasterizer::new(&primitive), 0);
-        for quad in rasterizer.quads(&self.area()) {
-            for (index, at) in pixels(&quad) {
-                let shaded = shade(&primitive, &words, &state.roles, &quad, index);
-                self.counts[0] += 1;
-                self.change(at, |it| {
-                    passed += u64::from(it.apply(&state.operations, &shaded, rasterizer.depth(at)));
-                });
+        let shade = |quad: &Quad, index| shade(&primitive, &words, &state.roles, quad, index);
+        let (mut fragments, mut passed) = (Vec::new(), 0);
+        if let Some(target) = self.sampled {
+            let rasterizer = SampleRasterizer::new(&primitive, target.count, state.multisampling);
+            for quad in rasterizer.quads(&self.area()) {
+                fragments.extend(rasterizer.samples(&quad, from_fn(|at| shade(&quad.quad, at))));
+            }
+        } else {
+            let rasterizer = Rasterizer::new(&primitive);
+            for quad in rasterizer.quads(&self.area()) {
+                fragments.extend(pixels(&quad).map(|(index, place)| Sample {
+                    place,
+                    shaded: shade(&quad, index),
+                    depth: rasterizer.depth(place),
+                }));
+            }
+        }
+        self.counts[0] += fragments.len() as u64;
+        for Sample { place, shaded, depth } in fragments {
+            if self.change(place, |it| it.apply(&state.operations, &shaded, depth)) {
+                passed += 1;
+                self.resolve(place, &state.operations.mask);
             }
         }
         if let Some(address) = state.count {
@@ -196,14 +261,32 @@ impl Rig {
 
     pub fn clear(&mut self, state: &ClearState, area: Rectangle) {
         let Rectangle { start, end } = overlap(&area, &self.area());
-        for y in start[1]..end[1] {
-            (start[0]..end[0]).for_each(|x| self.change([x, y], |pixel| pixel.clear(state)));
+        let count = self.sampled.map_or(1, |it| it.count.get());
+        for y in start[1] * count..end[1] * count {
+            for x in start[0]..end[0] {
+                self.change([x, y], |pixel| pixel.clear(state));
+                self.resolve([x, y], &state.mask);
+            }
         }
         let clear = Clear { state: self.put(&ClearState::store(state)), area };
         self.order(Order { kind: OrderKind::Clear, clear, ..Order::default() });
     }
 
-    fn change(&mut self, [x, y]: [u32; 2], change: impl FnOnce(&mut Pixel)) {
+    /// Follows a write to a sample, if that is one.
+    fn resolve(&mut self, [x, row]: [u32; 2], mask: &WriteMask) {
+        let Some(target) = self.sampled.filter(|_| mask.colour.contains(&true)) else { return };
+        let (count, y) = (target.count.get(), row / target.count.get());
+        let at = |buffer: u32, y: u32| {
+            (buffer + y * row_bytes(self.area().end[0]) + x * PIXEL_BYTES) as usize
+        };
+        let colour = |sample| {
+            *self.expected[at(self.target.colour, y * count + sample)..].first_chunk().unwrap()
+        };
+        let (mean, place) = (resolve(target.count, colour), at(target.pixels().colour, y));
+        self.expected[place..][..mean.len()].copy_from_slice(&mean);
+    }
+
+    fn change<T>(&mut self, [x, y]: [u32; 2], change: impl FnOnce(&mut Pixel) -> T) -> T {
         let offset = y * row_bytes(self.area().end[0]) + x * PIXEL_BYTES;
         let [colour, depth] = [self.target.colour, self.target.depth_stencil]
             .map(|layer| (layer + offset) as usize..(layer + offset + PIXEL_BYTES) as usize);
@@ -213,9 +296,10 @@ impl Rig {
                 self.expected[depth.clone()].try_into().unwrap(),
             ),
         };
-        change(&mut pixel);
+        let outcome = change(&mut pixel);
         self.expected[colour].copy_from_slice(&pixel.colour);
         self.expected[depth].copy_from_slice(&pixel.depth_stencil.to_bytes());
+        outcome
     }
 
     /// Runs until the binner has taken all that was drawn.
