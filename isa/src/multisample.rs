@@ -108,3 +108,22 @@ impl SampledTarget {
 }
 
 const _: () = assert!(SampleOffset::FRACTION <= Window::FRACTION);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn each_sample_has_its_own_row_and_column_and_lies_opposite_another() {
+        for offsets in SampleCount::ALL.iter().map(|count| count.offsets()) {
+            for axis in 0..2 {
+                assert_eq!(
+                    BTreeSet::from_iter(offsets.iter().map(|it| it[axis])).len(),
+                    offsets.len()
+                );
+            }
+            assert!(offsets.iter().rev().map(|it| it.map(|at| -at)).eq(offsets.iter().copied()));
+        }
+    }
+}

@@ -6,6 +6,7 @@ use crate::format::{Address, Channel, DashPhase, Depth, Extent, Rgba, Scaled, Wi
 use crate::memory::{Stored, stored};
 use crate::multisample::Multisampling;
 use crate::occlusion::{Counting, ExtendedOperations};
+use crate::shader::{ExtendedShading, ShaderStage};
 use crate::shading::{SAMPLERS, Sampler, Shading, Stage};
 use crate::texture::{ExtendedSampler, Sampling};
 use crate::vertex::CLIP_PLANES;
@@ -406,6 +407,8 @@ pub struct ExtendedFragmentState {
     pub counting: Counting,
     /// Likewise.
     pub multisampling: Multisampling,
+    /// Nothing, or the texture shader's stage for each sampler.
+    pub shader: Vec<ShaderStage>,
 }
 
 impl From<FragmentState> for ExtendedFragmentState {
@@ -430,6 +433,12 @@ impl ExtendedFragmentState {
             if sampling != Sampling::ZERO {
                 ExtendedSampler::pack_into(&ExtendedSampler { sampler, sampling }, slot);
             }
+        }
+        if !self.shader.is_empty() {
+            let head = &mut bytes[FragmentState::SHADING_OFFSET as usize..];
+            let whole = ExtendedShading { has_shader: true, ..ExtendedShading::unpack(head) };
+            ExtendedShading::pack_into(&whole, head);
+            bytes.extend(ShaderStage::store_all(&self.shader));
         }
         bytes
     }

@@ -59,7 +59,10 @@ impl Scene {
             "strips of small triangles under one light, for the triangle rate",
             |gl, view| Workload::STRIP.script(view.size).draw_once(gl),
         ),
-        // The scenes that show extensions.
+        gallery::skin::SCENE,
+        gallery::bump::SCENE,
+        gallery::chrome::SCENE,
+        gallery::shadow::SCENE,
         gallery::bridge::SCENE,
     ];
 

@@ -19,10 +19,12 @@ use isa::format::{Coordinate, Derivative, Lod, Subtexel};
 use isa::memory::{BLOCK_BYTES, LevelLayout};
 use isa::shading::{Dimensions, MAX_LEVELS, Mipmap, Sampler, Wrap};
 use isa::table::{HALF_LOG2, HalfLog2Index};
-use isa::texture::{Addressing, ExtendedSampler, Sampling};
+use isa::texture::{Addressing, Content, ExtendedSampler, Sampling};
 
 /// Red, green, blue and alpha.
 pub type Texel = [u8; 4];
+/// What is filtered: four channels, or the halves of a pair and two zeros.
+type Lanes = [u16; 4];
 
 pub(crate) const HALF_LEVEL: i32 = 1 << (Lod::FRACTION - 1);
 const HALF_TEXEL: i64 = 1 << (Subtexel::FRACTION - 1);
@@ -121,16 +123,16 @@ impl Texture {
         let (probes, lod) = if self.ignores_detail() {
             Default::default()
         } else {
-            let [origin, right, up, _] = spots.map(|spot| spot.at);
-            let steps = [right, up].map(|to| from_fn(|axis| to[axis] - origin[axis]));
+            let [origin, right, up, _] = spots;
+            let steps = [right, up].map(|to| from_fn(|axis| to.at[axis] - origin.at[axis]));
             let lengths = [right, up].map(|to| self.step_log2(origin, to));
             Probes::choose(steps, lengths, self.sampling.probes_log2)
         };
         let (filter, mut texels) = (self.filter(lod), [Texel::default(); 4]);
         for pixel in (0..4).filter(|&pixel| wanted[pixel]) {
             let spot = spots[pixel];
-            texels[pixel] =
-                probes.mean(spot.at, |at| self.probe(read, filter, Spot { at, ..spot }))?;
+            texels[pixel] = self
+                .bytes(probes.mean(spot.at, |at| self.probe(read, filter, Spot { at, ..spot }))?);
         }
         Ok(texels)
     }
@@ -150,17 +152,18 @@ impl Texture {
     /// The [`Lod`] before its bias and limits, from the coordinates of a quad's pixels 0, 1 and 2.
     #[inline]
     pub fn level_of_detail(&self, at: [[i64; 3]; 3]) -> i32 {
-        let [origin, right, up] = at.map(|at| self.spot(at).at);
+        let [origin, right, up] = at.map(|at| self.spot(at));
         self.step_log2(origin, right).max(self.step_log2(origin, up))
     }
 
     /// The base-2 logarithm of the distance in texels between two pixels' coordinates, as a [`Lod`].
     #[inline]
-    fn step_log2(&self, from: [i64; 3], to: [i64; 3]) -> i32 {
+    fn step_log2(&self, from: Spot, to: Spot) -> i32 {
+        let way = cube::unfold(from_fn(|axis| to.at[axis] - from.at[axis]), [from.face, to.face]);
         let is_cube = self.sampling.addressing == Addressing::Cube;
         let step: [i64; 3] =
             from_fn(|axis| match is_cube || axis < self.sampler.dimensions.count() {
-                true => (to[axis] - from[axis]).abs() << self.levels[0].0[axis],
+                true => way[axis].abs() << self.levels[0].0[axis],
                 false => 0,
             });
         let largest = step.iter().fold(0, |all, component| all | component);
@@ -216,7 +219,15 @@ impl Texture {
     /// The texture's value at a pixel's coordinates, from one probe.
     #[inline]
     pub fn sample(&self, memory: &Memory, filter: Filter, at: [i64; 3]) -> Result<Texel, Outside> {
-        self.probe(&|address| memory.array(address), filter, self.spot(at))
+        self.probe(&|address| memory.array(address), filter, self.spot(at)).map(|it| self.bytes(it))
+    }
+
+    #[inline]
+    fn bytes(&self, lanes: Lanes) -> Texel {
+        match self.sampling.content {
+            Content::Pair => from_fn(|at| lanes[at / 2].to_le_bytes()[at % 2]),
+            _ => lanes.map(|lane| lane as u8),
+        }
     }
 
     #[inline]
@@ -225,7 +236,7 @@ impl Texture {
         read: &impl Fn(u32) -> Result<Texel, E>,
         filter: Filter,
         mut spot: Spot,
-    ) -> Result<Texel, E> {
+    ) -> Result<Lanes, E> {
         if self.sampling.addressing == Addressing::Cube {
             spot.at = cube::on_face(spot.at, spot.face);
         }
@@ -240,7 +251,7 @@ impl Texture {
         level: usize,
         linear: bool,
         spot: &Spot,
-    ) -> Result<Texel, E> {
+    ) -> Result<Lanes, E> {
         let face = self.levels[level].1.axis_offset(2, spot.face as i32);
         let [s, t, r] = from_fn(|axis| match axis < self.sampler.dimensions.count() {
             true => self.footprint(level, axis, linear, spot.at[axis]),
@@ -292,7 +303,7 @@ impl Texture {
 
 /// Blends values 0 and 1, of which the second has this [`Subtexel`] share.
 #[inline(always)]
-fn blend<E>(value: impl Fn(usize) -> Result<Texel, E>, share: u8) -> Result<Texel, E> {
+fn blend<E>(value: impl Fn(usize) -> Result<Lanes, E>, share: u8) -> Result<Lanes, E> {
     let first = value(0)?;
     if share == 0 {
         return Ok(first);
@@ -300,6 +311,6 @@ fn blend<E>(value: impl Fn(usize) -> Result<Texel, E>, share: u8) -> Result<Texe
     let second = value(1)?;
     Ok(from_fn(|at| {
         let step = i64::from(second[at]) - i64::from(first[at]);
-        (i64::from(first[at]) + round(step * i64::from(share), Subtexel::FRACTION)) as u8
+        (i64::from(first[at]) + round(step * i64::from(share), Subtexel::FRACTION)) as u16
     }))
 }

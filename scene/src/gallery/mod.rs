@@ -4,4 +4,8 @@
 //! beyond `small` says so: `Scene { needs: &[Feature::PointSizes], ..Scene::new(..) }`.
 
 pub mod bridge;
+pub mod bump;
+pub mod chrome;
 pub mod knot;
+pub mod shadow;
+pub mod skin;
