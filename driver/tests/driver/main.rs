@@ -14,6 +14,7 @@ mod occlusion;
 mod primitives;
 mod rig;
 mod robustness;
+mod samples;
 mod state;
 mod texture_shader;
 mod textures;
