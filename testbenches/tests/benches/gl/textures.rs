@@ -105,7 +105,7 @@ fn depths_are_read_and_compared() {
 
 #[test]
 fn buffers_feed_draws_between_their_changes() {
-    identical(SIDE, 300, |gl| {
+    identical(SIDE, 200, |gl| {
         let mut rng = SmallRng::seed_from_u64(1);
         let corners: Vec<u8> =
             (0..32).flat_map(|_| rng.gen_range(-1.0..1_f32).to_ne_bytes()).collect();
