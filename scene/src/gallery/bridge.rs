@@ -1,5 +1,5 @@
 //! A suspension bridge at dusk. Multisampling keeps its cables and rails whole, and anisotropic
-//! filtering keeps the road's markings sharp as far as the second tower.
+//! filtering keeps the road's markings sharp into the distance.
 
 use crate::stage::{lens, scoped};
 use crate::texture::{clouds, ease, mix, paint};
