@@ -4,6 +4,8 @@ use super::*;
 use sinopia_driver::ClientMemory;
 use std::ops::Range;
 
+type Step<'a> = &'a dyn Fn(&mut Rig) -> Result;
+
 const START: usize = 0x1000;
 
 /// A program's memory from [`START`] on, as a pointer so many bytes into it sees it.
@@ -78,7 +80,7 @@ fn the_range_is_client_state_and_valid_only_when_all_is_set() -> Result {
     assert_eq!(state(&mut gl), [1.0, 0.0, 0.0]);
     gl.vertex_array_range(64, START)?;
     assert_eq!(gl.get_pointer(gl::VERTEX_ARRAY_RANGE_POINTER_NV), Ok(START));
-    let steps: [(&dyn Fn(&mut Rig) -> Result, _); 3] = [
+    let steps: [(Step, _); 3] = [
         (&|gl| gl.disable_client_state(gl::VERTEX_ARRAY), [1.0, 64.0, 0.0]),
         (&|gl| gl.vertex_array_range(32, 0), [1.0, 32.0, 0.0]),
         (&|gl| gl.disable_client_state(gl::VERTEX_ARRAY_RANGE_WITHOUT_FLUSH_NV), [0.0, 64.0, 0.0]),

@@ -63,8 +63,8 @@ fn the_level_of_detail_is_that_of_the_face_s_coordinates() -> Result {
     set(&mut gl, TEXTURE_CUBE_MAP, TEXTURE_MAX_LEVEL, 5)?;
     set(&mut gl, TEXTURE_CUBE_MAP, TEXTURE_MIN_FILTER, LINEAR_MIPMAP_LINEAR)?;
     gl.enable(TEXTURE_CUBE_MAP)?;
-    for distance in [16.5, 40.0, 100.0] {
-        let lod = (256.0 / (2.0 * distance as f64)).log2();
+    for distance in [16.5, 40.0, 100.0_f64] {
+        let lod = (256.0 / (2.0 * distance)).log2();
         for pixel in spread(&mut gl, |x, y| [x - 16.0, -distance, y - 16.0]) {
             assert_colour(pixel, [3.0 / 255.0, lod * 50.0 / 255.0, 0.0, 1.0], 2.0, distance);
         }
