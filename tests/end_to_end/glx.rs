@@ -22,8 +22,18 @@ cases!(visuals swap single_buffer resize pixmap pbuffers sharing copy_context th
 cases!(swap_control array_range);
 
 #[test]
+fn only_a_multisampling_device_offers_samples() {
+    check(Server::start(), &["samples"]);
+    let sandbox = Sandbox::on(Server::start());
+    sandbox.sinopia_with("run --config standard --", &[glx_client(), "no_samples"]).succeeds();
+}
+
+#[test]
 fn works_on_a_server_that_has_glx() {
-    check(Server::with(24, &["+extension", "GLX"]), &["visuals", "swap", "pixmap", "errors"]);
+    check(
+        Server::with(24, &["+extension", "GLX"]),
+        &["visuals", "swap", "pixmap", "errors", "samples"],
+    );
 }
 
 #[test]
