@@ -3,6 +3,7 @@
 mod bench;
 mod commands;
 mod failure;
+mod inspect;
 mod junit;
 mod library;
 mod options;
@@ -10,6 +11,7 @@ mod output;
 mod profile;
 mod progress;
 mod replay;
+mod report;
 mod shard;
 mod simulation;
 mod supervisor;

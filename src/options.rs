@@ -12,6 +12,11 @@ pub struct ConfigOption {
 }
 
 impl ConfigOption {
+    /// The option's value as it was typed.
+    pub fn name(&self) -> Option<&str> {
+        self.config.as_deref()
+    }
+
     /// The configuration, if one was asked for.
     pub fn load(&self) -> Result<Option<Config>> {
         Ok(self.config.as_deref().map(Config::load).transpose()?)

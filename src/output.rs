@@ -103,8 +103,13 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result {
 
 /// Writes a picture as a screen shows it: alpha is left out.
 pub fn write_png(path: &Path, picture: &RgbaImage) -> Result {
+    write(path, &png(picture)?)
+}
+
+/// The bytes of that file.
+pub fn png(picture: &RgbaImage) -> Result<Vec<u8>> {
     let mut png = Cursor::new(Vec::new());
     let opaque: image::RgbImage = image::buffer::ConvertBuffer::convert(picture);
     opaque.write_to(&mut png, ImageFormat::Png)?;
-    write(path, png.get_ref())
+    Ok(png.into_inner())
 }

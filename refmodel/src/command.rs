@@ -80,6 +80,11 @@ impl Processor {
         Self { next: address, returns: Vec::new(), bound, scratch_bytes: 0 }
     }
 
+    /// The address of the command that gave the latest step.
+    pub fn latest(&self) -> u32 {
+        self.next.wrapping_sub(COMMAND_BYTES as u32)
+    }
+
     /// Runs to the next work, or to the submission's end, on a device with a vertex stage.
     pub fn next(&mut self, memory: &Memory) -> Result<Option<Work>, DeviceError> {
         Ok(self.step(memory, Front::Vertices)?.map(|step| match step {

@@ -96,6 +96,7 @@ impl<P: Iterator<Item = Assembled>> Drawing<'_, P> {
         self.batch.clear();
         for primitive in batch {
             self.triangles += u64::from(matches!(primitive, Assembled::Triangle { .. }));
+            sink.begin();
             self.geometry.clip(primitive, |place| &vertices[place as usize], sink);
         }
         Ok(true)

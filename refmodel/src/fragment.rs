@@ -22,6 +22,31 @@ pub struct Pixel {
     pub depth_stencil: DepthStencil,
 }
 
+/// What becomes of a fragment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Shading discarded it.
+    Discarded,
+    /// It failed the alpha test.
+    FailedAlpha,
+    /// It failed the stencil test.
+    FailedStencil,
+    /// It failed the depth test.
+    FailedDepth,
+    /// It passed every test.
+    Passed,
+}
+
+/// The depth and the stencil reference that a fragment of the rasterizer's `depth` is tested with.
+#[inline]
+pub fn tested_with(operations: &Operations, shaded: &Shaded, depth: u32) -> DepthStencil {
+    DepthStencil {
+        depth: if shaded.has_depth { shaded.depth } else { depth },
+        stencil: if shaded.has_stencil { shaded.stencil } else { operations.stencil.reference },
+    }
+}
+
 /// Whether `incoming` compares with `stored` as asked.
 #[inline]
 pub fn passes(test: Comparison, incoming: u32, stored: u32) -> bool {
@@ -32,34 +57,51 @@ impl Pixel {
     /// Applies a shaded fragment of the rasterizer's `depth`, and says whether it passed.
     #[inline]
     pub fn apply(&mut self, operations: &Operations, shaded: &Shaded, depth: u32) -> bool {
+        self.judge(operations, shaded, depth) == Verdict::Passed
+    }
+
+    /// The same, and says what stopped it.
+    #[inline]
+    pub fn judge(&mut self, operations: &Operations, shaded: &Shaded, depth: u32) -> Verdict {
         let alpha = shaded.colour[ALPHA].into();
-        let depth = if shaded.has_depth { shaded.depth } else { depth };
-        let reference =
-            if shaded.has_stencil { shaded.stencil } else { operations.stencil.reference };
-        let passed = !shaded.discarded
-            && passes(operations.alpha_test, alpha, operations.alpha_reference.into())
-            && self.test(operations, depth, reference);
-        if passed {
+        if shaded.discarded {
+            return Verdict::Discarded;
+        }
+        if !passes(operations.alpha_test, alpha, operations.alpha_reference.into()) {
+            return Verdict::FailedAlpha;
+        }
+        let DepthStencil { depth, stencil } = tested_with(operations, shaded, depth);
+        let verdict = self.judge_depth_stencil(operations, depth, stencil);
+        if verdict == Verdict::Passed {
             self.paint(operations, shaded.colour);
         }
-        passed
+        verdict
     }
 
     /// The stencil and depth tests, with their writes.
     #[inline]
     pub fn test(&mut self, operations: &Operations, depth: u32, reference: u8) -> bool {
+        self.judge_depth_stencil(operations, depth, reference) == Verdict::Passed
+    }
+
+    #[inline]
+    fn judge_depth_stencil(
+        &mut self,
+        operations: &Operations,
+        depth: u32,
+        reference: u8,
+    ) -> Verdict {
         let (stencil, stored) = (&operations.stencil, self.depth_stencil);
         let masked = |value: u8| u32::from(value & stencil.mask);
         let in_stencil = passes(stencil.test, masked(reference), masked(stored.stencil));
-        let passed = in_stencil && passes(operations.depth_test, depth, stored.depth);
-        let action = match (in_stencil, passed) {
-            (false, _) => stencil.on_fail,
-            (true, false) => stencil.on_depth_fail,
-            (true, true) => stencil.on_pass,
+        let in_depth = passes(operations.depth_test, depth, stored.depth);
+        let (verdict, action, depth) = match (in_stencil, in_depth) {
+            (false, _) => (Verdict::FailedStencil, stencil.on_fail, stored.depth),
+            (true, false) => (Verdict::FailedDepth, stencil.on_depth_fail, stored.depth),
+            (true, true) => (Verdict::Passed, stencil.on_pass, depth),
         };
-        let depth = if passed { depth } else { stored.depth };
         self.write_depth_stencil(&operations.mask, depth, act(action, stored.stencil, reference));
-        passed
+        verdict
     }
 
     /// Blending and the colour's write.

@@ -33,6 +33,9 @@ impl Transformed {
 
 /// Takes what clipping leaves.
 pub(crate) trait Sink {
+    /// What follows is left of the draw's next primitive.
+    fn begin(&mut self) {}
+
     /// `sizes` are those that the figure's corners have as points.
     fn accept(&mut self, setup: &mut Setup, figure: Figure, sizes: [u32; 3], provoking: &Provoking);
 }

@@ -38,6 +38,17 @@ pub enum Stages {
     Scalar,
 }
 
+/// A step of a submission, as [`Model::submit_watched`] shows it.
+#[non_exhaustive]
+pub struct Watched<'a> {
+    /// Device memory. The target's pixels may lack the latest draws.
+    pub memory: &'a Memory,
+    /// Where the step's command lies.
+    pub address: u32,
+    /// What the command asked for.
+    pub step: Step,
+}
+
 /// The golden model as a device. A submission has ended when [`Device::submit`] returns.
 pub struct Model {
     config: Config,
@@ -135,7 +146,14 @@ impl Model {
         self.counted.iter().copied()
     }
 
-    fn run(&mut self, address: u32) -> Result<(), DeviceError> {
+    /// As [`Device::submit`], and shows `watch` each step once it is taken. All that was drawn to
+    /// earlier targets is in memory by then.
+    pub fn submit_watched(
+        &mut self,
+        address: u32,
+        watch: &mut dyn FnMut(&Watched) -> Result<(), Outside>,
+    ) -> Result<Fence, DeviceError> {
+        self.submissions += 1;
         self.rendered.clear();
         self.counted.clear();
         self.start_pass(Target::default());
@@ -145,24 +163,28 @@ impl Model {
         loop {
             let step = processor.step(&self.memory, self.front);
             // An earlier draw's fault comes first.
-            match step.or_else(|fault| self.bin_pass().map_err(Into::into).and(Err(fault)))? {
-                Some(Step::Work(Work::Draw(job))) => self.order(Order::Draw(Piece::whole(job)))?,
-                Some(Step::Projected(job)) => self.order(Order::Projected(job))?,
-                Some(Step::Work(Work::Clear(clear))) => self.order(Order::Clear(clear))?,
-                Some(Step::Work(Work::Target(target))) => {
-                    self.finish_pass()?;
-                    self.start_pass(target);
-                    self.sampled = None;
-                }
-                Some(Step::Sampled(target)) => {
-                    self.finish_pass()?;
-                    self.start_pass(target.pixels());
-                    self.sampled = Some(target);
-                }
-                Some(Step::Work(Work::Scratch(_))) => self.finish_pass()?,
-                None => return Ok(self.finish_pass()?),
-            }
+            let step = step.or_else(|fault| self.bin_pass().map_err(Into::into).and(Err(fault)))?;
+            let Some(step) = step else { break };
+            self.take(step)?;
+            watch(&Watched { memory: &self.memory, address: processor.latest(), step })?;
         }
+        self.finish_pass()?;
+        Ok(Fence(self.submissions))
+    }
+
+    fn take(&mut self, step: Step) -> Result<(), Outside> {
+        let (target, sampled) = match step {
+            Step::Work(Work::Draw(job)) => return self.order(Order::Draw(Piece::whole(job))),
+            Step::Projected(job) => return self.order(Order::Projected(job)),
+            Step::Work(Work::Clear(clear)) => return self.order(Order::Clear(clear)),
+            Step::Work(Work::Scratch(_)) => return self.finish_pass(),
+            Step::Work(Work::Target(target)) => (target, None),
+            Step::Sampled(target) => (target.pixels(), Some(target)),
+        };
+        self.finish_pass()?;
+        self.start_pass(target);
+        self.sampled = sampled;
+        Ok(())
     }
 
     fn order(&mut self, order: Order) -> Result<(), Outside> {
@@ -339,9 +361,7 @@ impl Device for Model {
     }
 
     fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
-        self.submissions += 1;
-        self.run(address)?;
-        Ok(Fence(self.submissions))
+        self.submit_watched(address, &mut |_| Ok(()))
     }
 
     fn wait(&mut self, _: Fence) -> Result<(), DeviceError> {

@@ -6,6 +6,7 @@ use crate::fog;
 use crate::interpolate::{Interpolator, Weights};
 use crate::memory::{Memory, Outside};
 use crate::rasterize::QUAD_PIXELS;
+use crate::state::Blocks;
 use crate::texture::Texture;
 use crate::texture_shader;
 use alloc::vec::Vec;
@@ -14,12 +15,11 @@ use isa::Config;
 use isa::config::Feature;
 use isa::field::{Field, Number};
 use isa::format::{Coordinate, Coverage};
-use isa::memory::{BLOCK_BYTES, DepthStencil, Stored};
+use isa::memory::DepthStencil;
 use isa::multisample::Multisampling;
-use isa::occlusion::ExtendedOperations;
-use isa::shader::{ExtendedShading, ShaderStage};
-use isa::shading::{MAX_STAGES, Register, Role, STIPPLE_LOG2, Sampler, Shading, Stage};
-use isa::state::{Comparison, FragmentState, Operations};
+use isa::shader::ShaderStage;
+use isa::shading::{Register, Role, STIPPLE_LOG2, Shading, Stage};
+use isa::state::{Comparison, Operations};
 use isa::stream::{Quad, Shaded, Shape};
 use isa::texture::ExtendedSampler;
 
@@ -41,24 +41,13 @@ pub struct Shader {
 }
 
 impl Shader {
-    /// Reads the [`FragmentState`] at `address`, as a device of this configuration does.
+    /// Reads the [`FragmentState`](isa::state::FragmentState) at `address`, as a device of this configuration does.
     pub fn load(memory: &Memory, config: &Config, address: u32) -> Result<Self, Outside> {
-        let part = |offset: u32| (address - address % BLOCK_BYTES).wrapping_add(offset);
-        let head = memory.load::<ExtendedShading>(part(FragmentState::SHADING_OFFSET))?;
-        let shading = head.base;
-        let sampler_count = config.samplers().min(shading.sampler_count as usize);
-        let samplers = memory
-            .load_all::<ExtendedSampler>(part(FragmentState::SAMPLERS_OFFSET), sampler_count)?;
+        let Blocks { operations: whole, shading, samplers, shader, stages } =
+            Blocks::load(memory, config, address)?;
         let texture = |whole: &ExtendedSampler| match config.has(Feature::TextureExtensions) {
             true => Texture::extended(whole),
             false => Texture::new(&whole.sampler),
-        };
-        let stages = part(FragmentState::SAMPLERS_OFFSET + shading.sampler_count * Sampler::STRIDE);
-        let stages =
-            memory.load_all::<Stage>(stages, MAX_STAGES.min(shading.stage_count as usize))?;
-        let shader = match head.has_shader && config.has(Feature::TextureShaders) {
-            true => memory.load_all::<ShaderStage>(part(head.shader_offset()), sampler_count)?,
-            false => Vec::new(),
         };
         let last =
             shading.last.inputs.iter().chain(&shading.last.factors).chain([&shading.last.alpha]);
@@ -68,7 +57,6 @@ impl Shader {
         general
             .chain(last.map(|input| input.general()))
             .for_each(|it| read[it.register as usize] = true);
-        let whole = memory.load::<ExtendedOperations>(part(0))?;
         Ok(Self {
             operations: whole.base,
             count: whole.counting.word_on(config),

@@ -8,15 +8,17 @@ use libgl::launch::{Backend, DeviceKind};
 use scene::Scene;
 use serde::Serialize;
 use testbenches::hardware::{Profile, Totals};
-use testbenches::lockstep::{Lockstep, Pictures};
+use testbenches::lockstep::{Difference, Lockstep, Pictures};
 
 use crate::failure::{Result, verdict};
 use crate::junit::{self, Case, Verdict};
+use crate::output;
+use crate::profile::Tables;
 use crate::progress::Progress;
 use crate::replay::{self, Replay, ReplayOptions};
+use crate::report::{self, Page};
 use crate::shard::Shard;
 use crate::simulation::{self, Simulation, SimulationOptions};
-use crate::{output, profile};
 
 pub const EXAMPLES: &str = "\
 Every colour, depth and stencil bit is compared. Without --frame, a capture is played whole and a
@@ -26,6 +28,7 @@ The hardware's counters then tell where the frames' clocks and bytes went.
 Examples:
   sinopia cosim
   sinopia cosim gears.capture --frame 60 --json
+  sinopia cosim game.capture --frame 60 --report
   sinopia cosim game.capture --shard 3/8 --junit shard3.xml
   sinopia emit --out edited; $EDITOR edited/*.v; sinopia cosim --verilog edited --waveform w.fst";
 
@@ -48,6 +51,9 @@ pub struct Arguments {
     /// Write each frame's verdict as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// Write a page with the pictures and where the clocks went [default: report.html in --out]
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<Option<PathBuf>>,
     #[command(flatten)]
     simulation: SimulationOptions,
 }
@@ -72,10 +78,19 @@ struct Frame {
     time: Duration,
 }
 
+impl Arguments {
+    /// Where the HTML report goes, if anywhere.
+    fn page(&self) -> Option<PathBuf> {
+        self.report.clone().map(|named| named.unwrap_or_else(|| self.out.join("report.html")))
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let page = arguments.page();
+    page.as_deref().map(report::check_name).transpose()?;
     let mut replay = Replay::open(&arguments.input, &arguments.replay)?;
     output::make_folder(&arguments.out)?;
-    if let Some(path) = &arguments.junit {
+    for path in arguments.junit.iter().chain(&page) {
         output::check_writable(path)?;
         output::check_distinct(path, &arguments.input)?;
     }
@@ -120,7 +135,10 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
         report.identical = report.mismatch.is_none();
         let lockstep = lockstep(&mut device);
         let totals = lockstep.totals() - counted;
-        let profile = report.identical.then(|| lockstep.profile()).flatten();
+        // Hardware that had to be stopped was reset, with its counters.
+        let difference = lockstep.mismatch().map(|it| &it.difference);
+        let was_reset = matches!(difference, Some(Difference::Stopped(_)));
+        let profile = (!was_reset).then(|| lockstep.profile()).flatten();
         let counters = profile.as_ref().zip(profiled.as_ref()).map(|(now, before)| now - before);
         (counted, profiled) = (lockstep.totals(), profile);
         if !arguments.json {
@@ -135,9 +153,22 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
     };
     drop((progress, device));
 
-    let files = simulation::write_pictures(&arguments.out, &pictures, report.identical)?;
+    let mut files = simulation::write_pictures(&arguments.out, &pictures, report.identical)?;
+    let tables = profiled.map(|it| Tables::new(&it, counted.cycles, &replay.config));
+    if let Some(path) = arguments.page() {
+        let page = Page {
+            input: &arguments.input,
+            options: &arguments.replay,
+            setup: &simulation.setup,
+            frames: report.frames.iter().map(|it| (it.frame, it.totals)).collect(),
+            mismatch: report.mismatch.as_deref(),
+            pictures: &pictures,
+            tables: tables.as_ref(),
+        };
+        page.write(&path)?;
+        files += &format!(". Report: {}", path.display());
+    }
     simulation.keep_waveform()?;
-    let tables = profiled.map(|it| profile::describe(&it, counted.cycles, &replay.config));
     let tables = tables.map(|tables| format!("\n{tables}\n\n")).unwrap_or_default();
     let verb = if report.identical { "are identical" } else { "differ" };
     Ok(format!("{tables}The model and the Verilog {verb}. Pictures: {files}"))

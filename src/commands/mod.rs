@@ -5,6 +5,7 @@ mod board;
 mod compare;
 mod cosim;
 mod emit;
+mod inspect;
 mod render;
 mod run;
 mod synth;
@@ -21,6 +22,9 @@ pub enum Command {
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
+    /// List a capture's frames, draws and state, or every fragment that touched a pixel
+    #[command(after_help = inspect::EXAMPLES)]
+    Inspect(inspect::Arguments),
     /// Run an unmodified OpenGL program on Sinopia
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
@@ -45,6 +49,7 @@ impl Command {
             Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
+            Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
             Self::Run(arguments) => run::run(arguments),

@@ -2,13 +2,16 @@
 
 mod bench;
 mod board;
+mod browser;
 mod captures;
 mod clocks;
 mod compare;
 mod cosim;
 mod glx;
+mod inspect;
 mod package;
 mod piglit;
+mod report;
 mod run;
 mod serial;
 mod support;

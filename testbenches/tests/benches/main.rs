@@ -5,6 +5,7 @@ mod command;
 mod counters;
 mod geometry;
 mod gl;
+mod history;
 mod host;
 mod link;
 mod lint;
