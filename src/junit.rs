@@ -7,7 +7,7 @@ use std::time::Duration;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::output;
 
 /// How a case ended.
@@ -26,6 +26,20 @@ pub struct Case {
     pub name: String,
     pub time: Duration,
     pub verdict: Verdict,
+}
+
+/// Adds the cases among `names` that were not reached. The first has the failure that ended the run.
+pub fn finish(
+    cases: &mut Vec<Case>,
+    names: impl Iterator<Item = String>,
+    failure: Option<&Failure>,
+) {
+    let mut failure = failure.map(|failure| Verdict::Broken(failure.line()));
+    cases.extend(names.skip(cases.len()).map(|name| Case {
+        name,
+        time: Duration::ZERO,
+        verdict: failure.take().unwrap_or(Verdict::Skipped),
+    }));
 }
 
 /// Writes a file of one suite.
@@ -73,7 +87,8 @@ fn write_case(xml: &mut Writer<Vec<u8>>, suite: &str, case: &Case) -> io::Result
 
 /// The text without the characters that XML has no way to write.
 pub fn legible(text: &str) -> String {
-    let is_barred = |it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}');
+    let is_barred =
+        |it: char| it.is_control() && it != '\n' || matches!(it, '\u{fffe}' | '\u{ffff}');
     text.replace(is_barred, "\u{fffd}")
 }
 

@@ -1,6 +1,7 @@
 //! The `sinopia` command.
 
 mod bench;
+mod campaign;
 mod commands;
 mod failure;
 mod inspect;

@@ -113,3 +113,11 @@ pub fn png(picture: &RgbaImage) -> Result<Vec<u8>> {
     opaque.write_to(&mut png, ImageFormat::Png)?;
     Ok(png.into_inner())
 }
+
+/// A word as a shell takes it.
+pub fn quoted(word: &str) -> String {
+    if word.chars().all(|it| it.is_ascii_alphanumeric() || "_-./".contains(it)) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}

@@ -1,4 +1,4 @@
-//! A share of a capture's frames, for one of several machines.
+//! A share of a capture's frames or of a campaign's seeds, for one of several machines.
 
 use std::fmt;
 use std::ops::Range;

@@ -28,7 +28,7 @@ pub struct SimulationOptions {
 /// The options that say what is simulated.
 #[derive(Clone, clap::Args)]
 pub struct DesignOptions {
-    /// The memory behind the Verilog: ideal, ddr3, or sdram as on the ULX3S [default: ddr3]
+    /// The memory behind the Verilog: ideal, ddr3, sdram as on the ULX3S, or erratic:SEED [default: ddr3]
     #[arg(long, value_name = "M")]
     memory: Option<Memory>,
     /// Simulate the Verilog in this folder, such as an edited copy of what `emit` wrote

@@ -70,6 +70,16 @@ impl Batch {
         self.push(Command::BindFragment(Pointer { address: job.fragment }));
     }
 
+    /// Where the blocks start, and their bytes.
+    pub fn blocks(&self) -> (u32, &[u8]) {
+        (self.base, &self.blocks)
+    }
+
+    /// The commands so far.
+    pub fn commands(&self) -> impl Iterator<Item = Command> {
+        self.commands.as_chunks().0.iter().filter_map(Command::decode)
+    }
+
     /// Writes everything to a device, with a last [`Command::Return`], and starts it.
     pub fn submit(&self, device: &mut dyn Device) -> Result<Fence, DeviceError> {
         device.write(self.base, &self.blocks)?;

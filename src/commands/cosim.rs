@@ -105,12 +105,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     if let Some(path) = &arguments.junit {
         let mut cases = report.cases();
-        let mut failure = summary.as_ref().err().map(|failure| Verdict::Broken(failure.line()));
-        cases.extend(
-            frames.skip(cases.len()).map(|frame| {
-                case(frame, Duration::ZERO, failure.take().unwrap_or(Verdict::Skipped))
-            }),
-        );
+        junit::finish(&mut cases, frames.map(name), summary.as_ref().err());
         junit::write(path, &arguments.input.to_string_lossy(), &cases)?;
     }
     let summary = summary?;
@@ -176,8 +171,11 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
 
 impl Report {
     fn cases(&self) -> Vec<Case> {
-        let passed =
-            |it: &Frame| case(it.frame, it.time, Verdict::Passed(describe(it.frame, it.totals)));
+        let passed = |it: &Frame| Case {
+            name: name(it.frame),
+            time: it.time,
+            verdict: Verdict::Passed(describe(it.frame, it.totals)),
+        };
         let mut cases: Vec<_> = self.frames.iter().map(passed).collect();
         if let Some((last, mismatch)) = cases.last_mut().zip(self.mismatch.clone()) {
             last.verdict = Verdict::Failed(mismatch);
@@ -186,8 +184,8 @@ impl Report {
     }
 }
 
-fn case(frame: u64, time: Duration, verdict: Verdict) -> Case {
-    Case { name: format!("frame {frame}"), time, verdict }
+fn name(frame: u64) -> String {
+    format!("frame {frame}")
 }
 
 fn lockstep(device: &mut Backend) -> &mut Lockstep {

@@ -9,6 +9,7 @@ mod inspect;
 mod render;
 mod run;
 mod synth;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -19,6 +20,9 @@ pub enum Command {
     /// Render on the model and on the Verilog, and compare every bit
     #[command(after_help = cosim::EXAMPLES)]
     Cosim(cosim::Arguments),
+    /// Run random command streams on both, and shrink one that differs to a small capture
+    #[command(after_help = verify::EXAMPLES)]
+    Verify(verify::Arguments),
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
@@ -52,6 +56,7 @@ impl Command {
             Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
+            Self::Verify(arguments) => verify::run(arguments),
             Self::Run(arguments) => run::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
         }

@@ -12,7 +12,7 @@ use testbenches::lockstep::Pictures;
 
 use crate::failure::{Failure, Result};
 use crate::junit::legible;
-use crate::output;
+use crate::output::{self, quoted};
 use crate::profile::{CACHE_HEADINGS, CLIENT_HEADINGS, Tables, UNIT_HEADINGS};
 use crate::replay::{ReplayOptions, Size};
 
@@ -189,12 +189,4 @@ fn address(picture: &RgbaImage) -> Result<String> {
 
 fn text(path: &Path) -> String {
     legible(&path.to_string_lossy())
-}
-
-/// A word as a shell takes it.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|it| it.is_ascii_alphanumeric() || "_-./".contains(it)) {
-        return word.into();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
 }

@@ -8,4 +8,5 @@ pub mod lockstep;
 pub mod monitor;
 pub mod random;
 pub mod sdram;
+pub mod verify;
 pub mod verilator;

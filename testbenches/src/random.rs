@@ -47,11 +47,14 @@ pub struct Scope {
     /// Whether numbers come in every size: specks and slivers, corners whose w are far apart or
     /// the same, coordinates far from zero, and the longest textures.
     pub is_wild: bool,
+    /// Whether corners often lie exactly on the frustum, on a tile's edge or on a pixel's centre.
+    pub hugs_edges: bool,
 }
 
 impl Scope {
     /// Small enough to simulate.
-    pub const SMALL: Self = Self { sides: [20..100, 20..80], vertices: 12, is_wild: false };
+    pub const SMALL: Self =
+        Self { sides: [20..100, 20..80], vertices: 12, is_wild: false, hugs_edges: false };
 }
 
 /// A submission that clears a target and makes `draws` draws to it, and that target.
@@ -75,7 +78,7 @@ pub fn sampled_submission(
     make(&Scope::SMALL, seed, config, draws, Some(count))
 }
 
-fn make(
+pub(crate) fn make(
     scope: &Scope,
     seed: u64,
     config: &Config,
@@ -260,6 +263,9 @@ impl Maker<'_> {
             if self.scope.is_wild {
                 self.distort(input, &mut vectors);
             }
+            if self.scope.hugs_edges && input == 0 {
+                vectors.iter_mut().for_each(|position| self.snap(position));
+            }
             let is_bytes = input == 2;
             Array {
                 address: self.batch.place::<Vector>(&vectors).address,
@@ -293,6 +299,22 @@ impl Maker<'_> {
                 let offset = f32::from_bits(vector[lane].0) - centre[lane];
                 Scaled::from_f32((centre[lane] + offset * spread[lane]) * scale)
             });
+        }
+    }
+
+    /// Moves some of a position's lanes to where a comparison is a tie.
+    fn snap(&mut self, position: &mut Vector) {
+        const SMALLEST_TILE: u32 = 32;
+        let w = f32::from_bits(position[3].0);
+        for (lane, side) in position.iter_mut().zip([self.target.width, self.target.height, 1]) {
+            let pixel = self.rng.gen_range(0..=side);
+            let window = match self.rng.gen_range(0..5) {
+                0 => (side * self.rng.gen_range(0..2)) as f32,
+                1 => pixel.next_multiple_of(SMALLEST_TILE).min(side) as f32,
+                2 => pixel as f32 + 0.5,
+                _ => continue,
+            };
+            *lane = Scaled::from_f32((2.0 * window / side as f32 - 1.0) * w);
         }
     }
 

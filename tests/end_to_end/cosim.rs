@@ -98,7 +98,7 @@ fn a_changed_operator_is_a_mismatch() {
 }
 
 /// Each case of a JUnit file: its name, and the tag of what it holds.
-fn cases(sandbox: &Sandbox, name: &str) -> Vec<String> {
+pub fn cases(sandbox: &Sandbox, name: &str) -> Vec<String> {
     let text = String::from_utf8(sandbox.read(name)).unwrap();
     let document = roxmltree::Document::parse(&text).unwrap();
     let suite = document.root_element().first_element_child().unwrap();

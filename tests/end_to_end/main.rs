@@ -16,3 +16,4 @@ mod run;
 mod serial;
 mod support;
 mod synth;
+mod verify;

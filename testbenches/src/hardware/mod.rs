@@ -40,6 +40,16 @@ pub struct Setup {
     pub waveform: Option<PathBuf>,
 }
 
+impl Setup {
+    pub(crate) fn design(&self) -> Result<Design, Error> {
+        let mut design = Design::from(&rtl_gen::top::unit(&self.config)?);
+        if let Some(directory) = &self.verilog {
+            design.files = read_verilog(directory, &design.top)?;
+        }
+        Ok(design)
+    }
+}
+
 /// What the hardware's counters have counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Totals {
@@ -113,22 +123,19 @@ pub struct Hardware {
 impl Hardware {
     /// Starts a simulation. The first for any Verilog compiles it, which takes minutes.
     pub fn new(setup: &Setup) -> Result<Self, Error> {
-        Self::start(setup, false)
+        Self::start(setup, &setup.design()?, false)
     }
 
     /// The same with no help from the host. Without a vertex stage it takes only projected draws.
     pub fn bare(setup: &Setup) -> Result<Self, Error> {
-        Self::start(setup, true)
+        Self::start(setup, &setup.design()?, true)
     }
 
-    fn start(setup: &Setup, is_bare: bool) -> Result<Self, Error> {
-        let mut design = Design::from(&rtl_gen::top::unit(&setup.config)?);
-        if let Some(directory) = &setup.verilog {
-            design.files = read_verilog(directory, &design.top)?;
-        }
+    /// `design` is the setup's, which is slow to make.
+    pub(crate) fn start(setup: &Setup, design: &Design, is_bare: bool) -> Result<Self, Error> {
         let seed = if let Memory::Erratic(seed) = setup.memory { seed as u32 } else { 0 };
         let options = Options { optimise: true, waveform: setup.waveform.clone(), seed };
-        let simulator = Simulator::new(&design, &options)?;
+        let simulator = Simulator::new(design, &options)?;
         let mut board = Board::new(simulator, setup.memory, &setup.config)?;
         let mut driven = setup.config.clone();
         // Verilog of the first version has a vertex stage in every configuration.

@@ -12,7 +12,7 @@ pub enum Memory {
     /// Answers after 20 clocks, and moves one word, either way, in four clocks of five.
     #[default]
     Ddr3,
-    /// Has random latency and stalls on every channel, from this seed. For tests.
+    /// Has random latency and stalls on every channel, from this seed.
     Erratic(u64),
     /// Has the timing of the ULX3S's SDRAM behind its controller, while a monitor is being fed.
     Sdram,
@@ -25,12 +25,12 @@ impl Memory {
 
 impl fmt::Display for Memory {
     fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
-        to.write_str(match self {
-            Self::Ideal => "ideal",
-            Self::Ddr3 => "ddr3",
-            Self::Sdram => "sdram",
-            Self::Erratic(_) => "erratic",
-        })
+        match self {
+            Self::Ideal => to.write_str("ideal"),
+            Self::Ddr3 => to.write_str("ddr3"),
+            Self::Sdram => to.write_str("sdram"),
+            Self::Erratic(seed) => write!(to, "erratic:{seed}"),
+        }
     }
 }
 
@@ -38,9 +38,10 @@ impl FromStr for Memory {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let kinds = || Self::NAMED.into_iter().chain([Self::Sdram]);
-        let found = kinds().find(|it| it.to_string().eq_ignore_ascii_case(name));
-        let names = kinds().map(|it| it.to_string()).collect::<Vec<_>>().join(", ");
-        found.ok_or_else(|| format!("there is no memory {name:?}: choose from {names}"))
+        let seed = name.split_once(':').and_then(|(_, seed)| seed.parse().ok());
+        let mut kinds = Self::NAMED.into_iter().chain([Self::Sdram]).chain(seed.map(Self::Erratic));
+        kinds.find(|it| it.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            format!("there is no memory {name:?}: choose from ideal, ddr3, sdram, erratic:SEED")
+        })
     }
 }

@@ -102,14 +102,21 @@ fn they_agree_on_numbers_of_every_size() {
 #[test]
 fn they_agree_on_the_widest_and_the_tallest_targets() {
     for sides in [[1900..2049, 2..70], [2..70, 1900..2049]] {
-        assert_eq!(compare(&Scope { sides, vertices: 12, is_wild: true }, 0..100, 3), 0);
+        assert_eq!(
+            compare(&Scope { sides, vertices: 12, is_wild: true, ..Scope::SMALL }, 0..100, 3),
+            0
+        );
     }
 }
 
 #[test]
 fn they_agree_on_draws_of_many_batches_and_parts() {
     assert_eq!(
-        compare(&Scope { sides: [8..20, 8..20], vertices: 5000, is_wild: true }, 0..60, 3),
+        compare(
+            &Scope { sides: [8..20, 8..20], vertices: 5000, is_wild: true, ..Scope::SMALL },
+            0..60,
+            3
+        ),
         0
     );
 }
@@ -117,7 +124,7 @@ fn they_agree_on_draws_of_many_batches_and_parts() {
 #[test]
 fn they_agree_on_draws_of_several_passes() {
     // A draw with a line stipple is not split, so half of these are too long for one pass.
-    let scope = Scope { sides: [3..5, 3..5], vertices: 150_000, is_wild: true };
+    let scope = Scope { sides: [3..5, 3..5], vertices: 150_000, is_wild: true, ..Scope::SMALL };
     assert!(compare(&scope, 0..7, 2) > 0);
 }
 

@@ -1,0 +1,110 @@
+//! A random stream, in a form that can be edited.
+
+use isa::command::{COMMAND_BYTES, Command};
+use isa::config::Feature;
+use isa::multisample::SampleCount;
+use isa::state::Target;
+use isa::{Batch, Config, Device, DeviceError};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+
+use crate::hardware::Memory;
+use crate::random::{self, Scope};
+
+/// One seed in so many draws enough to fill scratch memory, which takes millions of clocks.
+const FLOOD_PERIOD: u64 = 500;
+const FLOOD: Scope = Scope { sides: [3..6, 3..6], vertices: 10_000, ..Scope::SMALL };
+const FLOOD_DRAWS: usize = 8;
+
+/// Submissions that make one frame. They reuse the same addresses, so a cache that outlives one is
+/// caught by the next.
+#[derive(Clone, Debug)]
+pub struct Stream {
+    pub(super) submissions: Vec<Submission>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Submission {
+    /// Where its blocks lie. Its commands follow them.
+    pub base: u32,
+    pub blocks: Vec<u8>,
+    /// All but the last return.
+    pub commands: Vec<Command>,
+    pub target: Target,
+}
+
+impl Stream {
+    /// The stream of a seed. It is the same for as long as the configuration and the release are.
+    pub fn random(seed: u64, config: &Config) -> Self {
+        let mut rng = SmallRng::seed_from_u64(seed);
+        let submission = |_| {
+            let (scope, draws) = match seed % FLOOD_PERIOD == FLOOD_PERIOD - 1 {
+                true => (FLOOD, FLOOD_DRAWS),
+                false => (scope(&mut rng), rng.gen_range(1..8)),
+            };
+            let count = SampleCount::ALL.get(rng.gen_range(0..8)).copied();
+            let count = count.filter(|_| config.has(Feature::Multisampling));
+            let (batch, target) = random::make(&scope, rng.r#gen(), config, draws, count);
+            Submission::of(&batch, target)
+        };
+        let count = if seed.is_multiple_of(3) { 2 } else { 1 };
+        Self { submissions: (0..count).map(submission).collect() }
+    }
+
+    /// The memory that the stream of a seed runs on: mostly an erratic one.
+    pub fn memory(seed: u64) -> Memory {
+        Memory::NAMED.get(seed as usize % 7).copied().unwrap_or(Memory::Erratic(seed))
+    }
+
+    /// How many draws and clears it has.
+    pub fn draws(&self) -> usize {
+        self.submissions.iter().flat_map(|it| &it.commands).filter(|it| draws(it)).count()
+    }
+
+    /// Plays it as a frame.
+    pub fn play(&self, device: &mut dyn Device) -> Result<(), DeviceError> {
+        let mut picture = Target::default();
+        for submission in &self.submissions {
+            let mut batch = Batch::new(submission.base);
+            batch.place_bytes(&submission.blocks);
+            submission.commands.iter().for_each(|&command| batch.push(command));
+            let fence = batch.submit(device)?;
+            device.wait(fence)?;
+            picture = submission.target;
+        }
+        device.present(&picture)
+    }
+}
+
+/// Whether a command of a random stream draws or clears. Each call leads to one draw.
+pub(super) fn draws(command: &Command) -> bool {
+    matches!(command, Command::Draw(_) | Command::Call(_) | Command::Clear(_))
+}
+
+fn scope(rng: &mut SmallRng) -> Scope {
+    let mut side = || match rng.gen_range(0..4) {
+        // Within a pixel of a whole number of tiles.
+        0 => [31..34, 63..66][rng.gen_range(0..2)].clone(),
+        _ => 2..48,
+    };
+    let mut sides = [side(), side()];
+    let vertices = if rng.gen_bool(0.1) { 80 } else { 12 };
+    if vertices == 12 && rng.gen_bool(0.05) {
+        sides = [2..5, 2..5];
+        sides[rng.gen_range(0..2)] = [130..600, 2040..2049][rng.gen_range(0..2)].clone();
+    }
+    Scope { sides, vertices, is_wild: rng.gen_bool(0.5), hugs_edges: rng.gen_bool(0.4) }
+}
+
+impl Submission {
+    fn of(batch: &Batch, target: Target) -> Self {
+        let (base, blocks) = batch.blocks();
+        Self { base, blocks: blocks.into(), commands: batch.commands().collect(), target }
+    }
+
+    /// The first command of a list among the blocks.
+    pub fn command_at(&self, address: u32) -> Option<Command> {
+        let rest = self.blocks.get(address.checked_sub(self.base)? as usize..)?;
+        Command::decode(rest.first_chunk::<COMMAND_BYTES>()?)
+    }
+}
