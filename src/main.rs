@@ -1,8 +1,10 @@
 //! The `sinopia` command.
 
 mod bench;
+mod campaign;
 mod commands;
 mod failure;
+mod inspect;
 mod junit;
 mod library;
 mod options;
@@ -10,6 +12,7 @@ mod output;
 mod profile;
 mod progress;
 mod replay;
+mod report;
 mod shard;
 mod simulation;
 mod supervisor;

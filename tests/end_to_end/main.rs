@@ -2,14 +2,18 @@
 
 mod bench;
 mod board;
+mod browser;
 mod captures;
 mod clocks;
 mod compare;
 mod cosim;
 mod glx;
+mod inspect;
 mod package;
 mod piglit;
+mod report;
 mod run;
 mod serial;
 mod support;
 mod synth;
+mod verify;
