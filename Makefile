@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks demo test setup reference
+.PHONY: bitstreams clocks demo test setup reference verify
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -12,6 +12,13 @@ demo:
 # Runs every test, piglit among them. Needs no display.
 test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
+
+# Runs 10,000 random streams on the model and the Verilog.
+verify: verify-small verify-standard verify-full
+
+verify-%:
+	@scripts/set-up demo
+	$(CARGO) run --release --locked -- verify --config $* --count $(if $(filter full,$*),4000,3000)
 
 # Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
 BOARDS ?= ulx3s-85f ulx3s-45f
