@@ -139,15 +139,14 @@ impl Shrinker<'_> {
     }
 }
 
-fn without_first(draw: Draw, vertices: u32) -> Draw {
-    let draw = Draw { count: draw.count - vertices, ..draw };
-    let past =
-        |size: usize| Draw { index_address: draw.index_address + vertices * size as u32, ..draw };
+fn without_first(mut draw: Draw, vertices: u32) -> Draw {
+    draw.count -= vertices;
     match draw.indices {
-        Indices::Counted => Draw { base: draw.base + vertices, ..draw },
-        Indices::Short => past(size_of::<u16>()),
-        Indices::Long => past(size_of::<u32>()),
+        Indices::Counted => draw.base += vertices,
+        Indices::Short => draw.index_address += vertices * size_of::<u16>() as u32,
+        Indices::Long => draw.index_address += vertices * size_of::<u32>() as u32,
     }
+    draw
 }
 
 impl Submission {
