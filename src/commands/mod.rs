@@ -5,9 +5,11 @@ mod board;
 mod compare;
 mod cosim;
 mod emit;
+mod inspect;
 mod render;
 mod run;
 mod synth;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -18,9 +20,15 @@ pub enum Command {
     /// Render on the model and on the Verilog, and compare every bit
     #[command(after_help = cosim::EXAMPLES)]
     Cosim(cosim::Arguments),
+    /// Run random command streams on both, and shrink one that differs to a small capture
+    #[command(after_help = verify::EXAMPLES)]
+    Verify(verify::Arguments),
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
+    /// List a capture's frames, draws and state, or every fragment that touched a pixel
+    #[command(after_help = inspect::EXAMPLES)]
+    Inspect(inspect::Arguments),
     /// Run an unmodified OpenGL program on Sinopia
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
@@ -45,8 +53,10 @@ impl Command {
             Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
+            Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
+            Self::Verify(arguments) => verify::run(arguments),
             Self::Run(arguments) => run::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
         }
