@@ -18,7 +18,7 @@ pub trait ClientMemory: Send + Sync {
     }
 }
 
-impl ClientMemory for Vec<u8> {
+impl ClientMemory for alloc::vec::Vec<u8> {
     fn bytes(&self, range: Range<usize>) -> Option<&[u8]> {
         self.get(range)
     }

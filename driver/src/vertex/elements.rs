@@ -25,7 +25,7 @@ fn put_indices(
     indices: impl ExactSizeIterator<Item = u32>,
     span: usize,
 ) -> Indices {
-    if span > u16::MAX.into() {
+    if span > usize::from(u16::MAX) {
         bytes.extend(indices.flat_map(u32::to_le_bytes));
         return Indices::Long;
     }

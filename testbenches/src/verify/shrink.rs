@@ -141,12 +141,11 @@ impl Shrinker<'_> {
 
 fn without_first(draw: Draw, vertices: u32) -> Draw {
     let draw = Draw { count: draw.count - vertices, ..draw };
-    let past =
-        |size: usize| Draw { index_address: draw.index_address + vertices * size as u32, ..draw };
+    let past = |size: usize| draw.index_address + vertices * size as u32;
     match draw.indices {
         Indices::Counted => Draw { base: draw.base + vertices, ..draw },
-        Indices::Short => past(size_of::<u16>()),
-        Indices::Long => past(size_of::<u32>()),
+        Indices::Short => Draw { index_address: past(size_of::<u16>()), ..draw },
+        Indices::Long => Draw { index_address: past(size_of::<u32>()), ..draw },
     }
 }
 
