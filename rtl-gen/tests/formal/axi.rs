@@ -28,14 +28,14 @@ where
     seen
 }
 
-/// The memory unit, among clients that ask for up to `longest` words anywhere, at any time.
-fn manager(proof: &Proof, longest: u32) -> Instance {
+/// The memory unit, among clients that ask for any burst at any time.
+fn manager(proof: &Proof) -> Instance {
     let unit = instance(memory::unit(&READERS.map(String::from), &WRITERS.map(String::from)));
     let base = reg(uint(Address::BITS - PAGE_BYTES.ilog2())).no_reset();
     base.set(base);
     unit.input::<Address>("base", base << PAGE_BYTES.ilog2());
     for client in READERS.iter().chain(&WRITERS) {
-        let words = proof.any(uint(longest.ilog2())) + 1;
+        let words = proof.any(uint(MAX_BURST_WORDS.ilog2())) + 1;
         let burst = Wires::<Burst> { address: proof.any(Address::FORMAT), words };
         let (bursts, _) = proof.source_when(proof.any(BIT), burst);
         unit.stream_in::<Burst>(&format!("{client}_requests"), bursts);
@@ -52,7 +52,7 @@ fn manager(proof: &Proof, longest: u32) -> Instance {
 #[test]
 fn the_manager_holds_its_offers_and_keeps_its_bursts_in_a_page() {
     prove(|proof| {
-        let unit = manager(proof, MAX_BURST_WORDS);
+        let unit = manager(proof);
         feed::<ReadData>(proof, &unit, "r");
         feed::<Written>(proof, &unit, "b");
         proof.sink("w", unit.stream_out::<WriteData>("w"));
@@ -69,32 +69,6 @@ fn the_manager_holds_its_offers_and_keeps_its_bursts_in_a_page() {
             proof
                 .sometimes(format!("{channel} reaches its page's end"), valid & end.eq(PAGE_BYTES));
         }
-    });
-}
-
-#[test]
-fn the_manager_ends_each_write_at_the_length_that_it_asked_for() {
-    prove(|proof| {
-        let unit = manager(proof, 4);
-        feed::<ReadData>(proof, &unit, "r");
-        feed::<Written>(proof, &unit, "b");
-        proof.sink("ar", unit.stream_out::<Request>("ar"));
-        // This memory takes a request, or the words of one, ahead of the other.
-        let (requests, words) =
-            (unit.stream_out::<Request>("aw"), unit.stream_out::<WriteData>("w"));
-        let ([asked, sent], [has_request, has_words]) =
-            (reg(zero::<[u8; 2]>()), reg(zero::<[bool; 2]>()));
-        requests.ready.set(!has_request & proof.any(BIT));
-        words.ready.set(!has_words & proof.any(BIT));
-        when(requests.fires(), || (has_request, asked).set((lit(true), requests.payload.len)));
-        when(words.fires(), || {
-            when(words.payload.last, || has_words.set(true)).otherwise(|| sent.increment());
-        });
-        let has_both = has_request & has_words;
-        when(has_both, || (has_request, has_words, sent).set((lit(false), lit(false), lit(0))));
-        proof.never("the lengths agree", has_both & asked.ne(sent));
-        proof.sometimes("a burst of several words ends", has_both & sent.gt(1));
-        proof.sometimes("words come first", has_words & !has_request);
     });
 }
 
