@@ -113,7 +113,7 @@ impl Store {
         let colours = turns.pipeline(|((batch, written, pixel, covered), sampler), _| {
             let address = batch.address(pixel.index, sampler.index);
             let stored = (self.results.read(address), self.extras.read(address)).register();
-            let is_written = sampler.index.pick(&written.flags());
+            let is_written = sampler.index.fit(Index::FORMAT).pick(&written.flags());
             let (result, extra) = is_written.select(stored, (zero::<Texel>(), Extra::neutral()));
             let tints =
                 stages.peek(stages.address(batch.slot, sampler.index.fit(Index::FORMAT))).tints;
