@@ -45,6 +45,13 @@ pub enum DeviceError {
     /// The simulator, the link or the file behind the device failed.
     #[error("{0}")]
     Failed(String),
+    /// A submission was stopped before its end: by the host, or by the model on finding that it
+    /// has none.
+    #[error("the commands did not end, and were stopped at {address:#x}")]
+    Stopped {
+        /// The command that it had come to.
+        address: u32,
+    },
 }
 
 /// The golden model, the Verilog in a simulator, both in lockstep, or a board.

@@ -1,7 +1,7 @@
 //! The core in a system on a chip, as a [`Device`].
 
 use crate::field::Field;
-use crate::register::{Fault, IDENTITY, Outcome, PAGE_BYTES, Register};
+use crate::register::{FIRST_GUARDED_VERSION, Fault, IDENTITY, Outcome, PAGE_BYTES, Register};
 use crate::state::Target;
 use crate::{Config, Device, DeviceError, Fence};
 use alloc::{collections::VecDeque, format};
@@ -47,8 +47,9 @@ pub struct Mapped<B> {
 }
 
 impl<B: Bus> Mapped<B> {
-    /// Checks that the core was emitted with `config`, gives it the memory that it reaches at the
-    /// AXI address `base`, fills that with zeros, and enables the interrupt.
+    /// Checks that the core was emitted with `config`, stops what an earlier program left running,
+    /// grants it the memory at the AXI address `base`, fills that with zeros, and enables the
+    /// interrupt.
     pub fn new(mut bus: B, config: Config, base: u32) -> Result<Self, DeviceError> {
         for (register, expected) in [
             (Register::Identity, IDENTITY),
@@ -68,10 +69,14 @@ impl<B: Bus> Mapped<B> {
                 "device memory cannot start at {base:#x}: choose a multiple of {PAGE_BYTES}"
             )));
         }
+        let is_guarded = stop(&mut bus)?;
         while bus.read_register(Register::Busy)? != 0 {
             bus.pause()?;
         }
         bus.write_register(Register::Base, base)?;
+        if is_guarded {
+            bus.write_register(Register::Window, config.memory_bytes())?;
+        }
         bus.write_register(Register::InterruptPending, 1)?;
         bus.write_register(Register::InterruptEnable, 1)?;
         static ZEROS: [u8; PAGE_BYTES as usize] = [0; _];
@@ -94,6 +99,18 @@ impl<B: Bus> Mapped<B> {
             self.depth = self.bus.read_register(Register::QueueDepth)? as usize;
         }
         Ok(self)
+    }
+
+    /// Stops the unfinished submissions, even endless ones, and forgets how all have ended. The
+    /// pixels of their targets are undefined.
+    pub fn reset(&mut self) -> Result<(), DeviceError> {
+        if !stop(&mut self.bus)? {
+            let why = "this core has no soft reset: emit it again, or raise its reset port";
+            return Err(DeviceError::Failed(why.into()));
+        }
+        self.settle(0)?;
+        self.ending = Ok(());
+        Ok(())
     }
 
     /// The bus, to read the counters through.
@@ -149,6 +166,15 @@ impl<B: Bus> Mapped<B> {
         let is_inside = u64::from(address) + length as u64 <= self.config.memory_bytes().into();
         is_inside.then_some(()).ok_or(DeviceError::OutsideMemory { address })
     }
+}
+
+/// Tells the core to stop. Says whether it is new enough to be told.
+fn stop(bus: &mut impl Bus) -> Result<bool, DeviceError> {
+    let is_guarded = bus.read_register(Register::Version)? >= FIRST_GUARDED_VERSION;
+    if is_guarded {
+        bus.write_register(Register::Reset, 1)?;
+    }
+    Ok(is_guarded)
 }
 
 impl<B: Bus> Device for Mapped<B> {

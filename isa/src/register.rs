@@ -5,10 +5,12 @@ use crate::{DeviceError, choices, records};
 /// What [`Register::Identity`] reads: "SNPA" as little-endian bytes.
 pub const IDENTITY: u32 = u32::from_le_bytes(*b"SNPA");
 /// What [`Register::Version`] reads. It rises when registers or commands are added.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
+/// The first version that has [`Register::Window`] and [`Register::Reset`].
+pub const FIRST_GUARDED_VERSION: u32 = 4;
 /// The size of a register, and the step from one to the next.
 pub const REGISTER_BYTES: u32 = 4;
-/// The bytes that no AXI burst crosses, and the alignment of [`Register::Base`].
+/// The bytes that no AXI burst crosses, and the step of [`Register::Base`] and [`Register::Window`].
 pub const PAGE_BYTES: u32 = 4096;
 
 choices! {
@@ -30,7 +32,7 @@ choices! {
         Busy,
         /// Read: the Fault of the latest submission that has ended.
         Fault,
-        /// Read: the address of that submission's last command.
+        /// Read: the address of that submission's last command, or of the access that was Outside.
         FaultAddress,
         /// Read and write: bit 0 lets InterruptPending raise the interrupt.
         InterruptEnable,
@@ -63,6 +65,11 @@ choices! {
         EarlierFaultAddress,
         /// Read, from version 3: 1 if there are counters for each unit, cache and client of memory.
         Counters,
+        /// Read, and write unless busy, from version 4: how many bytes from Base the core may reach.
+        /// It starts as MemoryBytes, is rounded down to a multiple of 4096, and cannot be 0.
+        Window,
+        /// Write 1, from version 4: stops every unfinished submission. Wait until Busy reads 0.
+        Reset,
     }
 
     /// Why a submission ended. After a fault the pixels of its targets are undefined.
@@ -79,6 +86,10 @@ choices! {
         Bus,
         /// A Draw came to hardware without a vertex stage.
         NoVertexStage,
+        /// An access would have left the Window, and was not made.
+        Outside,
+        /// The host wrote to Reset.
+        Stopped,
     }
 }
 
@@ -102,6 +113,8 @@ impl Outcome {
             Fault::CallTooDeep => Err(DeviceError::CallTooDeep { address }),
             Fault::NoScratch => Err(DeviceError::NoScratch { address }),
             Fault::NoVertexStage => Err(DeviceError::NoVertexStage { address }),
+            Fault::Outside => Err(DeviceError::OutsideMemory { address }),
+            Fault::Stopped => Err(DeviceError::Stopped { address }),
             Fault::Bus => Err(DeviceError::Failed("memory answered the core with an error".into())),
         }
     }

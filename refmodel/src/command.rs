@@ -71,18 +71,49 @@ pub struct Processor {
     returns: Vec<u32>,
     bound: Job,
     scratch_bytes: u32,
+    loops: Loops,
+}
+
+/// Finds an endless stream. No command decides anything, so a stream that comes to the same jump
+/// with the same calls waiting does so for ever. One jump is marked, and ever more seldom anew.
+#[derive(Default)]
+struct Loops {
+    jumps: u64,
+    marked: Option<(u32, Vec<u32>)>,
+}
+
+impl Loops {
+    fn closes(&mut self, jump: u32, returns: &[u32]) -> bool {
+        let is_marked = matches!(&self.marked, Some((at, then)) if *at == jump && then == returns);
+        self.jumps += 1;
+        if self.jumps.is_power_of_two() {
+            self.marked = Some((jump, returns.into()));
+        }
+        is_marked
+    }
 }
 
 impl Processor {
     /// Starts at `address`, with nothing bound.
     pub fn new(address: u32) -> Self {
         let bound = Job { fresh: true, ..Job::default() };
-        Self { next: address, returns: Vec::new(), bound, scratch_bytes: 0 }
+        Self {
+            next: address,
+            returns: Vec::new(),
+            bound,
+            scratch_bytes: 0,
+            loops: Loops::default(),
+        }
     }
 
     /// The address of the command that gave the latest step.
     pub fn latest(&self) -> u32 {
         self.next.wrapping_sub(COMMAND_BYTES as u32)
+    }
+
+    /// Goes on with an endless stream, as hardware does, from the jump at which it was stopped.
+    pub fn go_round(&mut self) {
+        (self.next, self.loops) = (self.latest(), Loops::default());
     }
 
     /// Runs to the next work, or to the submission's end, on a device with a vertex stage.
@@ -111,6 +142,9 @@ impl Processor {
                 Some(Command::Call(to)) => {
                     self.returns.push(self.next);
                     self.next = to.address;
+                }
+                Some(Command::Jump(_)) if self.loops.closes(address, &self.returns) => {
+                    return Err(DeviceError::Stopped { address });
                 }
                 Some(Command::Jump(to)) => self.next = to.address,
                 Some(Command::BindProgram(span)) => self.bound.program = span,

@@ -13,6 +13,8 @@ use crate::tile::Tile;
 use crate::{draw, projected};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
+use isa::command::Scratch;
+use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES};
 use isa::multisample::SampledTarget;
 use isa::state::{ClearState, ExtendedGeometryState, GeometryState, Target};
 use isa::stream::ProjectedJob;
@@ -59,6 +61,7 @@ pub struct Model {
     counts: Counts,
     rendered: Vec<Target>,
     counted: BTreeSet<u32>,
+    scratch: Scratch,
     /// What waits for the SIMD stages.
     pass: Pass,
     renderer: Renderer,
@@ -85,6 +88,7 @@ impl Model {
             counts: Counts::default(),
             rendered: Vec::new(),
             counted: BTreeSet::new(),
+            scratch: Scratch::default(),
             pass: Pass::default(),
             renderer: Renderer::default(),
             irregular_passes: 0,
@@ -98,6 +102,12 @@ impl Model {
     /// The hardware alone. Without a vertex stage it takes only projected draws.
     pub fn bare(config: Config) -> Self {
         Self { front: Front::bare(&config), ..Self::new(config) }
+    }
+
+    /// A device like it that has been granted only so many bytes, as by
+    /// [`Register::Window`](isa::register::Register::Window). They are all zeros.
+    pub fn with_window(self, bytes: u32) -> Self {
+        Self { memory: Memory::new(bytes), ..self }
     }
 
     /// The same device, running this form of the stages.
@@ -163,7 +173,7 @@ impl Model {
         loop {
             let step = processor.step(&self.memory, self.front);
             // An earlier draw's fault comes first.
-            let step = step.or_else(|fault| self.bin_pass().map_err(Into::into).and(Err(fault)))?;
+            let step = step.or_else(|it| self.finish_pass().map_err(Into::into).and(Err(it)))?;
             let Some(step) = step else { break };
             self.take(step)?;
             watch(&Watched { memory: &self.memory, address: processor.latest(), step })?;
@@ -173,11 +183,17 @@ impl Model {
     }
 
     fn take(&mut self, step: Step) -> Result<(), Outside> {
+        if matches!(step, Step::Work(Work::Draw(_) | Work::Clear(_)) | Step::Projected(_)) {
+            self.check_scratch()?;
+        }
         let (target, sampled) = match step {
             Step::Work(Work::Draw(job)) => return self.order(Order::Draw(Piece::whole(job))),
             Step::Projected(job) => return self.order(Order::Projected(job)),
             Step::Work(Work::Clear(clear)) => return self.order(Order::Clear(clear)),
-            Step::Work(Work::Scratch(_)) => return self.finish_pass(),
+            Step::Work(Work::Scratch(scratch)) => {
+                self.scratch = scratch;
+                return self.finish_pass();
+            }
             Step::Work(Work::Target(target)) => (target, None),
             Step::Sampled(target) => (target.pixels(), Some(target)),
         };
@@ -185,6 +201,14 @@ impl Model {
         self.start_pass(target);
         self.sampled = sampled;
         Ok(())
+    }
+
+    /// The model has no use for scratch memory, but the hardware fills it from both ends. A host's
+    /// vertex stage first cuts it to what lies in device memory.
+    fn check_scratch(&self) -> Result<(), Outside> {
+        let Scratch { address, bytes } = self.scratch;
+        let used = if self.front == Front::Hosted { MIN_SCRATCH_BYTES } else { bytes };
+        self.memory.get(address - address % BLOCK_BYTES, used as usize).map(drop)
     }
 
     fn order(&mut self, order: Order) -> Result<(), Outside> {

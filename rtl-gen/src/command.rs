@@ -179,6 +179,7 @@ pub fn unit_for(config: &Config) -> Result<Unit> {
         let has_ended = settled(ending.valid, input::<bool>("tile_idle").register());
         output::<bool>("ending", ending.valid);
         output::<bool>("running", !idle.active());
+        output::<Address>("at", at << COMMAND_LOG2);
 
         stream_out::<Order>("orders", orders);
         stream_out::<Outcome>("outcomes", ending.gate(has_ended));

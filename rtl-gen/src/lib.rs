@@ -8,6 +8,7 @@ pub mod command;
 mod comparison;
 pub mod counters;
 pub mod geometry;
+pub mod guard;
 pub mod memory;
 pub mod registers;
 pub mod registry;

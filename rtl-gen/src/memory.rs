@@ -4,7 +4,11 @@
 //! crosses a page becomes two. Each direction moves a word a clock and starts a burst every other
 //! clock, with up to [`IN_FLIGHT`] under way. No path leads from one AXI signal to another within
 //! a clock.
+//!
+//! A burst past the `last_page` never starts. While the unit is `stopping` no other does either, and
+//! those under way run out: what is read is dropped, and what is left to write has no strobes.
 
+use isa::field::U;
 use isa::format::Address;
 use isa::memory::WORD_BYTES;
 use isa::records;
@@ -23,7 +27,20 @@ const WORD_LOG2: u32 = WORD_BYTES.ilog2();
 const PAGE_LOG2: u32 = PAGE_BYTES.ilog2();
 const BURST_LOG2: u32 = MAX_BURST_WORDS.ilog2();
 
+/// The number of a page of device memory.
+pub type Page = U<{ Address::BITS - PAGE_LOG2 }>;
+
 records! {
+    /// What the [guard](crate::guard) needs to know.
+    pub struct Standing {
+        /// Whether a burst has been refused. It stays so until the reset.
+        strays: bool,
+        /// Where that burst starts.
+        address: Address,
+        /// Whether the unit is stopping, and nothing is under way any more.
+        is_quiet: bool,
+    }
+
     /// How much is being read, for writers that can wait.
     pub struct Load {
         /// Whether anything is.
@@ -55,72 +72,97 @@ struct Piece {
     length: Value,
 }
 
+/// What may be reached, and when.
+#[derive(Clone, Copy, Bundle)]
+struct Grant {
+    base: Value,
+    last_page: Value,
+    stopping: Value,
+}
+
 /// The unit for clients of these names. `base` is the AXI address of device memory.
 #[named]
 pub fn unit(readers: &[String], writers: &[String]) -> Result<Unit> {
     Unit::build("memory", || {
-        let base = input::<Address>("base");
-        let read_failed = read(readers, base);
-        let write_failed = write(writers, base);
-        output::<bool>("failed", (read_failed | write_failed).register());
+        let grant = Grant {
+            base: input::<Address>("base"),
+            last_page: input::<Page>("last_page"),
+            stopping: input::<bool>("stopping"),
+        };
+        let (read_failed, reading) = read(readers, grant);
+        let (write_failed, writing) = write(writers, grant);
+        let [failed, is_quiet] = reg([lit(false); 2]);
+        failed.set(read_failed | write_failed);
+        is_quiet.set(grant.stopping & reading.is_quiet & writing.is_quiet);
+        output::<bool>("failed", failed);
+        let strays = reading.strays | writing.strays;
+        let address = writing.strays.select(writing.address, reading.address);
+        output::<Standing>("standing", Wires::<Standing> { strays, address, is_quiet });
     })
 }
 
-/// Returns the pulse of an error.
+/// Returns the pulse of an error, and how the reads stand.
 #[named]
-fn read(clients: &[String], base: Value) -> Value {
-    let [to_request, to_await] = pieces(clients).fork();
+fn read(clients: &[String], grant: Grant) -> (Value, Wires<Standing>) {
+    let (pieces, standing) = pieces(clients, grant);
+    let [to_request, to_await] = pieces.fork();
     let is_asked = to_await.fires();
-    stream_out::<Request>("ar", request(to_request, base));
+    stream_out::<Request>("ar", request(to_request, grant.base));
     let read_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT).register();
 
     let answers = stream_in::<ReadData>("r").gate(read_tickets.valid);
     let (arrives, answer, ticket) = (answers.fires(), answers.payload, read_tickets.payload);
     read_tickets.ready.set(arrives & answer.last);
     let word = Wires::<ReadWord> { data: answer.data, last: answer.last & ticket.ends };
-    deliver(clients, answers.map(|_| (ticket.client, word)));
+    deliver(clients, answers.map(|_| (ticket.client, word)), grant.stopping);
     let under_way = reg(up_to(2 * IN_FLIGHT));
     under_way.count(is_asked, read_tickets.fires());
     let load = Wires::<Load> { is_reading: under_way.ne(0), is_crowded: under_way.ge(CROWD) };
     output::<Load>("load", load.register());
     output::<bool>("word_read", arrives.register());
-    arrives & is_error(answer.resp)
+    let is_quiet = standing.is_quiet & !load.is_reading;
+    (arrives & is_error(answer.resp), Wires::<Standing> { is_quiet, ..standing })
 }
 
 /// Offers each word to its client. They lie far apart, so a refusal stops the words only a clock
 /// later, and the client's skid holds the one that it refused.
 #[named]
-fn deliver(clients: &[String], words: Stream<(Value, Wires<ReadWord>)>) {
+fn deliver(clients: &[String], words: Stream<(Value, Wires<ReadWord>)>, stopping: Value) {
     let (client, word) = words.payload;
     let read_word = reg(word).no_reset();
     let stalled = reg(BIT);
-    stalled.set(any(clients.iter().enumerate().map(|(at, name)| {
+    let refusals = clients.iter().enumerate().map(|(at, name)| {
         let offered = reg(BIT);
         let offer = Stream::new(offered, read_word);
-        offered.set(stalled.select(offered & !offer.ready, words.valid & client.eq(at)));
+        let is_next = words.valid & client.eq(at) & !stopping;
+        offered.set(stalled.select(offered & !offer.ready, is_next));
         let kept = offer.skid();
         let is_refused = kept.valid & !kept.ready;
         stream_out::<ReadWord>(&format!("{name}_words"), kept);
         is_refused
-    })));
+    });
+    stalled.set(any(refusals) & !stopping);
     when(!stalled, || {
         words.accept();
         read_word.set(word);
     });
 }
 
-/// Returns the pulse of an error.
+/// Returns the pulse of an error, and how the writes stand.
 #[named]
-fn write(clients: &[String], base: Value) -> Value {
-    let [to_request, to_fill, to_await] = pieces(clients).fork();
-    stream_out::<Request>("aw", request(to_request, base));
+fn write(clients: &[String], grant: Grant) -> (Value, Wires<Standing>) {
+    let (pieces, standing) = pieces(clients, grant);
+    let [to_request, to_fill, to_await] = pieces.fork();
+    stream_out::<Request>("aw", request(to_request, grant.base));
 
     let unfilled = to_fill.map(|piece| (piece.ticket.client, piece.length)).skid();
     let unfilled = unfilled.map(|(client, length)| (client, length + 1)).register();
     let slots = unfilled.repeat(|(_, words)| words).map(|((client, _), turn)| (client, turn.last));
     let slots = slots.buffer();
     let offers = clients.iter().map(|name| stream_in::<WriteWord>(&format!("{name}_words")));
-    let filled = Stream::pick(slots.payload.0, offers).join(slots);
+    let blanks = Stream::new(true, zero::<WriteWord>());
+    let source = grant.stopping.select(lit(clients.len()), slots.payload.0);
+    let filled = Stream::pick(source, offers.chain([blanks])).join(slots);
     let beats = filled.map(|(word, (_, last))| Wires::<WriteData> {
         data: word.data,
         strb: word.strobes,
@@ -130,24 +172,25 @@ fn write(clients: &[String], base: Value) -> Value {
     stream_out::<WriteData>("w", beats.buffer());
 
     let write_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT);
+    let is_quiet = standing.is_quiet & !write_tickets.valid;
     let written = stream_in::<Written>("b").join(write_tickets);
     let (arrives, (answer, ticket)) = (written.valid, written.payload);
     written.discard();
     for (client, name) in clients.iter().enumerate() {
         let done = reg(BIT);
-        done.set(arrives & ticket.ends & ticket.client.eq(client));
+        done.set(arrives & ticket.ends & ticket.client.eq(client) & !grant.stopping);
         output::<bool>(&format!("{name}_done"), done);
     }
-    arrives & is_error(answer.resp)
+    (arrives & is_error(answer.resp), Wires::<Standing> { is_quiet, ..standing })
 }
 
-/// The clients' bursts in turn, cut where they cross a page.
+/// The clients' bursts in turn, cut where they cross a page. They end at one that strays.
 #[named]
-fn pieces(clients: &[String]) -> Stream<Piece> {
-    let has_room = wire(BIT);
+fn pieces(clients: &[String], grant: Grant) -> (Stream<Piece>, Wires<Standing>) {
+    let (has_room, strays) = (wire(BIT), reg(BIT));
     let (comes, next) = take_turns(clients, has_room);
     let (client, burst) = reg(next).no_reset();
-    when(comes, || (client, burst).set(next));
+    when(comes & !strays, || (client, burst).set(next));
 
     let offset = burst.address.bits(WORD_LOG2..PAGE_LOG2);
     let (start, is_near_end) = (offset.low(BURST_LOG2), all(offset.bits(BURST_LOG2..).flags()));
@@ -162,12 +205,16 @@ fn pieces(clients: &[String]) -> Stream<Piece> {
         offset: overflows.select(0, offset),
         length: first_of([(overflows, end.low(BURST_LOG2)), (is_cut, !start)], length),
     };
-    let pieces = Stream::new(held, piece);
+    // The flag is the comparison's borrow in.
+    let is_inside = (overflows, piece.page).pack().le(grant.last_page << 1);
+    when(held & !is_inside, || strays.set(true));
+    let pieces = Stream::new(held & is_inside, piece);
     when(pieces.fires(), || (held, overflows).set((is_cut, is_cut)));
     when(comes, || held.set(true));
     // Whether a burst near a page's end is cut is known too late to choose the next by.
-    has_room.set(!comes & (!held | pieces.ready & !is_near_end));
-    pieces
+    has_room.set(!comes & !grant.stopping & (!held | pieces.ready & !is_near_end));
+    let is_quiet = !comes & (!held | strays);
+    (pieces, Wires::<Standing> { strays, address: burst.address, is_quiet })
 }
 
 /// While `has_room`, chooses the next client that waits. A clock on, pulses with it and its burst.

@@ -13,6 +13,7 @@ use isa::{Config, records};
 use crate::axi::{LiteReadData, LiteRequest, LiteWriteData, LiteWritten, Response};
 use crate::builder::*;
 use crate::counters::Place;
+use crate::memory::Page;
 
 records! {
     /// What happens in one clock, for the counters.
@@ -30,7 +31,9 @@ records! {
     }
 }
 
-/// The unit. With `counters` in the configuration, it sends `places` and gets their `counts`.
+/// The unit. The core `must_stop` from a soft reset or an error of memory until it is idle.
+///
+/// With `counters` in the configuration, it sends `places` and gets their `counts`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("registers", || {
@@ -43,6 +46,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (has_next, earlier) = (is_followed & overlaps, reg(zero::<Outcome>()));
         let base_page = reg(uint(Address::BITS - PAGE_BYTES.ilog2()));
         let base_address = base_page << PAGE_BYTES.ilog2();
+        let last_page = reg(base_page).reset_to(lit(config.memory_bytes() / PAGE_BYTES - 1));
+        let must_stop = reg(BIT);
         let latest = reg(zero::<Outcome>());
         // Nothing happens while the device is idle, and `events` has no reset.
         let counter = |step: Value| {
@@ -62,8 +67,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let (written, LiteWrite { data, strb }) = (index(writes.payload.0), writes.payload.1);
         let is = |register: Register| written.eq(Value::choice(register));
         let is_start = is(Register::Submit) | is(Register::Enqueue);
+        let pages = data.top(base_page.width());
         let is_taken = (!strb).eq(0)
-            & ((is(Register::Base) | is_start) & !busy
+            & ((is(Register::Base) | is(Register::Window) & pages.ne(0) | is_start) & !busy
+                | is(Register::Reset)
                 | is(Register::Enqueue) & overlaps & !has_next
                 | is(Register::InterruptEnable)
                 | is(Register::InterruptPending));
@@ -73,7 +80,9 @@ pub fn unit(config: &Config) -> Result<Unit> {
         // A start waits for the one before to be taken, and never meets an ending.
         let writes = writes.gate(!(is_start & is_taken & (starting | outcomes.valid)));
         when(writes.fires() & is_taken, || {
-            when(is(Register::Base), || base_page.set(data.top(base_page.width())));
+            when(is(Register::Base), || base_page.set(pages));
+            when(is(Register::Window), || last_page.set(pages.wrapping_sub(1)));
+            when(is(Register::Reset) & data.bit(0), || must_stop.set(true));
             when(is_start, || {
                 [starting, busy, is_followed].set([lit(true), lit(true), busy]);
                 start.set(data);
@@ -84,7 +93,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let replies = writes.map(|_| Wires::<LiteWritten> { resp: response(is_taken) });
         stream_out::<LiteWritten>("b", replies.mailbox());
 
-        when(events.bus_error, || [bus_error, next_bus_error].set([busy, has_next]));
+        when(events.bus_error, || {
+            [bus_error, next_bus_error, must_stop].set([busy, has_next, lit(true)]);
+        });
+        when(!busy, || must_stop.set(false));
         outcomes.receive(|outcome| {
             let fault = bus_error.select(Value::choice(Fault::Bus), outcome.fault);
             (latest, earlier).set((Wires::<Outcome> { fault, ..outcome }, latest));
@@ -99,7 +111,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
             Register::MemoryBytes => lit(config.memory_bytes()),
             Register::TextureUnits => lit(config.texture_units),
             Register::Base => base_address,
-            Register::Submit | Register::Enqueue => lit(0),
+            Register::Window => last_page.wrapping_add(1) << PAGE_BYTES.ilog2(),
+            Register::Submit | Register::Enqueue | Register::Reset => lit(0),
             Register::Busy => busy,
             Register::Fault => latest.fault,
             Register::FaultAddress => latest.address,
@@ -125,6 +138,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         raised.set(interrupt_pending & interrupt_enable);
         stream_out::<Address>("starts", starts);
         output::<Address>("base", base_address);
+        output::<Page>("last_page", last_page);
+        output::<bool>("must_stop", must_stop & busy);
         output::<bool>("busy", busy);
         output::<bool>("irq", raised);
     })

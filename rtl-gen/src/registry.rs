@@ -14,6 +14,7 @@ pub const UNITS: &[(&str, Build)] = &[
     ("command", crate::command::unit_for),
     ("memory", crate::top::memory_unit_for),
     ("registers", crate::registers::unit),
+    ("guard", crate::guard::unit),
     ("counters", crate::counters::unit),
     ("shading", crate::shading::unit),
     ("shading_state", crate::shading::state::unit),

@@ -15,14 +15,14 @@ use crate::axi::{
 };
 use crate::builder::*;
 use crate::counters::Place;
-use crate::memory::Load;
+use crate::memory::{Load, Page, Standing};
 use crate::registers::Events;
 use crate::shading::{ShadingPrimitive, ShadingQuad};
 use crate::tally::{self, Tally};
 use crate::tile::of_engine;
 use crate::tile::samples::{SAMPLES, Samples};
 use crate::vertex::token::Token;
-use crate::{command, counters, geometry, memory, registers, shading, tile, vertex};
+use crate::{command, counters, geometry, guard, memory, registers, shading, tile, vertex};
 
 /// A client of memory.
 struct Port {
@@ -88,8 +88,8 @@ pub fn unit(config: &Config) -> Result<Unit> {
         let shading: Vec<_> = (0..config.tile_engines).map(|_| instance(shader.clone())).collect();
         let memory = instance(memory_unit_for(config));
 
-        link::<Address>(&registers, &command, "starts");
-        link::<Outcome>(&command, &registers, "outcomes");
+        let guard = instance(guard::unit(config));
+        join_guard(&guard, &registers, &command, &memory);
         link::<Order>(&command, &tile, "orders");
         if config.has(Feature::Multisampling) {
             tile.input::<Samples>(SAMPLES, command.output::<Samples>(SAMPLES));
@@ -126,8 +126,10 @@ pub fn unit(config: &Config) -> Result<Unit> {
         tally.unit_with(Counted::Command, &command, command.output::<bool>("running"), "jobs");
         parts.push(("command".into(), &command));
 
+        for part in parts.iter().map(|(_, part)| *part).chain([&memory]) {
+            part.reset_when(guard.output::<bool>("resets"));
+        }
         tile.input::<Load>("load", memory.output::<Load>("load"));
-        memory.input::<Address>("base", registers.output::<Address>("base"));
         join_memory(&memory, &parts, config, &mut tally);
         if config.counters == 1 {
             join_counters(&registers, tally, config);
@@ -143,15 +145,34 @@ pub fn memory_unit() -> Result<Unit> {
 
 /// The memory unit, for the clients that the whole GPU has.
 pub fn memory_unit_for(config: &Config) -> Result<Unit> {
-    let [readers, writers] =
-        ports(config).map(|it| it.iter().map(Port::full_name).collect::<Vec<_>>());
+    let [readers, writers] = clients(config);
     memory::unit(&readers, &writers)
+}
+
+/// What the memory unit calls the clients that read, and those that write.
+pub fn clients(config: &Config) -> [Vec<String>; 2] {
+    ports(config).map(|it| it.iter().map(Port::full_name).collect())
 }
 
 /// Joins an output stream to the input of the same name.
 #[track_caller]
 fn link<F: Field>(from: &Instance, to: &Instance, name: &str) {
     to.stream_in::<F>(name, from.stream_out::<F>(name));
+}
+
+fn join_guard(guard: &Instance, registers: &Instance, command: &Instance, memory: &Instance) {
+    guard.stream_in::<Address>("asked", registers.stream_out::<Address>("starts"));
+    link::<Address>(guard, command, "starts");
+    guard.stream_in::<Outcome>("endings", command.stream_out::<Outcome>("outcomes"));
+    link::<Outcome>(guard, registers, "outcomes");
+    for flag in ["busy", "must_stop"] {
+        guard.input::<bool>(flag, registers.output::<bool>(flag));
+    }
+    guard.input::<Address>("at", command.output::<Address>("at"));
+    guard.input::<Standing>("memory", memory.output::<Standing>("standing"));
+    memory.input::<bool>("stopping", guard.output::<bool>("stopping"));
+    memory.input::<Address>("base", registers.output::<Address>("base"));
+    memory.input::<Page>("last_page", registers.output::<Page>("last_page"));
 }
 
 fn join_shading(tile: &Instance, engine: usize, shading: &Instance) {

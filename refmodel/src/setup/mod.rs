@@ -51,6 +51,16 @@ impl<'a> Setup<'a> {
         self.dash_phase = 0;
     }
 
+    /// How far the line stipple has come.
+    pub fn dash_phase(&self) -> u32 {
+        self.dash_phase
+    }
+
+    /// Takes the line stipple up where another setup left it.
+    pub fn set_dash_phase(&mut self, phase: u32) {
+        self.dash_phase = phase;
+    }
+
     /// A filled triangle of either winding, unless it can touch no pixel.
     #[inline]
     pub fn triangle(

@@ -193,13 +193,16 @@ impl Writer<'_> {
 
     /// Declares every named node, and returns the combinational ones, each after its operands.
     fn nodes(&mut self) -> Vec<String> {
-        let mut wires = Vec::new();
+        let (mut wires, further_resets) = (Vec::new(), self.further_resets());
         for (id, name) in self.names.clone() {
             let node = &self.graph[id];
             let typed = format!("{}{name}", range(node.width));
             let remark = node.label.as_ref().map(|(_, it)| remark(*it)).unwrap_or_default();
             match &node.op {
                 Op::Input => {}
+                Op::Register { .. } if further_resets.contains(&id) => {
+                    self.declarations.push(format!("reg {typed} = 1'b1;"));
+                }
                 Op::Register { .. } | Op::Read => {
                     self.declarations.push(format!("reg {typed};{remark}"));
                 }
@@ -218,6 +221,17 @@ impl Writer<'_> {
             }
         }
         wires
+    }
+
+    /// The registers that are instances' own resets. They power up high, or else an instance's
+    /// checks would look at its first, unknown state.
+    fn further_resets(&self) -> Vec<Id> {
+        let resets = self.graph.nodes.iter().filter_map(|node| {
+            let Op::Instance(index) = node.op else { return None };
+            let ports = self.netlist.children[index].ports().iter();
+            node.operands.get(ports.filter(|port| port.direction == Direction::In).count())
+        });
+        resets.copied().collect()
     }
 
     /// One block for all the registers that share an enable, so that a simulator tests it once.

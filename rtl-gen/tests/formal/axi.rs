@@ -28,12 +28,17 @@ where
     seen
 }
 
-/// The memory unit, among clients that ask for any burst at any time.
-fn manager(proof: &Proof) -> Instance {
+/// The memory unit, among clients that ask for any burst at any time. It may be stopped at any time.
+/// Also gives its window's first and last page.
+fn manager(proof: &Proof) -> (Instance, [Value; 2]) {
     let unit = instance(memory::unit(&READERS.map(String::from), &WRITERS.map(String::from)));
-    let base = reg(uint(Address::BITS - PAGE_BYTES.ilog2())).no_reset();
-    base.set(base);
+    let [base, last_page] = reg(zero::<[memory::Page; 2]>()).no_reset();
+    [base, last_page].set([base, last_page]);
     unit.input::<Address>("base", base << PAGE_BYTES.ilog2());
+    unit.input::<memory::Page>("last_page", last_page);
+    let stopping = reg(BIT);
+    stopping.set(stopping | proof.any(BIT));
+    unit.input::<bool>("stopping", stopping);
     for client in READERS.iter().chain(&WRITERS) {
         let words = proof.any(uint(MAX_BURST_WORDS.ilog2())) + 1;
         let burst = Wires::<Burst> { address: proof.any(Address::FORMAT), words };
@@ -46,13 +51,13 @@ fn manager(proof: &Proof) -> Instance {
     for client in WRITERS {
         feed::<WriteWord>(proof, &unit, &format!("{client}_words"));
     }
-    unit
+    (unit, [base, last_page])
 }
 
 #[test]
-fn the_manager_holds_its_offers_and_keeps_its_bursts_in_a_page() {
+fn the_manager_holds_its_offers_and_keeps_its_bursts_in_a_page_of_the_window() {
     prove(|proof| {
-        let unit = manager(proof);
+        let (unit, [base, last_page]) = manager(proof);
         feed::<ReadData>(proof, &unit, "r");
         feed::<Written>(proof, &unit, "b");
         proof.sink("w", unit.stream_out::<WriteData>("w"));
@@ -66,6 +71,8 @@ fn the_manager_holds_its_offers_and_keeps_its_bursts_in_a_page() {
             proof.never(format!("{channel} is aligned and counts up"), valid & !is_plain);
             proof.never(format!("{channel} is short"), valid & payload.len.ge(MAX_BURST_WORDS));
             proof.never(format!("{channel} stays in its page"), valid & end.gt(PAGE_BYTES));
+            let page = payload.addr.bits(PAGE_BYTES.ilog2()..).wrapping_sub(base);
+            proof.never(format!("{channel} stays in the window"), valid & page.gt(last_page));
             proof
                 .sometimes(format!("{channel} reaches its page's end"), valid & end.eq(PAGE_BYTES));
         }

@@ -7,7 +7,7 @@ use isa::memory::WORD_BYTES;
 use isa::register::PAGE_BYTES;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use rtl_gen::axi::{INCREMENTING, MEMORY_PORT};
+use rtl_gen::axi::{INCREMENTING, MEMORY_PORT, Response};
 
 use super::channel::Channel;
 use super::sdram::Sdram;
@@ -29,12 +29,14 @@ pub struct Contents {
     pub bytes: Vec<u8>,
     /// For each page, whether the design has written to it.
     is_dirty: Vec<bool>,
+    /// A burst that starts among these bytes is answered with an error.
+    pub faulty: Range<usize>,
 }
 
 impl Contents {
     pub fn new(length: u32) -> Self {
         let length = length as usize;
-        Self { bytes: vec![0; length], is_dirty: vec![false; length.div_ceil(PAGE)] }
+        Self { bytes: vec![0; length], is_dirty: vec![false; length.div_ceil(PAGE)], faulty: 0..0 }
     }
 
     /// Counts the pages of these bytes as written.
@@ -54,6 +56,7 @@ impl Contents {
 struct Transfer {
     bytes: Range<usize>,
     due: u64,
+    response: Response,
 }
 
 pub struct Bus {
@@ -62,14 +65,14 @@ pub struct Bus {
     pub sdram: Option<Sdram>,
     random: SmallRng,
     ar: Channel<4>,
-    r: Channel<2>,
+    r: Channel<3>,
     aw: Channel<4>,
     w: Channel<3>,
-    b: Channel<0>,
+    b: Channel<1>,
     reads: VecDeque<Transfer>,
     writes: VecDeque<Transfer>,
-    /// When each finished write is to be confirmed.
-    confirmations: VecDeque<u64>,
+    /// When each finished write is to be confirmed, and how.
+    confirmations: VecDeque<(u64, Response)>,
     /// Whether a word or a confirmation is on offer, and so must stay.
     is_reading: bool,
     is_confirming: bool,
@@ -78,6 +81,8 @@ pub struct Bus {
     pub clocks: u64,
     /// How many words have moved.
     pub words: u64,
+    /// How many bursts have met faulty memory.
+    pub errors: u64,
 }
 
 impl Bus {
@@ -93,10 +98,10 @@ impl Bus {
                 0
             }),
             ar: request("ar"),
-            r: Channel::new(simulator, MEMORY_PORT, "r", ["data", "last"]),
+            r: Channel::new(simulator, MEMORY_PORT, "r", ["data", "last", "resp"]),
             aw: request("aw"),
             w: Channel::new(simulator, MEMORY_PORT, "w", ["data", "strb", "last"]),
-            b: Channel::new(simulator, MEMORY_PORT, "b", []),
+            b: Channel::new(simulator, MEMORY_PORT, "b", ["resp"]),
             reads: VecDeque::new(),
             writes: VecDeque::new(),
             confirmations: VecDeque::new(),
@@ -105,6 +110,7 @@ impl Bus {
             prefers_writes: false,
             clocks: 0,
             words: 0,
+            errors: 0,
         }
     }
 
@@ -133,6 +139,7 @@ impl Bus {
         if let Some(sdram) = &mut self.sdram {
             sdram.drive(simulator);
             self.is_confirming = simulator.is_high(self.b.valid);
+            self.confirm(simulator);
             if simulator.is_high(self.r.valid) {
                 self.offer_word(simulator, contents);
             }
@@ -152,8 +159,8 @@ impl Bus {
         }
         simulator.set(self.r.valid, self.is_reading.into());
         simulator.set(self.w.ready, writes.into());
-        self.is_confirming |= self.confirmations.front().is_some_and(|&due| due <= self.clocks);
-        simulator.set(self.b.valid, self.is_confirming.into());
+        self.is_confirming |= self.confirmations.front().is_some_and(|it| it.0 <= self.clocks);
+        self.confirm(simulator);
         for (ready, queued) in
             [(self.ar.ready, self.reads.len()), (self.aw.ready, self.writes.len())]
         {
@@ -161,14 +168,23 @@ impl Bus {
         }
     }
 
+    #[inline]
+    fn confirm(&self, simulator: &mut Simulator) {
+        let response = self.confirmations.front().map_or(Response::Okay, |it| it.1);
+        self.b.offer(simulator, self.is_confirming.then_some([response as u64]));
+    }
+
     /// Offers the next word of the oldest read, unless one is on offer.
     #[inline]
     fn offer_word(&mut self, simulator: &mut Simulator, contents: &Contents) {
-        if let Some(Transfer { bytes, .. }) = self.reads.front().filter(|_| !self.is_reading) {
+        if let Some(Transfer { bytes, response, .. }) =
+            self.reads.front().filter(|_| !self.is_reading)
+        {
             let word =
                 contents.bytes[bytes.clone()].first_chunk().expect("a burst has whole words");
-            self.r
-                .offer(simulator, Some([u64::from_le_bytes(*word), (bytes.len() == WORD).into()]));
+            let signals =
+                [u64::from_le_bytes(*word), (bytes.len() == WORD).into(), *response as u64];
+            self.r.offer(simulator, Some(signals));
             self.is_reading = true;
         }
     }
@@ -186,6 +202,7 @@ impl Bus {
             self.prefers_writes |= advance(&mut self.reads).1;
         }
         if let Some([data, strobes, last]) = self.w.take(simulator).map_err(Failure::Protocol)? {
+            let response = self.writes.front().map_or(Response::Okay, |it| it.response);
             let (address, ends) = advance(&mut self.writes);
             if ends != (last != 0) {
                 return Err(Failure::Protocol(format!("gave a wrong wlast at {address:#x}")));
@@ -199,7 +216,7 @@ impl Bus {
             self.words += 1;
             if ends {
                 let due = self.due();
-                self.confirmations.push_back(due);
+                self.confirmations.push_back((due, response));
                 self.prefers_writes = false;
             }
         }
@@ -209,13 +226,22 @@ impl Bus {
         }
         if let Some(request) = self.ar.take(simulator).map_err(Failure::Protocol)? {
             let due = self.due();
-            self.reads.push_back(Transfer { bytes: span(request, contents, false)?, due });
+            let transfer = self.accept(span(request, contents, false)?, contents);
+            self.reads.push_back(Transfer { due, ..transfer });
         }
         if let Some(request) = self.aw.take(simulator).map_err(Failure::Protocol)? {
-            self.writes.push_back(Transfer { bytes: span(request, contents, true)?, due: 0 });
+            let transfer = self.accept(span(request, contents, true)?, contents);
+            self.writes.push_back(transfer);
         }
         self.clocks += 1;
         self.sdram.as_mut().map_or(Ok(()), Sdram::tick)
+    }
+
+    fn accept(&mut self, bytes: Range<usize>, contents: &Contents) -> Transfer {
+        let fails = contents.faulty.contains(&bytes.start);
+        self.errors += u64::from(fails);
+        let response = if fails { Response::SubordinateError } else { Response::Okay };
+        Transfer { bytes, due: 0, response }
     }
 }
 

@@ -33,6 +33,10 @@ pub struct Control {
     pub watcher: Option<Box<dyn FnMut(Totals) + Send>>,
     /// Says of what a submission has done so far whether it is to be stopped.
     pub is_endless: Box<dyn Fn(Totals) -> bool + Send>,
+    /// After so many clocks, a submission is given a soft reset.
+    pub patience: Option<u64>,
+    /// Whether the Verilog has a window and a soft reset.
+    pub is_guarded: bool,
     /// Why a submission was stopped, and the hardware reset.
     pub failure: Option<Failure>,
 }
@@ -47,6 +51,8 @@ impl Control {
             profile: Profile::default(),
             watcher: None,
             is_endless: Box::new(|_| false),
+            patience: None,
+            is_guarded: false,
             failure: None,
         }
     }
@@ -62,6 +68,11 @@ impl Control {
         self.board.write(Register::Submit, address)?;
         let (start, mut progress, mut still) = (self.totals(), None, 0);
         let first_clock = self.board.bus.clocks;
+        if let Some(patience) = self.patience
+            && !self.board.run(patience)?
+        {
+            self.board.write(Register::Reset, 1)?;
+        }
         while !self.board.run(WATCH)? {
             self.read_counters()?;
             // The harness's own clock, because the design's may be what is broken.
@@ -93,11 +104,19 @@ impl Control {
         Ok(())
     }
 
-    fn ending(&mut self) -> Result<Result<Fence, DeviceError>, Failure> {
+    /// Tells the core how large its memory is.
+    pub fn grant(&mut self) -> Result<(), Failure> {
+        let bytes = self.board.contents.bytes.len() as u32;
+        if self.is_guarded { self.board.write(Register::Window, bytes) } else { Ok(()) }
+    }
+
+    /// How the latest submission ended, if memory has given so many `errors` in it.
+    fn ending(&mut self, errors: u64) -> Result<Result<Fence, DeviceError>, Failure> {
         let (code, address) =
             (self.board.read(Register::Fault)?, self.board.read(Register::FaultAddress)?);
-        let fault = Fault::ALL.get(code as usize).filter(|&&fault| fault != Fault::Bus);
-        let causeless = || Failure::Protocol(format!("reported fault {code} without cause"));
+        let fault = Fault::ALL.get(code as usize).filter(|&&it| (it == Fault::Bus) == (errors > 0));
+        let causeless =
+            || Failure::Protocol(format!("reported fault {code} after {errors} errors of memory"));
         let outcome = Outcome { fault: *fault.ok_or_else(causeless)?, address };
         Ok(outcome.into_result().map(|()| Fence(self.submissions)))
     }
@@ -129,12 +148,16 @@ impl Device for Control {
 
     fn submit(&mut self, address: u32) -> Result<Fence, DeviceError> {
         self.submissions += 1;
-        self.wait_for(address).and_then(|()| self.ending()).unwrap_or_else(|failure| {
-            self.board.reset();
-            self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
-            self.profile = Profile::default();
-            Err(self.failure.insert(failure).error())
-        })
+        let errors = self.board.bus.errors;
+        let ending = self.grant().and_then(|()| self.wait_for(address));
+        ending.and_then(|()| self.ending(self.board.bus.errors - errors)).unwrap_or_else(
+            |failure| {
+                self.board.reset();
+                self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
+                self.profile = Profile::default();
+                Err(self.failure.insert(failure).error())
+            },
+        )
     }
 
     fn wait(&mut self, _: Fence) -> Result<(), DeviceError> {

@@ -16,8 +16,9 @@ use std::ops::{Range, Sub};
 use std::path::{Path, PathBuf};
 
 use board::Board;
+use bus::Contents;
 use control::Control;
-use isa::register::Register;
+use isa::register::{FIRST_GUARDED_VERSION, PAGE_BYTES, Register, VERSION};
 use isa::state::Target;
 use isa::{Config, Device, DeviceError, Fence};
 pub use mapped::Metered;
@@ -139,12 +140,29 @@ impl Hardware {
         let mut board = Board::new(simulator, setup.memory, &setup.config)?;
         let mut driven = setup.config.clone();
         // Verilog of the first version has a vertex stage in every configuration.
-        let may_be_old = driven.host_vertices == 1 && setup.verilog.is_some();
-        if is_bare || may_be_old && board.read(Register::Version) == Ok(1) {
+        let version = setup.verilog.as_ref().map_or(Ok(VERSION), |_| board.read(Register::Version));
+        if is_bare || version == Ok(1) {
             driven.host_vertices = 0;
         }
-        let host = HostVertices::new(Control::new(driven, board));
-        Ok(Self { config: setup.config.clone(), is_bare, host })
+        let mut control = Control::new(driven, board);
+        control.is_guarded = version.is_ok_and(|it| it >= FIRST_GUARDED_VERSION);
+        Ok(Self { config: setup.config.clone(), is_bare, host: HostVertices::new(control) })
+    }
+
+    /// The same with only so many whole pages of memory, which become its window.
+    pub fn with_pages(mut self, pages: u32) -> Self {
+        self.host.device_mut().board.contents = Contents::new(pages * PAGE_BYTES);
+        self
+    }
+
+    /// Has memory answer with an error each burst that starts among these bytes.
+    pub fn set_faulty(&mut self, bytes: Range<usize>) {
+        self.host.device_mut().board.contents.faulty = bytes;
+    }
+
+    /// Has each submission that outlasts so many clocks ended by a soft reset.
+    pub fn set_patience(&mut self, clocks: Option<u64>) {
+        self.host.device_mut().patience = clocks;
     }
 
     /// What it has done since it was made, with the triangles that the host assembled for it.
@@ -176,6 +194,11 @@ impl Hardware {
 
     pub(crate) fn is_bare(&self) -> bool {
         self.is_bare
+    }
+
+    /// Whether it has a window and a soft reset, as Verilog from an earlier release does not.
+    pub(crate) fn is_guarded(&self) -> bool {
+        self.host.device().is_guarded
     }
 
     /// The pages that it has written since this was last asked.

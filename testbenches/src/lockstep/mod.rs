@@ -24,6 +24,8 @@ const CLOCKS_A_SUBMISSION: u64 = 500_000;
 const CLOCKS_A_VERTEX: u64 = 4_000;
 const CLOCKS_A_FRAGMENT: u64 = 200;
 const CLOCKS_A_PIXEL: u64 = 8;
+/// The clocks for which the hardware follows an endless stream before its soft reset.
+const CLOCKS_OF_NO_END: u64 = 20_000;
 /// A thin primitive may cross this share of the target without a fragment, a clock a pixel.
 const SWEPT_SHARE: u64 = 16;
 
@@ -59,11 +61,33 @@ fn count_bytes(address: u32) -> Range<usize> {
     address as usize..address as usize + size_of::<Count>()
 }
 
+/// Whether hardware with no window and no soft reset would not survive what ends in this fault.
+fn needs_guard(fault: &DeviceError) -> bool {
+    matches!(fault, DeviceError::OutsideMemory { .. } | DeviceError::Stopped { .. })
+}
+
+/// Whether the Verilog may end so where the model does.
+///
+/// The two meet a submission's addresses in different orders, so which they name is left open. And
+/// the model reads more, such as the state of a draw that shows nothing, so it alone may find fault
+/// with an address. The harness has checked that the Verilog did not go there.
+fn agree(model: Option<&DeviceError>, verilog: Option<&DeviceError>) -> bool {
+    match (model, verilog) {
+        (
+            Some(DeviceError::OutsideMemory { .. }),
+            None | Some(DeviceError::OutsideMemory { .. }),
+        ) => true,
+        (Some(DeviceError::Stopped { .. }), Some(DeviceError::Stopped { .. })) => true,
+        _ => model == verilog,
+    }
+}
+
 impl Lockstep {
     /// Puts a new model beside hardware that has not been used.
     pub fn new(hardware: Hardware) -> Self {
         let model = if hardware.is_bare() { Model::bare } else { Model::new };
-        Self { model: model(hardware.config().clone()), hardware, frame: 0, mismatch: None }
+        let model = model(hardware.config().clone()).with_window(hardware.memory().len() as u32);
+        Self { model, hardware, frame: 0, mismatch: None }
     }
 
     /// Gives the coming frame its number, for a replay that starts part way.
@@ -130,7 +154,7 @@ impl Lockstep {
     ) -> Result<(), (Difference, Option<Target>)> {
         let (start, last_target) = (self.totals(), self.model.rendered_targets().last().copied());
         let differs = |difference| (difference, last_target);
-        // At a fault the model drops what it has binned, and the hardware renders it.
+        // After a fault the two may have counted different things.
         let (is_sound, clocks) = (fault.is_none(), allowance.clocks);
         let is_endless = move |done: Totals| {
             is_sound
@@ -138,9 +162,11 @@ impl Lockstep {
                     || done.fragments > 2 * fragments + CLOCKS_A_SUBMISSION
                     || done.cycles > clocks + fragments * CLOCKS_A_FRAGMENT)
         };
+        let has_no_end = matches!(fault, Some(DeviceError::Stopped { .. }));
+        self.hardware.set_patience(has_no_end.then_some(CLOCKS_OF_NO_END));
         let ending = self.hardware.run(address, is_endless);
         let ending = ending.map_err(|failure| differs(Difference::Stopped(failure)))?.err();
-        if ending.as_ref() != fault {
+        if !agree(fault, ending.as_ref()) {
             return Err(differs(Difference::Fault { model: fault.cloned(), verilog: ending }));
         }
         if fault.is_some() {
@@ -219,8 +245,7 @@ impl Device for Lockstep {
         if self.mismatch.is_some() {
             return ending;
         }
-        if let Err(DeviceError::OutsideMemory { .. }) = ending {
-            // The hardware does not check addresses, so it is not given what the model refuses.
+        if ending.as_ref().is_err_and(needs_guard) && !self.hardware.is_guarded() {
             self.copy_memory();
         } else if let Err((difference, target)) =
             self.follow(address, &allowance, ending.as_ref().err(), counts)

@@ -3,6 +3,7 @@
 mod builder;
 mod command;
 mod counters;
+mod faults;
 mod geometry;
 mod gl;
 mod history;

@@ -6,6 +6,7 @@ use isa::stream::{Burst, MAX_BURST_WORDS, ReadWord, WriteWord};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rtl_gen::axi::{ReadData, Request, Response, WriteData, Written};
+use rtl_gen::memory::Page;
 use sinopia_testbenches::bench::{Bench, Stalls};
 
 const BASE: u32 = 0x4000_3000;
@@ -16,6 +17,7 @@ fn bench(stalls: Stalls) -> Bench {
     let unit = rtl_gen::memory::unit(&READERS.map(Into::into), &WRITERS.map(Into::into));
     let mut bench = Bench::new(unit, stalls);
     bench.set::<Address>("base", &BASE);
+    bench.set::<Page>("last_page", &(BASE / PAGE_BYTES));
     // Each word holds its own address.
     bench.serve::<Request, ReadData>("ar", "r", |request| {
         let word = |(data, last)| ReadData { data, last, ..ReadData::default() };

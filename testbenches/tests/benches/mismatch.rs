@@ -85,6 +85,8 @@ fn rogue() -> Vec<(String, String)> {
         let memory = instance(memory::unit(&["reader".into()], &["writer".into()]));
         top::export_ports(&memory, &registers);
         memory.input::<Address>("base", lit(0));
+        memory.input::<memory::Page>("last_page", !zero::<memory::Page>());
+        memory.input::<bool>("stopping", lit(false));
 
         let (starts, deed) = (registers.stream_out::<Address>("starts"), reg(uint(6)));
         starts.receive(|address| deed.set(lit(1).fit(uint(6)).wrapping_shl(address.low(3))));

@@ -5,6 +5,7 @@ use isa::counter::FIRST_ADDRESS;
 use isa::format::Address;
 use isa::register::{Fault, IDENTITY, Outcome, Register};
 use rtl_gen::axi::{LiteReadData, LiteRequest, LiteWriteData, LiteWritten, Response};
+use rtl_gen::memory::Page;
 use rtl_gen::registers::{Events, unit};
 use sinopia_testbenches::bench::{Bench, Stalls};
 
@@ -56,7 +57,7 @@ fn they_describe_the_device_and_refuse_what_they_do_not_take() {
     assert_eq!(host.read(Register::MemoryBytes), 32 << 20);
     assert_eq!(host.read(Register::HostVertices), 0);
     let mut small = Host(Bench::new(unit(&Config::SMALL), Stalls::None));
-    assert_eq!([Register::Version, Register::HostVertices].map(|it| small.read(it)), [3, 1]);
+    assert_eq!([Register::Version, Register::HostVertices].map(|it| small.read(it)), [4, 1]);
     let extras = [Register::QueueDepth, Register::Counters];
     assert_eq!(
         [&mut host, &mut small].map(|it| extras.map(|extra| it.read(extra))),
@@ -131,4 +132,23 @@ fn a_second_submission_can_be_queued_and_both_outcomes_read() {
         [Busy, Unfinished, Register::Fault, FaultAddress, EarlierFault, EarlierFaultAddress];
     assert_eq!(registers.map(|it| host.read(it)), [0, 0, 0, 0x210, Fault::NoScratch as u32, 0x110]);
     assert_eq!(host.0.take::<Address>("starts"), [0x100, 0x200]);
+}
+
+#[test]
+fn the_window_is_whole_pages_and_stays_while_the_core_is_busy() {
+    let mut host = Host::new();
+    assert_eq!(host.read(Register::Window), 32 << 20);
+    assert!(host.write(Register::Window, 0x3fff) && !host.write(Register::Window, 0xfff));
+    assert!(host.write(Register::Submit, 0) && !host.write(Register::Window, 0x8000));
+    assert_eq!((host.read(Register::Window), host.0.get::<Page>("last_page")), (0x3000, 2));
+}
+
+#[test]
+fn a_reset_stops_what_is_running_and_nothing_later() {
+    let mut host = Host::new();
+    assert!(host.write(Register::Reset, 1) && host.write(Register::Submit, 0));
+    assert!(host.write(Register::Reset, 0) && !host.0.get::<bool>("must_stop"));
+    assert!(host.write(Register::Reset, 1) && host.0.get::<bool>("must_stop"));
+    host.end(Fault::Stopped, 0);
+    assert!(host.write(Register::Submit, 0) && !host.0.get::<bool>("must_stop"));
 }
