@@ -30,6 +30,12 @@ impl From<Vec<u8>> for Memory {
     }
 }
 
+impl From<Memory> for Vec<u8> {
+    fn from(memory: Memory) -> Self {
+        memory.bytes
+    }
+}
+
 impl Memory {
     /// That many zero bytes.
     pub fn new(bytes: u32) -> Self {

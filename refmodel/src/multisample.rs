@@ -106,22 +106,28 @@ impl<'a> SampleRasterizer<'a> {
                 let [x, y] = from_fn(|axis| position[axis] + QUAD_PIXELS[pixel][axis]);
                 Sample {
                     place: [x, y * count + sample],
-                    shaded: self.masked(shaded[pixel], pixel, sample),
+                    shaded: masked(&self.state, self.count, shaded[pixel], pixel, sample),
                     depth: self.depth([x, y], sample),
                 }
             },
         )
     }
+}
 
-    /// The multisample fragment operations.
-    fn masked(&self, shaded: Shaded, pixel: usize, sample: u32) -> Shaded {
-        let ([red, green, blue, alpha], state) = (shaded.colour, &self.state);
-        let is_faint = state.alpha_to_coverage && alpha < self.count.threshold(sample, pixel);
-        Shaded {
-            colour: [red, green, blue, if state.alpha_to_one { CHANNEL_ONE } else { alpha }],
-            discarded: shaded.discarded || is_faint || state.dropped[sample as usize],
-            ..shaded
-        }
+/// The multisample fragment operations, for one sample of one of a quad's pixels.
+pub fn masked(
+    state: &Multisampling,
+    count: SampleCount,
+    shaded: Shaded,
+    pixel: usize,
+    sample: u32,
+) -> Shaded {
+    let [red, green, blue, alpha] = shaded.colour;
+    let is_faint = state.alpha_to_coverage && alpha < count.threshold(sample, pixel);
+    Shaded {
+        colour: [red, green, blue, if state.alpha_to_one { CHANNEL_ONE } else { alpha }],
+        discarded: shaded.discarded || is_faint || state.dropped[sample as usize],
+        ..shaded
     }
 }
 

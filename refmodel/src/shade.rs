@@ -125,10 +125,8 @@ impl Shader {
         }
 
         for pixel in fragments() {
-            let [red, green, blue, alpha] =
-                combine(&self.stages, &self.shading.last, &mut registers[pixel]);
-            let covered = i64::from(alpha) * i64::from(quad.coverage[pixel]);
-            shaded[pixel].colour = [red, green, blue, round(covered, Coverage::FRACTION) as u8];
+            let colour = combine(&self.stages, &self.shading.last, &mut registers[pixel]);
+            shaded[pixel].colour = with_coverage(colour, quad.coverage[pixel]);
         }
         Ok(shaded)
     }
@@ -160,20 +158,38 @@ impl Shader {
     /// The registers that need no texture.
     #[inline]
     fn interpolated(&self, interpolator: &Interpolator, weights: Weights) -> Registers {
-        let with_alpha =
-            |colour: &[u8], alpha: u8| [colour[0], colour[1], colour[2], alpha].map(i32::from);
         let factor = fog::factor(&self.shading.fog, interpolator.fog(weights));
-        let mut registers = Registers::default();
-        registers[Register::Primary] = interpolator.primary(weights).map(i32::from);
-        registers[Register::Secondary] = with_alpha(&interpolator.secondary(weights), 0);
-        registers[Register::Fog] = with_alpha(&self.shading.fog.colour, factor);
-        registers
+        let (primary, secondary) = (interpolator.primary(weights), interpolator.secondary(weights));
+        untextured(&self.shading, primary, secondary, factor)
     }
 }
 
-/// Lets a sampler's colour play its role.
+/// The registers of a fragment with these colours and this fog factor, before any sampler.
 #[inline]
-fn apply(
+pub fn untextured(
+    shading: &Shading,
+    primary: [u8; 4],
+    secondary: [u8; 3],
+    factor: u8,
+) -> Registers {
+    let with_alpha =
+        |colour: &[u8], alpha: u8| [colour[0], colour[1], colour[2], alpha].map(i32::from);
+    let mut registers = Registers::default();
+    registers[Register::Primary] = primary.map(i32::from);
+    registers[Register::Secondary] = with_alpha(&secondary, 0);
+    registers[Register::Fog] = with_alpha(&shading.fog.colour, factor);
+    registers
+}
+
+/// Scales a colour's alpha by its fragment's coverage.
+#[inline]
+pub fn with_coverage([red, green, blue, alpha]: [u8; 4], coverage: u8) -> [u8; 4] {
+    [red, green, blue, round(i64::from(alpha) * i64::from(coverage), Coverage::FRACTION) as u8]
+}
+
+/// Lets a sampler's colour play its role. It comes with whether it is a depth out of range.
+#[inline]
+pub fn apply(
     role: Role,
     (colour, rejects): ([i32; 4], bool),
     shape: Shape,
@@ -201,7 +217,7 @@ fn apply(
 }
 
 /// The centre of one of a quad's pixels, in sides of the polygon stipple.
-fn stipple_coordinates(quad: &Quad, pixel: usize) -> [i64; 3] {
+pub fn stipple_coordinates(quad: &Quad, pixel: usize) -> [i64; 3] {
     let [x, y] = from_fn(|axis| {
         let halves = 2 * i64::from(quad.position[axis] + QUAD_PIXELS[pixel][axis]) + 1;
         halves << (Coordinate::FRACTION - STIPPLE_LOG2 - 1)

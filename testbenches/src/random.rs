@@ -64,7 +64,7 @@ pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
 
 /// The same, in any scope.
 pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
-    make(scope, seed, config, draws, None)
+    make(scope, seed, config, draws, None, 0)
 }
 
 /// The same with so many samples for each pixel, and the target of the resolved pixels. Now and
@@ -75,22 +75,24 @@ pub fn sampled_submission(
     draws: usize,
     count: SampleCount,
 ) -> (Batch, Target) {
-    make(&Scope::SMALL, seed, config, draws, Some(count))
+    make(&Scope::SMALL, seed, config, draws, Some(count), 0)
 }
 
+/// Its scratch memory starts at `start`, and all else follows that.
 pub(crate) fn make(
     scope: &Scope,
     seed: u64,
     config: &Config,
     draws: usize,
     count: Option<SampleCount>,
+    start: u32,
 ) -> (Batch, Target) {
     let mut rng = SmallRng::seed_from_u64(seed);
     let [width, height] = scope.sides.clone().map(|side| rng.gen_range(side));
     let bytes = surface_bytes(width, height);
     let target = Target {
-        colour: MIN_SCRATCH_BYTES,
-        depth_stencil: MIN_SCRATCH_BYTES + bytes,
+        colour: start + MIN_SCRATCH_BYTES,
+        depth_stencil: start + MIN_SCRATCH_BYTES + bytes,
         width,
         height,
     };
@@ -105,7 +107,7 @@ pub(crate) fn make(
     let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
     let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
     let mut maker = Maker { rng, extras, scope, config, target, binding, counts, batch };
-    maker.batch.push(Command::BindScratch(Scratch { address: 0, bytes: MIN_SCRATCH_BYTES }));
+    maker.batch.push(Command::BindScratch(Scratch { address: start, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(binding);
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
     let mut job = maker.job();

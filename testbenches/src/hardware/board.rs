@@ -4,13 +4,16 @@ use std::fmt::Debug;
 
 use isa::Config;
 use isa::counter::{Counter, MOST_READ_CLOCKS};
-use isa::register::Register;
+use isa::register::{PAGE_BYTES, Register};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 use rtl_gen::axi::{CONTROL_PORT, Response};
 
 use super::bus::{Bus, Contents};
 use super::channel::Channel;
 use super::sdram::Sdram;
 use super::{Failure, Memory};
+use crate::probe::Probes;
 use crate::verilator::{Error, Pin, Simulator};
 
 /// The clocks within which a register must answer.
@@ -28,6 +31,7 @@ pub struct Board {
     w: Channel<2>,
     b: Channel<1>,
     interrupt: Pin,
+    pub probes: Option<Box<Probes>>,
 }
 
 impl Board {
@@ -46,8 +50,34 @@ impl Board {
             w: Channel::new(&simulator, CONTROL_PORT, "w", ["data", "strb"]),
             b,
             interrupt: simulator.pin("irq").expect("the shim has every port of the top"),
+            probes: None,
             simulator,
         })
+    }
+
+    /// Where a host puts device memory: anywhere, if it is erratic.
+    pub fn base(&self) -> u32 {
+        let Memory::Erratic(seed) = self.memory else { return 0 };
+        let pages = (u32::MAX - self.contents.bytes.len() as u32) / PAGE_BYTES;
+        SmallRng::seed_from_u64(!seed).gen_range(0..=pages) * PAGE_BYTES
+    }
+
+    /// Checks every unit from now on. The simulation must have the probes' taps.
+    pub fn probe(&mut self, config: &Config) {
+        self.probes = Some(Box::new(Probes::new(config, &mut self.simulator)));
+    }
+
+    /// Has the probes find the unit to blame as a submission ends, and fails if there is one.
+    pub fn conclude(&mut self, ending: Result<(), Failure>) -> Result<(), Failure> {
+        let Some(probes) = &mut self.probes else { return ending };
+        probes.conclude(&self.simulator, ending.as_ref().err());
+        ending.and_then(|()| probes.verdict())
+    }
+
+    /// Blames a unit for something, unless the probes have found another.
+    pub fn accuse(&mut self, unit: &str, what: String) {
+        let cycle = self.simulator.cycle();
+        self.probes.iter_mut().for_each(|probes| probes.accuse(unit, cycle, what.clone()));
     }
 
     /// Resets the design and the bus. Memory keeps its contents.
@@ -60,6 +90,8 @@ impl Board {
             self.simulator.set(valid, 0);
         }
         self.simulator.reset();
+        self.contents.base = 0;
+        self.probes.iter_mut().for_each(|probes| probes.restart(&mut self.simulator));
     }
 
     /// Runs one clock, and lets `look` see the signals just before its edge.
@@ -67,6 +99,12 @@ impl Board {
     fn clock<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> Result<T, Failure> {
         self.bus.drive(&mut self.simulator, &self.contents);
         self.simulator.settle();
+        if let Some(probes) = &mut self.probes {
+            let memory = std::mem::take(&mut self.contents.bytes).into();
+            let checked = probes.clock(&mut self.simulator, &memory);
+            self.contents.bytes = memory.into();
+            checked?;
+        }
         self.bus.sample(&self.simulator, &mut self.contents)?;
         let seen = look(self);
         self.simulator.tick();
@@ -120,7 +158,11 @@ impl Board {
                 self.simulator.set(valid, 0);
             }
             if let Some([response]) = answer.map_err(Failure::Protocol)? {
-                return accepted(register, response);
+                accepted(register, response)?;
+                if register == Register::Base {
+                    self.contents.base = value - value % PAGE_BYTES;
+                }
+                return Ok(());
             }
         }
         Err(unanswered(register))

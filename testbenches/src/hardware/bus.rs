@@ -31,12 +31,19 @@ pub struct Contents {
     is_dirty: Vec<bool>,
     /// A burst that starts among these bytes is answered with an error.
     pub faulty: Range<usize>,
+    /// The AXI address of the first byte.
+    pub base: u32,
 }
 
 impl Contents {
     pub fn new(length: u32) -> Self {
         let length = length as usize;
-        Self { bytes: vec![0; length], is_dirty: vec![false; length.div_ceil(PAGE)], faulty: 0..0 }
+        Self {
+            bytes: vec![0; length],
+            is_dirty: vec![false; length.div_ceil(PAGE)],
+            faulty: 0..0,
+            base: 0,
+        }
     }
 
     /// Counts the pages of these bytes as written.
@@ -260,6 +267,7 @@ fn advance(bursts: &mut VecDeque<Transfer>) -> (usize, bool) {
 /// The bytes that a request names.
 fn span(request: [u64; 4], contents: &Contents, is_write: bool) -> Result<Range<usize>, Failure> {
     let [address, more, size, burst] = request.map(|signal| signal as usize);
+    let address = (address as u32).wrapping_sub(contents.base) as usize;
     let bytes = address..address + (more + 1) * WORD;
     let breach = |what: &str| {
         Err(Failure::Protocol(format!("asked for a burst at {address:#x} that {what}")))

@@ -104,9 +104,12 @@ impl Control {
         Ok(())
     }
 
-    /// Tells the core how large its memory is.
+    /// Tells the core where its memory lies, and how large it is.
     pub fn grant(&mut self) -> Result<(), Failure> {
-        let bytes = self.board.contents.bytes.len() as u32;
+        let (base, bytes) = (self.board.base(), self.board.contents.bytes.len() as u32);
+        if base != self.board.contents.base {
+            self.board.write(Register::Base, base)?;
+        }
         if self.is_guarded { self.board.write(Register::Window, bytes) } else { Ok(()) }
     }
 
@@ -150,14 +153,14 @@ impl Device for Control {
         self.submissions += 1;
         let errors = self.board.bus.errors;
         let ending = self.grant().and_then(|()| self.wait_for(address));
-        ending.and_then(|()| self.ending(self.board.bus.errors - errors)).unwrap_or_else(
-            |failure| {
-                self.board.reset();
-                self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
-                self.profile = Profile::default();
-                Err(self.failure.insert(failure).error())
-            },
-        )
+        let ending = ending.and_then(|()| self.ending(self.board.bus.errors - errors));
+        let verdict = self.board.conclude(ending.clone().map(drop));
+        verdict.and(ending).unwrap_or_else(|failure| {
+            self.board.reset();
+            self.counters.iter_mut().for_each(|(latest, _)| *latest = 0);
+            self.profile = Profile::default();
+            Err(self.failure.insert(failure).error())
+        })
     }
 
     fn wait(&mut self, _: Fence) -> Result<(), DeviceError> {

@@ -11,7 +11,7 @@ use refmodel::HostVertices;
 use super::control::STANDSTILL;
 use super::{Failure, Hardware, Profile, Totals};
 
-/// Device memory lies at AXI address 0.
+/// Device memory lies where [`Register::Base`] says.
 impl Bus for Hardware {
     fn read_register(&mut self, register: Register) -> Result<u32, DeviceError> {
         self.host.device_mut().board.read(register).map_err(|failure| failure.error())

@@ -26,7 +26,9 @@ pub use profile::Profile;
 use refmodel::HostVertices;
 pub use timing::Memory;
 
-use crate::verilator::{Design, Error, Options, Simulator};
+use crate::mutation;
+use crate::probe::{self, Divergence};
+use crate::verilator::{Design, Error, Instruments, Options, Simulator};
 
 /// What to simulate.
 #[derive(Clone, Debug, Default)]
@@ -49,6 +51,28 @@ impl Setup {
         }
         Ok(design)
     }
+}
+
+/// How to run with [probes](crate::probe).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Probing {
+    /// The clocks that the setup's waveform has, if not all.
+    pub window: Option<Range<u64>>,
+    /// Whether it has so few clocks to run that compiling for speed does not pay.
+    pub is_brief: bool,
+}
+
+/// What a simulation has beside its setup.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rig {
+    /// Whether it gets no help from the host.
+    pub is_bare: bool,
+    pub probing: Option<Probing>,
+    /// Where its coverage is written.
+    pub coverage: Option<PathBuf>,
+    /// Which mutation is in force, in a design that has [many](mutation::combine).
+    pub mutant: Option<usize>,
 }
 
 /// What the hardware's counters have counted.
@@ -124,20 +148,39 @@ pub struct Hardware {
 impl Hardware {
     /// Starts a simulation. The first for any Verilog compiles it, which takes minutes.
     pub fn new(setup: &Setup) -> Result<Self, Error> {
-        Self::start(setup, &setup.design()?, false)
+        Self::start(setup, &setup.design()?, &Rig::default())
     }
 
     /// The same with no help from the host. Without a vertex stage it takes only projected draws.
     pub fn bare(setup: &Setup) -> Result<Self, Error> {
-        Self::start(setup, &setup.design()?, true)
+        Self::start(setup, &setup.design()?, &Rig { is_bare: true, ..Rig::default() })
+    }
+
+    /// The same as [`Self::new`], with [probes](crate::probe) on every unit. It stops soon after the
+    /// first [`divergence`](Self::divergence).
+    pub fn probed(setup: &Setup, probing: &Probing) -> Result<Self, Error> {
+        let rig = Rig { probing: Some(probing.clone()), ..Rig::default() };
+        Self::start(setup, &setup.design()?, &rig)
     }
 
     /// `design` is the setup's, which is slow to make.
-    pub(crate) fn start(setup: &Setup, design: &Design, is_bare: bool) -> Result<Self, Error> {
+    pub(crate) fn start(setup: &Setup, design: &Design, rig: &Rig) -> Result<Self, Error> {
+        let (is_bare, probing) = (rig.is_bare, rig.probing.as_ref());
         let seed = if let Memory::Erratic(seed) = setup.memory { seed as u32 } else { 0 };
-        let options = Options { optimise: true, waveform: setup.waveform.clone(), seed };
-        let simulator = Simulator::new(design, &options)?;
+        let optimise = !probing.is_some_and(|it| it.is_brief);
+        let options = Options { optimise, waveform: setup.waveform.clone(), seed };
+        let instruments = Instruments {
+            taps: probing.map(|_| probe::taps(&setup.config)).unwrap_or_default(),
+            window: probing.and_then(|it| it.window.clone()),
+            coverage: rig.coverage.clone(),
+        };
+        let mut simulator = Simulator::instrumented(design, &options, &instruments)?;
+        if let Some((pin, mutant)) = simulator.pin(mutation::SELECTOR).zip(rig.mutant) {
+            simulator.set(pin, mutant as u64 + 1);
+            simulator.reset();
+        }
         let mut board = Board::new(simulator, setup.memory, &setup.config)?;
+        probing.inspect(|_| board.probe(&setup.config));
         let mut driven = setup.config.clone();
         // Verilog of the first version has a vertex stage in every configuration.
         let version = setup.verilog.as_ref().map_or(Ok(VERSION), |_| board.read(Register::Version));
@@ -176,6 +219,21 @@ impl Hardware {
     pub fn profile(&mut self) -> Option<Profile> {
         let Control { board, profile, .. } = self.host.device_mut();
         (profile.update(board) == Ok(true)).then(|| profile.clone())
+    }
+
+    /// The first unit that has differed from the model, if it has probes.
+    pub fn divergence(&self) -> Option<&Divergence> {
+        self.host.device().board.probes.as_ref()?.divergence.as_ref()
+    }
+
+    /// The units that its probes cannot check, because the Verilog lacks one of their ports.
+    pub fn unwatched(&self) -> &[&'static str] {
+        self.host.device().board.probes.as_ref().map_or(&[], |probes| probes.unwatched())
+    }
+
+    /// Blames a unit for what its probes cannot see, unless they have found another.
+    pub(crate) fn accuse(&mut self, unit: &str, what: String) {
+        self.host.device_mut().board.accuse(unit, what);
     }
 
     /// Has `watcher` told the totals every few thousand clocks, to show progress.
@@ -263,6 +321,7 @@ impl Device for Hardware {
     }
 
     fn present(&mut self, _: &Target) -> Result<(), DeviceError> {
+        self.host.device_mut().board.probes.iter_mut().for_each(|probes| probes.end_frame());
         Ok(())
     }
 }

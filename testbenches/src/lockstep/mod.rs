@@ -17,6 +17,7 @@ use refmodel::Model;
 use refmodel::command::{Front, Processor, Step, Work};
 
 use crate::hardware::{Hardware, Profile, Totals};
+use crate::probe::Divergence;
 
 /// Bounds on the clocks that sound hardware needs, far above any that were measured: for a
 /// submission, for each vertex and fragment, and for each pixel that is cleared or stored.
@@ -98,6 +99,11 @@ impl Lockstep {
     /// The first disagreement, if there has been one.
     pub fn mismatch(&self) -> Option<&Mismatch> {
         self.mismatch.as_ref()
+    }
+
+    /// [`Hardware::divergence`] of the Verilog.
+    pub fn divergence(&self) -> Option<&Divergence> {
+        self.hardware.divergence()
     }
 
     /// What the Verilog has done so far.
@@ -250,6 +256,10 @@ impl Device for Lockstep {
         } else if let Err((difference, target)) =
             self.follow(address, &allowance, ending.as_ref().err(), counts)
         {
+            if let Difference::Count { .. } | Difference::Fault { .. } = difference {
+                // The probes have found nothing wrong with what reaches these.
+                self.hardware.accuse("registers", format!("misreports: {difference}"));
+            }
             let pictures = target.map(|target| self.pictures(&target));
             self.mismatch = Some(Mismatch { frame: self.frame, difference, pictures });
         }
@@ -260,8 +270,8 @@ impl Device for Lockstep {
         Ok(())
     }
 
-    fn present(&mut self, _: &Target) -> Result<(), DeviceError> {
+    fn present(&mut self, target: &Target) -> Result<(), DeviceError> {
         self.frame += 1;
-        Ok(())
+        self.hardware.present(target)
     }
 }

@@ -71,7 +71,7 @@ impl Shrinker<'_> {
         }
         let mut stream = self.stream.clone();
         edit(&mut stream);
-        let Trial { totals, mismatch } = match self.verifier.run(&stream, self.memory) {
+        let Trial { totals, mismatch, .. } = match self.verifier.run(&stream, self.memory) {
             Err(Error::Refused(_)) => return Ok(false),
             trial => trial?,
         };

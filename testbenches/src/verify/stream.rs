@@ -1,9 +1,10 @@
 //! A random stream, in a form that can be edited.
 
-use isa::command::{COMMAND_BYTES, Command};
+use isa::command::{COMMAND_BYTES, Clear, Command, Pointer, Scratch};
 use isa::config::Feature;
+use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES};
 use isa::multisample::SampleCount;
-use isa::state::Target;
+use isa::state::{Rectangle, Target};
 use isa::{Batch, Config, Device, DeviceError};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -15,6 +16,10 @@ use crate::random::{self, Scope};
 const FLOOD_PERIOD: u64 = 500;
 const FLOOD: Scope = Scope { sides: [3..6, 3..6], vertices: 10_000, ..Scope::SMALL };
 const FLOOD_DRAWS: usize = 8;
+/// One seed in so many starts with a submission that ends in a fault. Those have a second one.
+const FAULT_PERIOD: u64 = 18;
+/// More than any stream takes of memory.
+const MOST_BYTES: u32 = 16 << 20;
 
 /// Submissions that make one frame. They reuse the same addresses, so a cache that outlives one is
 /// caught by the next.
@@ -31,12 +36,16 @@ pub(super) struct Submission {
     /// All but the last return.
     pub commands: Vec<Command>,
     pub target: Target,
+    /// Whether it is meant to end in a fault.
+    pub is_faulty: bool,
 }
 
 impl Stream {
     /// The stream of a seed. It is the same for as long as the configuration and the release are.
     pub fn random(seed: u64, config: &Config) -> Self {
         let mut rng = SmallRng::seed_from_u64(seed);
+        let room = config.memory_bytes().saturating_sub(MOST_BYTES) / BLOCK_BYTES;
+        let start = rng.gen_range(0..=room) * BLOCK_BYTES;
         let submission = |_| {
             let (scope, draws) = match seed % FLOOD_PERIOD == FLOOD_PERIOD - 1 {
                 true => (FLOOD, FLOOD_DRAWS),
@@ -44,11 +53,15 @@ impl Stream {
             };
             let count = SampleCount::ALL.get(rng.gen_range(0..8)).copied();
             let count = count.filter(|_| config.has(Feature::Multisampling));
-            let (batch, target) = random::make(&scope, rng.r#gen(), config, draws, count);
+            let (batch, target) = random::make(&scope, rng.r#gen(), config, draws, count, start);
             Submission::of(&batch, target)
         };
         let count = if seed.is_multiple_of(3) { 2 } else { 1 };
-        Self { submissions: (0..count).map(submission).collect() }
+        let mut submissions: Vec<_> = (0..count).map(submission).collect();
+        if seed % FAULT_PERIOD == FAULT_PERIOD / 2 {
+            submissions[0].spoil(&mut rng, config);
+        }
+        Self { submissions }
     }
 
     /// The memory that the stream of a seed runs on: mostly an erratic one.
@@ -68,8 +81,12 @@ impl Stream {
             let mut batch = Batch::new(submission.base);
             batch.place_bytes(&submission.blocks);
             submission.commands.iter().for_each(|&command| batch.push(command));
-            let fence = batch.submit(device)?;
-            device.wait(fence)?;
+            match batch.submit(device).and_then(|fence| device.wait(fence)) {
+                Err(fault) if !submission.is_faulty || matches!(fault, DeviceError::Failed(_)) => {
+                    return Err(fault);
+                }
+                _ => {}
+            }
             picture = submission.target;
         }
         device.present(&picture)
@@ -99,7 +116,37 @@ fn scope(rng: &mut SmallRng) -> Scope {
 impl Submission {
     fn of(batch: &Batch, target: Target) -> Self {
         let (base, blocks) = batch.blocks();
-        Self { base, blocks: blocks.into(), commands: batch.commands().collect(), target }
+        Self {
+            base,
+            blocks: blocks.into(),
+            commands: batch.commands().collect(),
+            target,
+            is_faulty: false,
+        }
+    }
+
+    /// Puts a fault after one of its commands.
+    fn spoil(&mut self, rng: &mut SmallRng, config: &Config) {
+        let address = self.base + self.blocks.len() as u32;
+        let (own, outside) = (
+            Pointer { address },
+            Pointer { address: rng.gen_range(config.memory_bytes()..=u32::MAX) },
+        );
+        let no_scratch = Command::BindScratch(Scratch { address, bytes: MIN_SCRATCH_BYTES - 1 });
+        let list = match rng.gen_range(0..6) {
+            0 => vec![[u8::MAX; COMMAND_BYTES]],
+            1 => vec![Command::Call(own).encode()],
+            2 => vec![Command::Jump(own).encode()],
+            3 => vec![Command::Jump(outside).encode()],
+            4 => vec![no_scratch.encode(), Command::Clear(Clear::default()).encode()],
+            _ => vec![
+                Command::Clear(Clear { state: outside.address, area: Rectangle::of_size(1, 1) })
+                    .encode(),
+            ],
+        };
+        self.blocks.extend(list.as_flattened());
+        self.commands.insert(rng.gen_range(3..=self.commands.len()), Command::Jump(own));
+        self.is_faulty = true;
     }
 
     /// The first command of a list among the blocks.

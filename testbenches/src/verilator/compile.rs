@@ -10,16 +10,26 @@ use std::thread;
 use rtl_gen::tools::{cache_directory, first_error, write_files};
 use sha2::{Digest, Sha256};
 
-use super::{Design, Error, Options};
+use super::{Design, Error, Instruments, Options, Tap};
 
 const SHIM: &str = include_str!("shim.cpp");
 const VERILATOR_FLAGS: &str = "--cc --prefix Vdesign --Mdir . -O3 -Wno-fatal -Wno-lint -Wno-style \
     --no-timing --x-assign fast --x-initial unique --output-split 20000 --output-split-cfuncs 2000";
 const COMPILER_FLAGS: &str =
-    "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_COVERAGE=0 -DVM_SC=0 -DVM_TRACE_VCD=0";
-/// Verilator's run-time library, and what it needs more to write waveforms.
+    "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_SC=0 -DVM_TRACE_VCD=0";
+/// Verilator's run-time library, and what it needs more to write waveforms and coverage.
 const RUNTIME: [&str; 2] = ["verilated.cpp", "verilated_threads.cpp"];
 const WAVEFORM_RUNTIME: &str = "verilated_fst_c.cpp";
+const COVERAGE_RUNTIME: &str = "verilated_cov.cpp";
+/// Has the shim hear of a failed check, in place of the run-time library.
+const OWN_STOP: &str = "-DVL_STOP_MT=sinopia_stop";
+
+/// What a build can write.
+#[derive(Clone, Copy)]
+struct Writes {
+    waveform: bool,
+    coverage: bool,
+}
 
 /// What depends on the installation.
 struct Toolchain {
@@ -103,61 +113,81 @@ fn compile(
     directory: &Path,
     object: &str,
     sources: &[impl AsRef<str>],
-    optimisation: &str,
-    trace: bool,
+    flags: &[&str],
+    writes: Writes,
 ) -> Result<(), Error> {
     let joined = format!("{object}.cpp");
     let includes = sources.iter().map(|it| format!("#include \"{}\"\n", it.as_ref()));
     in_cache(fs::write(directory.join(&joined), includes.collect::<String>()))?;
-    let (include, trace) = (toolchain()?.include.display(), u8::from(trace));
+    let (include, trace) = (toolchain()?.include.display(), u8::from(writes.waveform));
     let particular = [
         format!("-I{include}"),
         format!("-I{include}/vltstd"),
         format!("-DVM_TRACE={trace}"),
         format!("-DVM_TRACE_FST={trace}"),
+        format!("-DVM_COVERAGE={}", u8::from(writes.coverage)),
     ];
     let arguments = COMPILER_FLAGS.split(' ').chain(particular.iter().map(String::as_str));
-    run("g++", directory, arguments.chain([optimisation, &joined, "-o", object])).map(drop)
+    run("g++", directory, arguments.chain(flags.iter().copied()).chain([&joined, "-o", object]))
+        .map(drop)
 }
 
-fn runtime(trace: bool) -> Result<PathBuf, Error> {
-    let sources: Vec<_> = RUNTIME.into_iter().chain(trace.then_some(WAVEFORM_RUNTIME)).collect();
+fn runtime(writes: Writes) -> Result<PathBuf, Error> {
+    let mut sources = RUNTIME.to_vec();
+    sources.extend(writes.waveform.then_some(WAVEFORM_RUNTIME));
+    sources.extend(writes.coverage.then_some(COVERAGE_RUNTIME));
     cached("runtime.o", &sources, |directory| {
-        compile(directory, "runtime.o", &sources, "-O1", trace)
+        compile(directory, "runtime.o", &sources, &["-O1"], writes)
     })
 }
 
 /// The shared library that simulates `design`. Its ports are `reset`, then the design's.
-pub(super) fn library(design: &Design, options: &Options) -> Result<PathBuf, Error> {
-    let trace = options.waveform.is_some();
+pub(super) fn library(
+    design: &Design,
+    options: &Options,
+    instruments: &Instruments,
+) -> Result<PathBuf, Error> {
+    let writes =
+        Writes { waveform: options.waveform.is_some(), coverage: instruments.coverage.is_some() };
     // A clock runs megabytes of straight code, so the smallest code is the fastest.
     let optimisation = if options.optimise { "-Os" } else { "-O0" };
     let ports = design.ports.iter().map(|port| format!(" PORT({})", port.name));
     let ports = format!("#define PORTS PORT(reset){}\n", ports.collect::<String>());
     let mut flags: Vec<_> = VERILATOR_FLAGS.split_whitespace().collect();
     flags.extend(["--top-module", &design.top]);
-    flags.extend(trace.then_some("--trace-fst"));
+    flags.extend(writes.waveform.then_some("--trace-fst"));
+    flags.extend(["--coverage-line", "--coverage-toggle"].iter().filter(|_| writes.coverage));
+    let keep =
+        |it: &Tap| format!("public_flat_rd -module \"{}\" -var \"{}\"\n", it.module, it.signal);
+    let taps =
+        format!("`verilator_config\n{}", instruments.taps.iter().map(keep).collect::<String>());
+    flags.push("taps.vlt");
     flags
         .extend(design.files.iter().map(|(name, _)| name.as_str()).filter(|it| it.ends_with(".v")));
 
-    let mut inputs = [&flags[..], &[SHIM, &ports, optimisation]].concat();
+    let mut inputs = [&flags[..], &[SHIM, &ports, &taps, optimisation]].concat();
     inputs.extend(design.files.iter().map(|(_, text)| text.as_str()));
     let name = format!("{}.so", design.top);
     cached(&name, &inputs, |directory| {
-        let shim = [("shim.cpp".into(), SHIM.into()), ("ports.h".into(), ports.clone())];
+        let shim = [("shim.cpp", SHIM), ("ports.h", &ports), ("taps.vlt", &taps)];
+        let shim = shim.map(|(name, text)| (name.into(), text.into()));
         in_cache(write_files(directory, &[&design.files[..], &shim].concat()))?;
         run("verilator", directory, &flags)?;
-        let objects = compile_model(directory, optimisation, trace)?;
+        let objects = compile_model(directory, optimisation, writes)?;
         let mut link: Vec<PathBuf> = ["-shared", "-pthread", "-o", &name].map(Into::into).into();
-        link.extend(objects.into_iter().map(Into::into).chain([runtime(trace)?]));
-        link.extend(trace.then(|| "-lz".into()));
+        link.extend(objects.into_iter().map(Into::into).chain([runtime(writes)?]));
+        link.extend(writes.waveform.then(|| "-lz".into()));
         run("g++", directory, link).map(drop)
     })
 }
 
 /// Compiles the C++ in `directory`, and returns the objects. An optimised build uses every core,
 /// and leaves the code that runs only once unoptimised.
-fn compile_model(directory: &Path, optimisation: &str, trace: bool) -> Result<Vec<String>, Error> {
+fn compile_model(
+    directory: &Path,
+    optimisation: &str,
+    writes: Writes,
+) -> Result<Vec<String>, Error> {
     let entries = in_cache(fs::read_dir(directory))?.flatten();
     let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
     let mut sources: Vec<_> = names.filter(|name| name.ends_with(".cpp")).collect();
@@ -171,7 +201,8 @@ fn compile_model(directory: &Path, optimisation: &str, trace: bool) -> Result<Ve
         let start = |(index, (sources, optimisation)): (usize, (Vec<String>, _))| {
             scope.spawn(move || {
                 let object = format!("part{index}.o");
-                compile(directory, &object, &sources, optimisation, trace).map(|()| object)
+                compile(directory, &object, &sources, &[optimisation, OWN_STOP], writes)
+                    .map(|()| object)
             })
         };
         let running: Vec<_> = jobs.into_iter().enumerate().map(start).collect();

@@ -4,6 +4,7 @@ mod compile;
 mod simulator;
 
 use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use rtl_gen::builder::{Port, Unit};
@@ -61,4 +62,22 @@ pub struct Options {
     pub waveform: Option<PathBuf>,
     /// Decides the random contents that RAMs and registers have before the reset.
     pub seed: u32,
+}
+
+/// A signal of a module.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Tap {
+    pub module: String,
+    pub signal: String,
+}
+
+/// What a simulation offers beside its ports.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Instruments {
+    /// The signals that [`Simulator::tap`] can find.
+    pub taps: Vec<Tap>,
+    /// The clocks that the waveform has, if not all.
+    pub window: Option<Range<u64>>,
+    /// Where Verilator's counts of lines and toggles are written when the simulation ends.
+    pub coverage: Option<PathBuf>,
 }

@@ -2,28 +2,32 @@
 
 #![allow(unsafe_code)] // This is the binding: it calls the shim and reads the design's ports.
 
-use std::ffi::{CString, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 use std::ptr;
 
 use libloading::Library;
 
-use super::{Design, Error, Options, compile};
+use super::{Design, Error, Instruments, Options, compile};
 
 /// The clocks for which the reset is held.
 const RESET_CLOCKS: usize = 2;
 /// The reset's place among the shim's ports.
 const RESET: Pin = Pin(0);
 
-type New = unsafe extern "C" fn(c_int, *const c_char) -> *mut c_void;
-type Delete = unsafe extern "C" fn(*mut c_void);
+type New = unsafe extern "C" fn(c_int, *const c_char, u64, u64) -> *mut c_void;
+type Delete = unsafe extern "C" fn(*mut c_void, *const c_char);
+type Find =
+    unsafe extern "C" fn(*mut c_void, *const c_char, *const c_char, *mut usize) -> *mut c_void;
+type StoppedIn = unsafe extern "C" fn() -> *const c_char;
 type Ports = unsafe extern "C" fn(*mut c_void, *mut *mut c_void, *mut usize);
 type State = unsafe extern "C" fn(*mut c_void, *mut usize) -> *const u8;
 type Evaluate = unsafe extern "C" fn(*mut c_void, bool) -> bool;
 
 /// A port of a [`Simulator`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Pin(usize);
 
 /// Where the design keeps a port: in an integer of 1, 2, 4 or 8 bytes.
@@ -42,7 +46,12 @@ pub struct Simulator {
     state: *const [u8],
     evaluate: Evaluate,
     delete: Delete,
+    find: Find,
+    stopped_in: StoppedIn,
     stopped: bool,
+    /// Counts the edges of the clock, which a waveform has a unit of time apart.
+    edges: u64,
+    coverage: CString,
 }
 
 // SAFETY: the simulation is reached only through this value, and the shim selects its context
@@ -52,21 +61,35 @@ unsafe impl Send for Simulator {}
 impl Simulator {
     /// Builds `design` unless it is cached, and resets it with every input at zero.
     pub fn new(design: &Design, options: &Options) -> Result<Self, Error> {
+        Self::instrumented(design, options, &Instruments::default())
+    }
+
+    pub(crate) fn instrumented(
+        design: &Design,
+        options: &Options,
+        instruments: &Instruments,
+    ) -> Result<Self, Error> {
         let mut waveform = CString::default();
         if let Some(path) = &options.waveform {
             File::create(path).map_err(|error| Error::Waveform(path.clone(), error))?;
-            waveform = CString::new(path.as_os_str().as_bytes()).unwrap_or_default();
+            waveform = c_string(path);
         }
-        let path = compile::library(design, options)?;
+        let path = compile::library(design, options, instruments)?;
+        let times = instruments.window.as_ref().map_or(0..u64::MAX, |it| 2 * it.start..2 * it.end);
         let count = design.ports.len() + 1;
         let (mut addresses, mut sizes) = (vec![ptr::null_mut(); count], vec![0; count]);
         // Verilator takes 0 to mean a seed from the clock.
         let seed = (options.seed % c_int::MAX as u32) as c_int + 1;
         // SAFETY: the library was built from the shim, whose functions have these types, and for
         // exactly `count` ports. It is never unloaded: its thread-local destructors outlive us.
-        let (simulation, state, evaluate, delete) = unsafe {
+        let (simulation, state, evaluate, delete, find, stopped_in) = unsafe {
             let library = Box::leak(Box::new(Library::new(path)?));
-            let simulation = library.get::<New>(b"simulation_new")?(seed, waveform.as_ptr());
+            let simulation = library.get::<New>(b"simulation_new")?(
+                seed,
+                waveform.as_ptr(),
+                times.start,
+                times.end,
+            );
             let ports = library.get::<Ports>(b"simulation_ports")?;
             ports(simulation, addresses.as_mut_ptr(), sizes.as_mut_ptr());
             let mut size = 0;
@@ -77,6 +100,8 @@ impl Simulator {
                 state,
                 *library.get(b"simulation_evaluate")?,
                 *library.get(b"simulation_delete")?,
+                *library.get(b"simulation_find")?,
+                *library.get(b"simulation_stopped_in")?,
             )
         };
         let ports = design.ports.iter().map(|port| (port.name.as_str(), port.format.bits));
@@ -87,7 +112,20 @@ impl Simulator {
             mask: u64::MAX >> (u64::BITS - bits),
         };
         let slots = [("reset", 1)].into_iter().chain(ports).enumerate().map(slot).collect();
-        let mut simulator = Self { simulation, slots, state, evaluate, delete, stopped: false };
+        let coverage = instruments.coverage.as_deref().map(c_string).unwrap_or_default();
+        let (stopped, edges) = (false, 0);
+        let mut simulator = Self {
+            simulation,
+            slots,
+            state,
+            evaluate,
+            delete,
+            find,
+            stopped_in,
+            stopped,
+            edges,
+            coverage,
+        };
         (0..count).for_each(|pin| simulator.set(Pin(pin), 0));
         simulator.reset();
         Ok(simulator)
@@ -106,6 +144,36 @@ impl Simulator {
     /// The port of this name.
     pub fn pin(&self, name: &str) -> Option<Pin> {
         self.slots.iter().position(|slot| slot.name == name).map(Pin)
+    }
+
+    /// A signal that is among the [`Instruments::taps`], only to be read. `path` has a dot and a
+    /// name for each instance below the module `sinopia`.
+    pub(crate) fn tap(&mut self, path: &str, signal: &str) -> Option<Pin> {
+        let [instance, name] = [format!("TOP.sinopia{path}"), signal.into()].map(CString::new);
+        let (instance, name, mut size) = (instance.ok()?, name.ok()?, 0);
+        // SAFETY: the simulation is live, and the shim only reads the two strings.
+        let address =
+            unsafe { (self.find)(self.simulation, instance.as_ptr(), name.as_ptr(), &mut size) };
+        if address.is_null() {
+            return None;
+        }
+        let known = self.slots.iter().position(|slot| slot.address == address);
+        Some(Pin(known.unwrap_or_else(|| {
+            self.slots.push(Slot { name: String::new(), address, size, mask: 0 });
+            self.slots.len() - 1
+        })))
+    }
+
+    /// The clock that is under way, counted from 0 at the start of the simulation.
+    pub(crate) fn cycle(&self) -> u64 {
+        self.edges.saturating_sub(1) / 2
+    }
+
+    /// The module of the check that has just failed.
+    pub(crate) fn stopped_in(&self) -> Option<String> {
+        // SAFETY: the shim gives null or a literal of the library, which is never unloaded.
+        let file = unsafe { (self.stopped_in)().as_ref().map(|first| CStr::from_ptr(first)) }?;
+        Some(Path::new(file.to_str().ok()?).file_stem()?.to_str()?.into())
     }
 
     /// Drives an input with the low bits of `bits`.
@@ -173,12 +241,17 @@ impl Simulator {
     fn evaluate(&mut self, clock: bool) {
         // SAFETY: the simulation lives until `drop`.
         self.stopped = unsafe { (self.evaluate)(self.simulation, clock) };
+        self.edges += 1;
     }
 }
 
 impl Drop for Simulator {
     fn drop(&mut self) {
         // SAFETY: it came from `simulation_new`, and nothing uses it after this.
-        unsafe { (self.delete)(self.simulation) }
+        unsafe { (self.delete)(self.simulation, self.coverage.as_ptr()) }
     }
+}
+
+fn c_string(path: &Path) -> CString {
+    CString::new(path.as_os_str().as_bytes()).unwrap_or_default()
 }

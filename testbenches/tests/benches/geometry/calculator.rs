@@ -1,28 +1,12 @@
 //! The calculator against the model's arithmetic.
 
 use isa::Config;
-use isa::field::Number;
-use isa::format::{DashPhase, Depth, DepthOffset, DepthSlope, Scaled, UnitChannel, Window};
-use refmodel::scaled::{floor, inverse_root, mad, mul, nearest, reciprocal};
-use rtl_gen::geometry::calculator::{self, Answer, Form, Formula, Question, Reply};
+use isa::format::Scaled;
+use rtl_gen::geometry::calculator::{self, Answer, Formula, Question, Reply};
 use sinopia_testbenches::bench::{Bench, Stalls};
 
 use super::input::Maker;
-
-fn answer(formula: Formula) -> i64 {
-    let inverse = if formula.root { inverse_root } else { reciprocal };
-    let quotient = mul(formula.numerator, inverse(formula.denominator));
-    let result = mad(quotient, formula.factor, formula.addend);
-    match formula.form {
-        Form::Scaled => result.0.into(),
-        Form::Window => nearest::<Window>(result),
-        Form::Depth => nearest::<Depth>(result),
-        Form::DepthSlope => nearest::<DepthSlope>(result),
-        Form::DepthOffset => nearest::<DepthOffset>(result),
-        Form::UnitChannel => floor::<UnitChannel>(result).min(1 << UnitChannel::FRACTION),
-        Form::DashPhase => floor::<DashPhase>(result),
-    }
-}
+use super::parcels::answer;
 
 /// Lets the model stand in for the calculator.
 pub fn serve(bench: &mut Bench, clients: &[&str]) {

@@ -32,6 +32,7 @@ use rtl_gen::vertex::token::{Start, Token, TokenKind};
 use sinopia_testbenches::bench::{Bench, Memory, Stalls};
 
 use input::{Draw, Maker};
+use parcels::words;
 
 /// A preset for each pace.
 const PRESETS: [Config; 2] = [Config::STANDARD, Config::SMALL];
@@ -44,12 +45,6 @@ fn model(state: &ExtendedGeometryState, fragment: u32, draw: &Draw) -> Vec<Ready
         geometry.draw(primitive, |at| &vertices[at as usize], &mut |it| ready.push(it));
     }
     ready
-}
-
-/// For each word, corners 0, 1 and 2.
-fn words(ready: &Ready) -> Vec<u64> {
-    let [a, b, c] = ready.attributes.each_ref().map(|it| it.words(&ready.primitive.varyings));
-    a.zip(b).zip(c).flat_map(|((a, b), c)| [a, b, c]).collect()
 }
 
 struct Rig {

@@ -1,16 +1,12 @@
-//! The model's vertices and primitives, as they pass between the hardware's units.
+//! Feeds the geometry units their parcels.
 
-use std::array::from_fn;
-
-use isa::format::Scaled;
-use isa::state::{GeometryState, PolygonMode};
-use isa::vertex::Output;
-use refmodel::project::{self, Projected, project};
-use refmodel::scaled::canonical;
+use isa::state::GeometryState;
+use refmodel::project::{Projected, project};
 use refmodel::vertex_engine::Vertex;
-use rtl_gen::geometry::records::{Joined, Lane, LaneName, Parcel, Place, Placed};
+use rtl_gen::geometry::records::{Joined, Lane, LaneName, Parcel};
 use rtl_gen::vertex::token::Figure;
 use sinopia_testbenches::bench::Bench;
+pub use sinopia_testbenches::stages::geometry::*;
 
 use super::input::Maker;
 
@@ -28,55 +24,6 @@ pub fn drain(bench: &mut Bench) {
 /// A parcel without the members that mean nothing.
 pub fn meaning(parcel: Parcel) -> Result<Joined, Lane> {
     if parcel.is_primitive { Ok(parcel.primitive) } else { Err(parcel.lane) }
-}
-
-/// How many lanes of an output clipping passes on.
-fn lanes_of(state: &GeometryState, output: Output) -> usize {
-    let (secondary, back) = (state.varyings.secondary_and_fog, state.two_sided);
-    let (lanes, is_used) = match output {
-        Output::Position | Output::Primary => (4, true),
-        Output::Secondary => (3, secondary),
-        Output::BackPrimary => (4, back),
-        Output::BackSecondary => (3, secondary && back),
-        Output::Fog => (1, secondary),
-        Output::HiddenEdge | Output::ClipDistances0 | Output::ClipDistances1 => (0, false),
-        _ => {
-            let sampler = output as usize - Output::Coordinates0 as usize;
-            (2 * state.varyings.coordinates[sampler].words(), true)
-        }
-    };
-    if is_used { lanes } else { 0 }
-}
-
-/// The lanes that clipping passes on, in their order.
-pub fn lane_names(state: &GeometryState) -> Vec<LaneName> {
-    let lanes = |&output: &Output| {
-        (0..lanes_of(state, output) as u32).rev().map(move |index| LaneName { output, index })
-    };
-    Output::ALL.iter().flat_map(lanes).collect()
-}
-
-pub fn lane_of(vertex: &Vertex, name: LaneName) -> Scaled {
-    vertex[name.output][name.index as usize]
-}
-
-/// A lane as it leaves projection.
-pub fn projected_lane(vertex: &Projected, name: LaneName) -> u32 {
-    let (Projected { place, attributes, back }, index) = (vertex, name.index as usize);
-    match (name.output, index) {
-        (Output::Position, 0 | 1) => place.position[index] as u32,
-        (Output::Position, 2) => place.depth,
-        (Output::Position, _) => attributes.inverse_w.0,
-        (Output::Primary, _) => attributes.colours.primary[index].into(),
-        (Output::Secondary, _) => attributes.colours.secondary[index].into(),
-        (Output::BackPrimary, _) => back.primary[index].into(),
-        (Output::BackSecondary, _) => back.secondary[index].into(),
-        (Output::Fog, _) => canonical(attributes.fog).0,
-        (output, _) => {
-            let sampler = output as usize - Output::Coordinates0 as usize;
-            canonical(attributes.coordinates[sampler][index]).0
-        }
-    }
 }
 
 impl Maker {
@@ -100,44 +47,4 @@ impl Maker {
         let project = |vertex| Some((vertex, project(&state.viewport, &vertex)?));
         self.draw().vertices.into_iter().filter_map(project).collect()
     }
-}
-
-/// A primitive as culling gives it to setup.
-pub fn placed(
-    figure: Figure,
-    places: [project::Place; 3],
-    outlines: bool,
-    restart: bool,
-) -> Placed {
-    let corners = places.map(|it| Place { position: it.position, depth: it.depth });
-    let extreme = |pick: fn(i32, i32) -> i32| {
-        let both = |a: Place, b: Place| Place {
-            position: from_fn(|axis| pick(a.position[axis], b.position[axis])),
-            depth: pick(a.depth as i32, b.depth as i32) as u32,
-        };
-        corners.into_iter().reduce(both).unwrap()
-    };
-    let (least, greatest) = (extreme(i32::min), extreme(i32::max));
-    Placed { figure, corners, least, greatest, outlines, restart }
-}
-
-/// Whether a triangle is a back face.
-pub fn is_back(state: &GeometryState, places: &[project::Place; 3]) -> bool {
-    let area = refmodel::setup::area(places);
-    area == 0 || (area < 0) != state.front_is_clockwise
-}
-
-/// The edges or vertices that a triangle is drawn as, by its corners.
-pub fn outline_parts(
-    state: &GeometryState,
-    places: &[project::Place; 3],
-    boundaries: [bool; 3],
-) -> Vec<(Figure, [usize; 3])> {
-    let mode = if is_back(state, places) { state.back_mode } else { state.front_mode };
-    let part = |start: usize| match mode {
-        PolygonMode::Line => Some((Figure::Line, [start, (start + 1) % 3, start])),
-        PolygonMode::Point => Some((Figure::Point, [start; 3])),
-        PolygonMode::Fill | PolygonMode::Cull => None,
-    };
-    (0..3).filter(|&start| boundaries[start]).filter_map(part).collect()
 }

@@ -10,12 +10,10 @@ mod load;
 
 use isa::field::Field;
 use isa::format::Vector;
-use isa::vertex::{Array, Component, Instruction, Operation, Output, TEMPORARIES};
+use isa::vertex::{Array, Component, Instruction, Operation, TEMPORARIES};
 use rand::Rng;
 use rand::rngs::SmallRng;
-use refmodel::assemble::{Assembled, Boundary};
-use refmodel::vertex_engine::Vertex;
-use rtl_gen::vertex::token::{self, Figure, Outline, Written};
+use sinopia_testbenches::stages::vertex::{named_outputs, outline, written};
 
 use crate::scaled::any_value;
 
@@ -70,37 +68,4 @@ fn any_program(rng: &mut SmallRng, length: usize, constants: usize) -> Vec<Instr
         any
     };
     (0..length).map(instruction).collect()
-}
-
-/// The outputs that an instruction names, a bit for each.
-fn named_outputs(program: &[Instruction]) -> u32 {
-    let writes = program.iter().filter(|it| it.operation != Operation::Arl);
-    let outputs = writes.map(|it| it.destination).filter(|it| it.is_output);
-    outputs.fold(0, |bits, it| bits | 1 << it.register) % (1 << Output::ALL.len())
-}
-
-/// What the engine sends of a vertex.
-fn written(program: &[Instruction], vertex: &Vertex) -> Vec<Written> {
-    let sent = named_outputs(program) | 1 << Output::Position as u32;
-    let outputs = Output::ALL.iter().filter(|&&output| sent >> output as u32 & 1 == 1);
-    let written =
-        |&output| Written { output, value: vertex[output], last: sent >> output as u32 == 1 };
-    outputs.map(written).collect()
-}
-
-fn outline(primitive: &Assembled) -> Outline {
-    match *primitive {
-        Assembled::Point(_) => Outline::default(),
-        Assembled::Line { restart, .. } => {
-            Outline { figure: Figure::Line, restart, ..Outline::default() }
-        }
-        Assembled::Triangle { edges, restart, .. } => {
-            let edges = edges.map(|edge| match edge {
-                Boundary::Never => token::Boundary::Never,
-                Boundary::Flagged => token::Boundary::Flagged,
-                Boundary::Always => token::Boundary::Always,
-            });
-            Outline { figure: Figure::Triangle, edges, restart }
-        }
-    }
 }

@@ -1,0 +1,4 @@
+//! The model's stages in the terms of the hardware's streams, for the benches and the probes.
+
+pub mod geometry;
+pub mod vertex;
