@@ -3,6 +3,7 @@
 mod bench;
 mod campaign;
 mod commands;
+mod diagnosis;
 mod failure;
 mod inspect;
 mod junit;

@@ -37,6 +37,16 @@ pub fn check_writable(path: &Path) -> Result {
     checked.map_err(|error| Failure::writing(path, &error))
 }
 
+/// Removes an earlier run's file, which would be taken for this one's.
+pub fn remove_stale(path: &Path) -> Result {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(Failure::writing(path, &error))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Checks that writing `output` would not destroy `input`.
 pub fn check_distinct(output: &Path, input: &Path) -> Result {
     match (output.canonicalize(), input.canonicalize()) {

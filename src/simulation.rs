@@ -1,14 +1,13 @@
 //! Opens the device that a command's options describe, and keeps what it leaves behind.
 
-use std::fs;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use isa::Config;
 use libgl::launch::{Backend, Board, DeviceKind};
-use testbenches::hardware::{Memory, Setup};
-use testbenches::lockstep::Pictures;
+use testbenches::hardware::{Hardware, Memory, Probing, Setup};
+use testbenches::lockstep::{Lockstep, Pictures};
 
 use crate::failure::{Failure, Result};
 use crate::options::ConfigOption;
@@ -108,6 +107,17 @@ impl Simulation {
         Ok(backend)
     }
 
+    /// The same in lockstep, with probes on every unit.
+    pub fn open_probed(&self, frame: u64) -> Result<Backend> {
+        let _progress = Progress::start("compiling the Verilog with probes, which is done once", 1);
+        let (mut hardware, clocks) =
+            (Hardware::probed(&self.setup, &Probing::default())?, self.clocks.clone());
+        hardware.watch(move |totals| clocks.store(totals.cycles, Ordering::Relaxed));
+        let mut lockstep = Lockstep::new(hardware);
+        lockstep.set_frame(frame);
+        Ok(Backend::Cosim(lockstep.into()))
+    }
+
     /// Gives the waveform its name. It is whole only once the device has been dropped.
     pub fn keep_waveform(self) -> Result {
         self.waveform.map_or(Ok(()), Draft::keep)
@@ -121,10 +131,7 @@ pub fn write_pictures(folder: &Path, pictures: &Pictures, agree: bool) -> Result
     let named = pictures_by_name(pictures).map(|(name, picture)| (folder.join(name), picture));
     let (wanted, unwanted) = named.split_at(if agree { 2 } else { 3 });
     wanted.iter().try_for_each(|(path, picture)| output::write_png(path, picture))?;
-    for (stale, _) in unwanted.iter().filter(|(path, _)| path.exists()) {
-        // An earlier run's difference would be taken for this one's.
-        fs::remove_file(stale).map_err(|error| Failure::writing(stale, &error))?;
-    }
+    unwanted.iter().try_for_each(|(stale, _)| output::remove_stale(stale))?;
     let names: Vec<String> = wanted.iter().map(|(path, _)| path.display().to_string()).collect();
     Ok(names.join(", "))
 }

@@ -1,5 +1,6 @@
 //! `sinopia cosim`: the model and the Verilog in lockstep.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -10,6 +11,7 @@ use serde::Serialize;
 use testbenches::hardware::{Profile, Totals};
 use testbenches::lockstep::{Difference, Lockstep, Pictures};
 
+use crate::diagnosis::{Diagnosis, Play, Stages, diagnose};
 use crate::failure::{Result, verdict};
 use crate::junit::{self, Case, Verdict};
 use crate::output;
@@ -23,6 +25,7 @@ use crate::simulation::{self, Simulation, SimulationOptions};
 pub const EXAMPLES: &str = "\
 Every colour, depth and stencil bit is compared. Without --frame, a capture is played whole and a
 scene gives its frame 0. The pictures are those of the last frame, or of the first mismatch.
+After a mismatch it runs once more, names the first unit that differs and writes divergence.fst.
 The hardware's counters then tell where the frames' clocks and bytes went.
 
 Examples:
@@ -39,7 +42,7 @@ pub struct Arguments {
     input: PathBuf,
     #[command(flatten)]
     replay: ReplayOptions,
-    /// Where model.png, verilator.png and, after a mismatch, diff.png go
+    /// Where model.png, verilator.png and, after a mismatch, diff.png and divergence.fst go
     #[arg(long, value_name = "DIR", default_value = "out")]
     out: PathBuf,
     /// Print the verdict and each frame's counts as JSON
@@ -54,6 +57,9 @@ pub struct Arguments {
     /// Write a page with the pictures and where the clocks went [default: report.html in --out]
     #[arg(long, value_name = "FILE.html")]
     report: Option<Option<PathBuf>>,
+    /// When to hold each unit against its stage of the model
+    #[arg(long, value_name = "WHEN", value_enum, default_value_t)]
+    stages: Stages,
     #[command(flatten)]
     simulation: SimulationOptions,
 }
@@ -65,6 +71,8 @@ struct Report {
     /// It is in the last of the frames.
     #[serde(skip_serializing_if = "Option::is_none")]
     mismatch: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    divergence: Option<Diagnosis>,
 }
 
 #[derive(Serialize)]
@@ -97,7 +105,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(shard) = arguments.shard {
         replay.frames = shard.of(&replay.frames);
     }
-    let mut report = Report { identical: true, frames: Vec::new(), mismatch: None };
+    let mut report =
+        Report { identical: true, frames: Vec::new(), mismatch: None, divergence: None };
     let frames = replay.frames.clone();
     let summary = match arguments.shard {
         Some(shard) if frames.is_empty() => Ok(format!("Shard {shard} has no frames.")),
@@ -117,7 +126,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> Result<String> {
     let simulation =
         Simulation::new(DeviceKind::Cosim, replay.config.clone(), &arguments.simulation)?;
-    let mut device = simulation.open(replay.frames.start)?;
+    let first = replay.frames.start;
+    let mut device = match arguments.stages {
+        Stages::Always => simulation.open_probed(first)?,
+        _ => simulation.open(first)?,
+    };
     replay.catch_up(&mut device)?;
 
     let count = replay.frames.end - replay.frames.start;
@@ -149,6 +162,20 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
     drop((progress, device));
 
     let mut files = simulation::write_pictures(&arguments.out, &pictures, report.identical)?;
+    let waveform = arguments.out.join("divergence.fst");
+    output::remove_stale(&waveform)?;
+    if let Some(last) =
+        report.frames.last().filter(|_| !report.identical && arguments.stages != Stages::Never)
+    {
+        // The frame alone is enough, unless the fault is in what the hardware keeps from an earlier one.
+        let from = |start: u64| {
+            move |device: &mut Lockstep| play_again(arguments, start..last.frame + 1, device)
+        };
+        let plays: [Play; 2] = [&from(last.frame), &from(first)];
+        let plays = &plays[..if first == last.frame { 1 } else { 2 }];
+        report.divergence = Some(diagnose(&simulation.setup, last.totals.cycles, plays, &waveform));
+    }
+    let diagnosis = report.divergence.as_ref().map(ToString::to_string);
     let tables = profiled.map(|it| Tables::new(&it, counted.cycles, &replay.config));
     if let Some(path) = arguments.page() {
         let page = Page {
@@ -157,6 +184,7 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
             setup: &simulation.setup,
             frames: report.frames.iter().map(|it| (it.frame, it.totals)).collect(),
             mismatch: report.mismatch.as_deref(),
+            diagnosis: diagnosis.as_deref(),
             pictures: &pictures,
             tables: tables.as_ref(),
         };
@@ -166,7 +194,15 @@ fn compare(arguments: &Arguments, replay: &mut Replay, report: &mut Report) -> R
     simulation.keep_waveform()?;
     let tables = tables.map(|tables| format!("\n{tables}\n\n")).unwrap_or_default();
     let verb = if report.identical { "are identical" } else { "differ" };
-    Ok(format!("{tables}The model and the Verilog {verb}. Pictures: {files}"))
+    let diagnosis = diagnosis.map(|it| format!("\n{it}")).unwrap_or_default();
+    Ok(format!("{tables}The model and the Verilog {verb}. Pictures: {files}{diagnosis}"))
+}
+
+fn play_again(arguments: &Arguments, frames: Range<u64>, device: &mut Lockstep) -> Result {
+    let mut replay = Replay::open(&arguments.input, &arguments.replay)?;
+    replay.frames = frames.clone();
+    replay.catch_up(device)?;
+    frames.into_iter().try_for_each(|_| replay.play_frame(device).map(drop))
 }
 
 impl Report {
@@ -178,7 +214,8 @@ impl Report {
         };
         let mut cases: Vec<_> = self.frames.iter().map(passed).collect();
         if let Some((last, mismatch)) = cases.last_mut().zip(self.mismatch.clone()) {
-            last.verdict = Verdict::Failed(mismatch);
+            let diagnosis = self.divergence.iter().map(|it| format!("\n{it}"));
+            last.verdict = Verdict::Failed(mismatch + &diagnosis.collect::<String>());
         }
         cases
     }

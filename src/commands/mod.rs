@@ -4,8 +4,10 @@ mod bench;
 mod board;
 mod compare;
 mod cosim;
+mod coverage;
 mod emit;
 mod inspect;
+mod mutate;
 mod render;
 mod run;
 mod synth;
@@ -23,6 +25,12 @@ pub enum Command {
     /// Run random command streams on both, and shrink one that differs to a small capture
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Arguments),
+    /// Plant random faults in the Verilog, and count those that the random streams catch
+    #[command(after_help = mutate::EXAMPLES)]
+    Mutate(mutate::Arguments),
+    /// Count the lines and the bits of the Verilog that the random streams reach
+    #[command(after_help = coverage::EXAMPLES)]
+    Coverage(coverage::Arguments),
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
@@ -52,6 +60,8 @@ impl Command {
             Self::Bench(arguments) => bench::run(arguments),
             Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
+            Self::Coverage(arguments) => coverage::run(arguments),
+            Self::Mutate(arguments) => mutate::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
             Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),

@@ -10,11 +10,12 @@ use indicatif::HumanCount;
 use isa::Config;
 use isa::capture::Recorder;
 use refmodel::Model;
-use testbenches::hardware::Totals;
+use testbenches::hardware::{Setup, Totals};
 use testbenches::lockstep::Mismatch;
 use testbenches::verify::{Stream, Trial, Verifier};
 
 use crate::campaign;
+use crate::diagnosis::{Stages, diagnose};
 use crate::failure::{Failure, Result, verdict};
 use crate::junit::{self, Case, Verdict};
 use crate::options::ConfigOption;
@@ -25,7 +26,7 @@ use crate::shard::Shard;
 pub const EXAMPLES: &str = "\
 The streams have the seeds S to S + N - 1. Each starts from the reset, most on a memory with random
 latency and stalls. It stops at the first that differs or hangs, and saves a shrunken capture of it
-beside a script that replays it.
+beside a script that replays it. It then names the first unit that differs.
 
 Examples:
   sinopia verify --config standard --count 1000
@@ -58,6 +59,9 @@ pub struct Arguments {
     /// Write each stream's verdict as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// When to hold each unit against its stage of the model
+    #[arg(long, value_name = "WHEN", value_enum, default_value_t)]
+    stages: Stages,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
@@ -94,7 +98,8 @@ fn verify(
     cases: &mut Vec<Case>,
 ) -> Result<String> {
     let progress = Progress::start("compiling the Verilog, which is done once", 1);
-    let verifier = Verifier::new(config.clone(), arguments.verilog.clone())?;
+    let start = if arguments.stages == Stages::Always { Verifier::probed } else { Verifier::new };
+    let verifier = start(config.clone(), arguments.verilog.clone())?;
     drop(progress);
 
     let progress = Progress::start("trying streams", seeds.end - seeds.start);
@@ -140,11 +145,12 @@ fn save(
     seed: u64,
     mismatch: Mismatch,
 ) -> Result<String> {
-    let _progress = Progress::start("shrinking the stream", 1);
+    let progress = Progress::start("shrinking the stream", 1);
     let (whole, memory) = (Stream::random(seed, config), Stream::memory(seed));
     let (stream, mismatch) = verifier.shrink(whole.clone(), mismatch, memory)?;
-    let [capture, script] =
-        ["capture", "sh"].map(|it| arguments.out.join(format!("{}-{seed}.{it}", config.name())));
+    drop(progress);
+    let [capture, script, waveform] = ["capture", "sh", "fst"]
+        .map(|it| arguments.out.join(format!("{}-{seed}.{it}", config.name())));
 
     let draft = Draft::of(&capture)?;
     let unwritable = |error| Failure::writing(&capture, &error);
@@ -159,9 +165,24 @@ fn save(
     if let Some(folder) = &arguments.verilog {
         command += &format!(" --verilog {}", word(folder)?);
     }
+    if arguments.stages == Stages::Always {
+        command += " --stages always";
+    }
+    output::remove_stale(&waveform)?;
     output::write(&script, format!("#!/bin/sh\nexec {command} \"$@\"\n").as_bytes())?;
+    let mut diagnosis = String::new();
+    if arguments.stages != Stages::Never {
+        let setup = Setup {
+            config: config.clone(),
+            memory,
+            verilog: arguments.verilog.clone(),
+            waveform: None,
+        };
+        let found = diagnose(&setup, 0, &[&|device| Ok(stream.play(device)?)], &waveform);
+        diagnosis = format!("{found}\n");
+    }
     Ok(format!(
-        "Seed {seed} still differs with {} of its {} draws and clears: {}.\n\
+        "Seed {seed} still differs with {} of its {} draws and clears: {}.\n{diagnosis}\
          To replay that, run sh {}, or:\n{command}",
         stream.draws(),
         whole.draws(),

@@ -29,6 +29,8 @@ pub struct Page<'a> {
     /// Each frame's number and counts. The pictures and any mismatch are of the last.
     pub frames: Vec<(u64, Totals)>,
     pub mismatch: Option<&'a str>,
+    /// Which unit differs first.
+    pub diagnosis: Option<&'a str>,
     pub pictures: &'a Pictures,
     pub tables: Option<&'a Tables>,
 }
@@ -66,6 +68,7 @@ impl Page<'_> {
                 body {
                     h1.differs[self.mismatch.is_some()] { "The model and the Verilog " (verdict) }
                     @if let Some(mismatch) = self.mismatch { p #mismatch { "Mismatch " (mismatch) "." } }
+                    @for line in self.diagnosis.iter().flat_map(|it| it.lines()) { p.diagnosis { (line) } }
                     (self.facts())
                     (self.viewer()?)
                     (self.clocks())
