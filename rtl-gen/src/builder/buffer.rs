@@ -38,8 +38,16 @@ impl<T: Bundle> Stream<T> {
     /// Registers both directions with no multiplexer, but passes an item only every other clock.
     #[track_caller]
     pub fn mailbox(self) -> Self {
+        let output = self.zeroed_mailbox();
+        let _ = output.payload.no_reset();
+        output
+    }
+
+    /// A [`Self::mailbox`] whose payload resets to zero, for one that is seen while it is empty.
+    #[track_caller]
+    pub fn zeroed_mailbox(self) -> Self {
         let full = state("mailbox_full", BIT);
-        let item = state("mailbox", self.payload.clone()).no_reset();
+        let item = state("mailbox", self.payload.clone());
         let output = Self::new(full, item.clone());
         for (item, value) in pairs(&item, &self.payload) {
             drive(item, value, Some(self.valid & !full));

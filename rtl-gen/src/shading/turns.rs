@@ -109,9 +109,16 @@ impl Turns {
 }
 
 /// `bundle` as it was for the item before, in the same stage.
-#[named]
 pub fn before<T: Bundle>(pipe: Pipeline, bundle: T) -> T {
-    let earlier = reg(bundle.clone()).no_reset();
+    let earlier = before_or_zero(pipe, bundle);
+    let _ = earlier.clone().now().no_reset();
+    earlier
+}
+
+/// The same, but the first item finds zeros.
+#[named]
+pub fn before_or_zero<T: Bundle>(pipe: Pipeline, bundle: T) -> T {
+    let earlier = reg(bundle.clone());
     earlier.set(bundle.clone());
     pipe.at(bundle.age(), earlier)
 }

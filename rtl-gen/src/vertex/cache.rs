@@ -22,6 +22,8 @@ pub const QUEUE: usize = 512;
 const PATIENCE: usize = QUEUE / 4;
 /// The width of a hash.
 const HASH_BITS: u32 = 7;
+/// The bits of a hash that choose its row of hints. A LUT RAM is this deep anyway.
+const ROW_BITS: u32 = 4;
 /// How many slots a primitive may take after it has found one of its corners.
 const LATER_CORNERS: u32 = 2;
 
@@ -54,13 +56,44 @@ fn hash(number: Value) -> Value {
     number.low(HASH_BITS) ^ concat(folded)
 }
 
+/// The slot that last took a number with each hash. Any slot serves for a hash that none has had,
+/// but a four-state simulator must know which. So a row's first write fills it.
+struct Hints {
+    rows: Memory<Vec<Value>>,
+    is_filled: Vec<Value>,
+}
+
+#[named]
+impl Hints {
+    fn new(place: Format) -> Self {
+        let hints = lut_ram(1 << ROW_BITS, vec![Value::zero(place); 1 << (HASH_BITS - ROW_BITS)]);
+        let is_filled = reg(vec![lit(false); 1 << ROW_BITS]);
+        Self { rows: hints, is_filled }
+    }
+
+    fn peek(&self, hash: Value) -> Value {
+        let (row, column) = (hash.low(ROW_BITS), hash.bits(ROW_BITS..));
+        row.pick(&self.is_filled).select(column.pick(&self.rows.peek(row)), 0)
+    }
+
+    fn write(&self, hash: Value, slot: Value) {
+        let (row, column) = (hash.low(ROW_BITS), hash.bits(ROW_BITS..));
+        let fills = !row.pick(&self.is_filled);
+        let columns: Vec<_> = (0..1 << column.width()).map(|at| fills | column.eq(at)).collect();
+        self.rows.write_lanes(row, vec![slot; columns.len()], &columns);
+        for (at, is_filled) in self.is_filled.iter().enumerate() {
+            when(row.eq(at), || is_filled.set(lit(true)));
+        }
+    }
+}
+
 /// Takes `corners`, and gives `misses`, `batches` and `primitives`.
 #[named]
 pub fn unit(config: &Config) -> Result<Unit> {
     Unit::build("vertex_cache", || {
         let slots = config.vertex_cache as usize;
         let place = up_to(slots - 1);
-        let hints = lut_ram(1 << HASH_BITS, place);
+        let hints = Hints::new(place);
         let tags = lut_ram(slots, u32::FORMAT);
         let (latest, previous) = (reg(place).reset_to(lit(slots - 1)), reg(place));
         // How many of the latest slots hold vertices of this draw that are safe to name.
@@ -82,7 +115,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             previous.set(slot);
             when(missed, || {
                 let next = latest.wrapping_add(1);
-                hints.write(hash, next);
+                hints.write(pipe.at(missed.age(), hash), next);
                 tags.write(next, corner.number);
                 latest.set(next);
                 usable.set((usable + 1).min(config.vertex_cache - LATER_CORNERS));

@@ -65,14 +65,15 @@ pub fn unit(config: &Config) -> Result<Unit> {
                 let offset = offset_of(&outline, &fate, offset).register();
                 (finish(&state, sizes, &outline, &fate, slope, offset), fate.verdict.drawn)
             });
+        // The binner writes most of it for a clear too, which may come before any primitive.
         let primitives =
-            finished.filter(|(_, drawn)| drawn).mailbox().map(
-                |(primitive, _)| Wires::<Primitive> {
-                    state: fragment_state,
-                    varyings: state.varyings,
-                    ..primitive
-                },
-            );
+            finished.filter(|(_, drawn)| drawn).zeroed_mailbox().map(|(primitive, _)| Wires::<
+                Primitive,
+            > {
+                state: fragment_state,
+                varyings: state.varyings,
+                ..primitive
+            });
 
         output::<bool>(
             "idle",

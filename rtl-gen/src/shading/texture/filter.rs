@@ -8,7 +8,7 @@ use super::{OVERRUN, anisotropy, shadow};
 use crate::builder::*;
 use crate::shading::arithmetic::add_rounded;
 use crate::shading::stream::Texel;
-use crate::shading::turns::{Turns, before};
+use crate::shading::turns::{Turns, before_or_zero};
 
 /// How many clocks of texels the queue holds, which is more than the pipeline is long.
 const QUEUED_TURNS: usize = 32;
@@ -56,7 +56,8 @@ pub fn filter(
     };
     let mut result = blend(texels.map(|row| blend(row, column, turns)), row, turns);
     for link in chain {
-        let earlier = (0..turns.count).fold(result.clone(), |it, _| before(turns.pipe, it));
+        // Without a share it still meets a multiplier, so it must not be unknown.
+        let earlier = (0..turns.count).fold(result.clone(), |it, _| before_or_zero(turns.pipe, it));
         let link = turns.pipe.at(result.age(), link);
         result = blend([earlier, result], link.is_second.select(link.share, 1), turns);
         turns.pipe.keep(turns.pipe.at(result.age() - 1, link.last));

@@ -258,9 +258,10 @@ fn items(
         (clear.state, Value::choice(Shape::Box), lit(false), clear.area),
         (whole.state, whole.shape, whole.smooth, whole.bounds),
     );
+    let varyings = clears.select(zero::<Varyings>(), whole.varyings);
     let bounds = Wires::<Rectangle> { start, end: end.zip_with(size, Value::min) };
     let measured = Item {
-        primitive: Wires::<Primitive> { state, shape, smooth, bounds, ..whole },
+        primitive: Wires::<Primitive> { state, varyings, shape, smooth, bounds, ..whole },
         clears,
         is_empty: any([0, 1].map(|axis| start[axis].ge(end[axis]) | start[axis].ge(size[axis]))),
         is_tiny: !clears & sieve::is_tiny(whole),

@@ -44,11 +44,12 @@ impl Registers {
             let register = is_constant.select(constant, is_input.select(input, temporary));
             route.feeds.map(|Feed { lane, is_zero, is_one, negate }| {
                 let is_zero = is_zero | is_constant & !is_bound & !is_one;
-                let value = is_one.select(literal(Scaled::ONE), swizzle(lane, register));
-                // A zero keeps whatever digits it has, since nothing looks at them.
+                let stored = swizzle(lane, register);
+                let value = is_one.select(literal(Scaled::ONE), stored);
                 let head = (scaled::sign(value) ^ negate, scaled::scale(value));
                 let (sign, scale) = is_zero.select(head.zeros(), head);
-                scaled::compose(sign, scale, value).register()
+                // Neither has a fraction, and the register may never have been written.
+                scaled::compose(sign, scale, (is_zero | is_one).select(0, stored)).register()
             })
         })
     }
