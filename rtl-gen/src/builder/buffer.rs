@@ -14,6 +14,20 @@ impl<T: Bundle> Stream<T> {
         self.pipeline(|item, pipe| pipe.at(1, item))
     }
 
+    /// A [`Self::register`] whose payload resets to zero, for one that is seen while it is empty.
+    #[track_caller]
+    pub fn zeroed_register(self) -> Self {
+        let (full, item) = (state("slice_full", BIT), state("slice", self.payload.clone()));
+        let output = Self::new(full, item.clone());
+        let free = output.ready | !full;
+        for (item, value) in pairs(&item, &self.payload) {
+            drive(item, value, Some(self.valid & free));
+        }
+        drive(full, self.valid, Some(free));
+        self.take_when(free);
+        output
+    }
+
     /// Registers `ready`, with room for the one item that is then under way. It adds no latency,
     /// and a multiplexer to each bit of the payload.
     #[track_caller]

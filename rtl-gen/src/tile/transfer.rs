@@ -228,10 +228,8 @@ pub fn load(
     // There is room for every line between here and the bank.
     let words = read_words("tile_load", bursts.mailbox());
     let words = words.block_fifo((LINES_AHEAD + 3) << (grid.side_log2 - PIXELS_A_WORD.ilog2()));
-    // What is not read fills only bytes that nothing uses, so any word will do for it.
-    let word = words.payload;
+    // What is not read fills bytes that nothing uses. They are still stored, without strobes.
     let words = each_word(lines.map(|(line, _)| line)).join_if(words, |(line, _)| is_read(line));
-    let words = words.map(|(place, _)| (place, word));
 
     let (((line, turn), word), pipe) = Pipeline::start(words);
     let fills = [COLOUR, DEPTH].map(|layer| {
