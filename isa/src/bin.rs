@@ -162,10 +162,10 @@ records! {
         shape: Shape,
         /// Whether its coverage is sampled.
         smooth: bool,
-        /// The high bits of its corners.
-        corners: [[U<{ Window::BITS - Window::FRACTION - SKETCH_BITS }>; 2]; 3],
-        /// Those of its bounds.
+        /// The high bits of its bounds. They lie in its first word, to give the reader a clock for them.
         bounds: [[U<{ Extent::BITS - SKETCH_BITS }>; 2]; 2],
+        /// Those of its corners.
+        corners: [[U<{ Window::BITS - Window::FRACTION - SKETCH_BITS }>; 2]; 3],
         /// Twice its area.
         area: Edge,
         /// The high bits of its depth's origin.
