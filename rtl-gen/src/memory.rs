@@ -169,7 +169,7 @@ fn write(clients: &[String], grant: Grant) -> (Value, Wires<Standing>) {
         last,
     });
     output::<bool>("word_written", beats.fires().register());
-    stream_out::<WriteData>("w", beats.buffer());
+    stream_out::<WriteData>("w", beats.skid().zeroed_register());
 
     let write_tickets = to_await.map(|piece| piece.ticket).fifo(IN_FLIGHT);
     let is_quiet = standing.is_quiet & !write_tickets.valid;
@@ -258,7 +258,7 @@ fn request(pieces: Stream<Piece>, base: Value) -> Stream<Wires<Request>> {
             prot: lit(axi::NON_SECURE),
         }
     });
-    requests.mailbox()
+    requests.zeroed_mailbox()
 }
 
 fn is_error(response: Value) -> Value {

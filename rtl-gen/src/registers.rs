@@ -91,7 +91,7 @@ pub fn unit(config: &Config) -> Result<Unit> {
             when(is(Register::InterruptPending) & data.bit(0), || interrupt_pending.set(false));
         });
         let replies = writes.map(|_| Wires::<LiteWritten> { resp: response(is_taken) });
-        stream_out::<LiteWritten>("b", replies.mailbox());
+        stream_out::<LiteWritten>("b", replies.zeroed_mailbox());
 
         when(events.bus_error, || {
             [bus_error, next_bus_error, must_stop].set([busy, has_next, lit(true)]);
@@ -165,7 +165,7 @@ fn answer_reads(values: &[Value], config: &Config) {
     };
     let replies =
         replies.map(|(data, exists)| Wires::<LiteReadData> { data, resp: response(exists) });
-    stream_out::<LiteReadData>("r", replies.mailbox());
+    stream_out::<LiteReadData>("r", replies.zeroed_mailbox());
 }
 
 type LiteWrite = Wires<LiteWriteData>;
