@@ -34,11 +34,12 @@ impl State {
         Some(Self { textures: blocks.samplers.iter().map(texture).collect(), blocks })
     }
 
-    fn demand(&self, sampler: usize) -> Demand {
+    /// The unit is free to ask for a level of detail that is not needed.
+    fn demand(&self, sampler: usize, is_asked: bool) -> Demand {
         self.textures.get(sampler).map_or(Demand::ZERO, |texture| Demand {
             present: true,
             stipple: self.blocks.shading.roles[sampler] == Role::Stipple,
-            detailed: !texture.ignores_detail() || !self.blocks.shader.is_empty(),
+            detailed: is_asked || !texture.ignores_detail() || !self.blocks.shader.is_empty(),
         })
     }
 }
@@ -109,7 +110,7 @@ pub fn check(site: &mut Site, engine: u32) -> Checker {
             let plan = Plan {
                 slot,
                 varyings,
-                demands: from_fn(|at| state.demand(at)),
+                demands: from_fn(|at| state.demand(at, found.plan.demands[at].detailed)),
                 filled: shape == Shape::Triangle,
             };
             now.compare::<Planned>("planned", origin, Planned { plan, corners, area }, found)?;

@@ -206,6 +206,7 @@ pub fn check(site: &mut Site, engine: u32) -> Checker {
     let ports = [COLOUR, DEPTH]
         .map(|at| site.flagged::<Access>(&format!("access_{at}_writes"), &format!("access_{at}")));
     let finished = [0, 1].map(|bank| site.pulses(&format!("finished_{bank}")));
+    let closing = site.level::<[bool; 2]>("finished");
     let increments = counts.then(|| site.watched::<Increment>(INCREMENTS));
     let mut painter = Painter::default();
     Box::new(move |now| {
@@ -244,6 +245,9 @@ pub fn check(site: &mut Site, engine: u32) -> Checker {
         }
         for (layer, port) in ports.into_iter().enumerate() {
             now.pop(port).map_or(Ok(()), |found| painter.check_write(now, layer, port, found))?;
+        }
+        for (bank, _) in [false, true].into_iter().zip(now.get(&closing)).filter(|it| it.1) {
+            painter.writes[DEPTH].retain(|it| it.spot.bank != bank || !it.is_optional);
         }
         now.owes(ports[COLOUR], painter.writes[COLOUR].front().map(|it| it.origin));
         if painter.queued.is_empty() {

@@ -24,6 +24,7 @@ pub fn check(site: &mut Site, cache: &Place, first: u32, stride: u32) -> Checker
     let [consumed, finished] = ["consumed", "finished"].map(|it| site.pulses(it));
     // One of several engines may be done with its share before the whole batch has come.
     site.may_lead(consumed);
+    site.may_lead(outputs);
     let (mut inputs, mut vertices, mut number) =
         ([ORIGIN; INPUTS], VecDeque::new(), first as usize);
     Box::new(move |now| {
