@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks demo test setup reference verify
+.PHONY: bitstreams clocks coverage demo mutants test setup reference streams verify
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -13,12 +13,26 @@ demo:
 test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
 
-# Runs 10,000 random streams on the model and the Verilog.
-verify: verify-small verify-standard verify-full
+# The long campaigns of docs/verification.md.
+verify: streams mutants coverage
 
+# Runs 10,000 random streams on the model and the Verilog.
+streams: verify-standard verify-small verify-full
+
+STREAMS_standard = --count 4000
+STREAMS_small = --seed 4000 --count 4000
+STREAMS_full = --seed 8000 --count 2000
 verify-%:
 	@scripts/set-up demo
-	$(CARGO) run --release --locked -- verify --config $* --count $(if $(filter full,$*),4000,3000)
+	$(CARGO) run --release --locked -- verify --config $* $(STREAMS_$*)
+
+mutants:
+	@scripts/set-up demo
+	$(CARGO) run --release --locked -- mutate --config standard
+
+coverage:
+	@scripts/set-up demo
+	$(CARGO) run --release --locked -- coverage --config full
 
 # Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
 BOARDS ?= ulx3s-85f ulx3s-45f
@@ -31,6 +45,7 @@ bitstream-%:
 # Records the clock counts that the tests hold the hardware to.
 clocks: setup
 	SINOPIA_RECORD_CLOCKS=1 $(CARGO) test --workspace --locked --test end_to_end clocks::
+	INSTA_UPDATE=always $(CARGO) test --workspace --locked --test benches recorded_clocks
 
 # Writes the command and state reference from its declarations.
 reference:

@@ -24,7 +24,9 @@ use isa::state::{
 };
 use isa::stream::Job;
 use isa::texture::Sampling;
-use isa::vertex::{Array, Bank, Component, Destination, Instruction, Operation, Output, Source};
+use isa::vertex::{
+    Array, Bank, Component, Destination, Instruction, Operation, Output, Source, TEMPORARIES,
+};
 use isa::{Batch, Config};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -57,6 +59,21 @@ impl Scope {
         Self { sides: [20..100, 20..80], vertices: 12, is_wild: false, hugs_edges: false };
 }
 
+/// How else one submission differs from another.
+#[derive(Clone, Copy)]
+pub(crate) struct Manner {
+    /// Its samples, if its target has any.
+    pub count: Option<SampleCount>,
+    /// Where its scratch memory starts. All else follows that.
+    pub start: u32,
+    /// Whether it leans less towards what shows in the picture, and more towards rare state.
+    pub is_noisy: bool,
+}
+
+impl Manner {
+    const PLAIN: Self = Self { count: None, start: 0, is_noisy: false };
+}
+
 /// A submission that clears a target and makes `draws` draws to it, and that target.
 pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
     submission_in(&Scope::SMALL, seed, config, draws)
@@ -64,7 +81,7 @@ pub fn submission(seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
 
 /// The same, in any scope.
 pub fn submission_in(scope: &Scope, seed: u64, config: &Config, draws: usize) -> (Batch, Target) {
-    make(scope, seed, config, draws, None, 0)
+    make(scope, seed, config, draws, Manner::PLAIN)
 }
 
 /// The same with so many samples for each pixel, and the target of the resolved pixels. Now and
@@ -75,18 +92,17 @@ pub fn sampled_submission(
     draws: usize,
     count: SampleCount,
 ) -> (Batch, Target) {
-    make(&Scope::SMALL, seed, config, draws, Some(count), 0)
+    make(&Scope::SMALL, seed, config, draws, Manner { count: Some(count), ..Manner::PLAIN })
 }
 
-/// Its scratch memory starts at `start`, and all else follows that.
 pub(crate) fn make(
     scope: &Scope,
     seed: u64,
     config: &Config,
     draws: usize,
-    count: Option<SampleCount>,
-    start: u32,
+    manner: Manner,
 ) -> (Batch, Target) {
+    let Manner { count, start, is_noisy } = manner;
     let mut rng = SmallRng::seed_from_u64(seed);
     let [width, height] = scope.sides.clone().map(|side| rng.gen_range(side));
     let bytes = surface_bytes(width, height);
@@ -106,7 +122,7 @@ pub(crate) fn make(
     let (mut extras, mut batch) = (SmallRng::seed_from_u64(!seed), Batch::new(end));
     let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
     let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
-    let mut maker = Maker { rng, extras, scope, config, target, binding, counts, batch };
+    let mut maker = Maker { rng, extras, scope, is_noisy, config, target, binding, counts, batch };
     maker.batch.push(Command::BindScratch(Scratch { address: start, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(binding);
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
@@ -122,6 +138,7 @@ struct Maker<'a> {
     /// Chooses the state that only some devices read, so that the rest does not depend on it.
     extras: SmallRng,
     scope: &'a Scope,
+    is_noisy: bool,
     config: &'a Config,
     target: Target,
     /// Binds it, or else the samples that are resolved to it.
@@ -156,7 +173,7 @@ impl Maker<'_> {
 
     /// `usual`, or now and then anything.
     fn mostly<F: Field>(&mut self, usual: F::Host) -> F::Host {
-        if self.chance(0.2) { self.noise::<F>() } else { usual }
+        if self.chance(if self.is_noisy { 0.5 } else { 0.2 }) { self.noise::<F>() } else { usual }
     }
 
     fn number(&mut self, range: Range<f32>) -> Scaled {
@@ -232,7 +249,8 @@ impl Maker<'_> {
 
     fn draw(&mut self) -> Draw {
         let named = self.scope.vertices - 2;
-        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(0..named));
+        let fewest = if self.is_noisy { named / 2 } else { 0 };
+        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(fewest..named));
         let size = if indices == Indices::Short { size_of::<u16>() } else { size_of::<u32>() };
         let numbers = (0..count).map(|_| self.rng.gen_range(0..named));
         let bytes: Vec<u8> =
@@ -274,7 +292,11 @@ impl Maker<'_> {
                 stride: if input > 0 && self.chance(0.1) { 0 } else { Vector::STRIDE as u16 },
                 input,
                 component: if is_bytes { Component::UnitByte } else { Component::Float },
-                last_lane: if self.chance(0.7) { 3 } else { self.rng.gen_range(1..3) },
+                last_lane: if self.chance(0.7) {
+                    3
+                } else {
+                    self.rng.gen_range(u32::from(!self.is_noisy)..3)
+                },
             }
         };
         (0..FED_INPUTS).map(array).collect()
@@ -322,14 +344,14 @@ impl Maker<'_> {
 
     /// Some instructions of any kind, then a move to most outputs.
     fn program(&mut self) -> Vec<Instruction> {
-        const TEMPORARIES: u32 = 3;
+        let temporaries = if self.is_noisy && self.chance(0.5) { TEMPORARIES as u32 } else { 3 };
         let mut program = Vec::new();
-        for _ in 0..self.rng.gen_range(0..10) {
+        for _ in 0..self.rng.gen_range(0..if self.is_noisy { 24 } else { 10 }) {
             let mut any = self.noise::<Instruction>();
             any.operation = Operation::ALL[self.rng.gen_range(0..Operation::ALL.len())];
             any.destination.is_output = false;
-            any.destination.register %= TEMPORARIES;
-            any.sources.iter_mut().for_each(|source| source.temporary %= TEMPORARIES);
+            any.destination.register %= temporaries;
+            any.sources.iter_mut().for_each(|source| source.temporary %= temporaries);
             program.push(Instruction {
                 input: any.input % (FED_INPUTS + 1),
                 constant: any.constant % 9,
@@ -344,7 +366,7 @@ impl Maker<'_> {
                 _ => self.rng.gen_range(3..FED_INPUTS),
             };
             let bank = if !is_position && self.chance(0.2) { Bank::Temporary } else { Bank::Input };
-            let temporary = self.rng.gen_range(0..TEMPORARIES);
+            let temporary = self.rng.gen_range(0..temporaries);
             let source = Source { bank, temporary, swizzle: [0, 1, 2, 3], negate: false };
             let destination =
                 Destination { is_output: true, register: output as u32, mask: [true; 4] };
@@ -408,7 +430,8 @@ impl Maker<'_> {
         operations.mask = self.mostly::<WriteMask>(WriteMask::ALL);
 
         let sampler_count = self.rng.gen_range(0..=self.config.samplers());
-        let most_stages = if self.chance(0.2) { MAX_STAGES } else { 2 };
+        let most_stages =
+            if self.chance(if self.is_noisy { 0.5 } else { 0.2 }) { MAX_STAGES } else { 2 };
         let stage_count = self.rng.gen_range(0..=most_stages);
         let mut shading = self.noise::<Shading>();
         shading.roles = from_fn(|index| self.mostly::<Role>(Role::ALL[index]));
@@ -416,9 +439,18 @@ impl Maker<'_> {
         let textures = &Register::ALL[Register::Texture0 as usize..];
         let mut filled = vec![Register::Primary, Register::Secondary];
         filled.extend(&textures[..sampler_count.min(self.config.texture_units as usize)]);
-        if self.chance(0.8) {
+        let textured = filled[filled.len() - 1];
+        if self.is_noisy {
+            filled.extend([
+                Register::Spare0,
+                Register::Spare1,
+                Register::Constant0,
+                Register::Constant1,
+            ]);
+        }
+        if self.chance(if self.is_noisy { 0.4 } else { 0.8 }) {
             // What the stages or a texture made, perhaps under fog.
-            let shown = if stage_count > 0 { Register::Spare0 } else { filled[filled.len() - 1] };
+            let shown = if stage_count > 0 { Register::Spare0 } else { textured };
             let [fog, zero] = [Register::Fog, Register::Zero].map(FinalInput::colour);
             let inputs = [FinalInput::alpha(Register::Fog), FinalInput::colour(shown), fog, zero];
             let plain = FinalCombiner::pass(shown);
@@ -432,7 +464,9 @@ impl Maker<'_> {
             stages: (0..stage_count).map(|_| self.stage(&filled)).collect(),
         });
         state.samplings = from_fn(|at| samplers.get(at).map_or(Sampling::ZERO, |it| it.sampling));
-        if self.config.has(Feature::TextureShaders) && self.extras.gen_bool(0.2) {
+        if self.config.has(Feature::TextureShaders)
+            && self.extras.gen_bool(if self.is_noisy { 0.5 } else { 0.2 })
+        {
             state.shader =
                 (0..sampler_count as u32).map(|at| shader_stage(&mut self.extras, at)).collect();
         }

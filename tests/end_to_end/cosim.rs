@@ -88,8 +88,8 @@ fn a_changed_operator_is_a_mismatch() {
         emit_with_a_fault(&sandbox, unit);
         // Only the scene blends, which is where the fragment unit multiplies.
         let input = if unit == "fragment" { SMALL_SCENE } else { "gears" };
-        let outcome =
-            sandbox.sinopia(&format!("cosim {input} --verilog edited --json --out {unit}"));
+        let outcome = sandbox
+            .sinopia(&format!("cosim {input} --verilog edited --json --stages never --out {unit}"));
         assert_eq!(serde_json::from_str::<Value>(&outcome.stdout).unwrap()["identical"], false);
         assert!(outcome.mismatches().contains("in frame 0"));
         let diff = sandbox.picture(&format!("{unit}/diff.png"));
@@ -133,7 +133,7 @@ fn shards_have_each_frame_once_and_report_as_junit() {
 fn junit_tells_a_mismatch_from_a_missing_tool() {
     let sandbox = recorded_gears();
     emit_with_a_fault(&sandbox, "vertex_engine");
-    sandbox.sinopia("cosim gears --verilog edited --junit a.xml").mismatches();
+    sandbox.sinopia("cosim gears --verilog edited --stages never --junit a.xml").mismatches();
     assert_eq!(
         cases(&sandbox, "a.xml"),
         ["frame 0: failure", "frame 1: skipped", "frame 2: skipped"]

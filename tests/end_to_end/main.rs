@@ -7,6 +7,7 @@ mod captures;
 mod clocks;
 mod compare;
 mod cosim;
+mod divergence;
 mod glx;
 mod inspect;
 mod package;

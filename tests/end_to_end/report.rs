@@ -56,8 +56,9 @@ fn a_mismatch_leads_to_its_pixel_and_names_stay_text() {
     emit_with_a_fault(&sandbox, "vertex_engine");
     fs::rename(sandbox.path("gears"), sandbox.path(name)).unwrap();
     fs::rename(sandbox.path("edited"), sandbox.path(folder)).unwrap();
-    let line =
-        sandbox.sinopia_with("cosim --report r.html --verilog", &[folder, name]).mismatches();
+    let line = sandbox
+        .sinopia_with("cosim --report r.html --stages never --verilog", &[folder, name])
+        .mismatches();
     let mut browser = Browser::open(&sandbox.path("r.html"));
     assert_eq!(browser.text("title"), format!("{name}: the model and the Verilog differ"));
     assert_eq!(browser.text("#input"), name);

@@ -37,6 +37,7 @@ fn a_fault_is_shrunk_to_a_capture_whose_script_shows_it_again() {
     let outcome = sandbox.sinopia_with(&format!("verify {options} --out"), &["it's here"]);
     let said = outcome.stdout.clone();
     let line = outcome.mismatches();
+    assert!(said.contains("The first to differ is the unit fragment"), "{said}");
     let seed = line.split("seed ").nth(1).unwrap().split(':').next().unwrap();
     let cases = cases(&sandbox, "a.xml");
     assert!(cases.contains(&format!("seed {seed}: failure")), "{cases:?}");

@@ -218,7 +218,9 @@ impl Hardware {
     /// before one can wrap twice. It takes a few thousand idle clocks.
     pub fn profile(&mut self) -> Option<Profile> {
         let Control { board, profile, .. } = self.host.device_mut();
-        (profile.update(board) == Ok(true)).then(|| profile.clone())
+        let has_counters =
+            profile.update(board).inspect_err(|it| board.accuse("counters", it.to_string()));
+        (has_counters == Ok(true)).then(|| profile.clone())
     }
 
     /// The first unit that has differed from the model, if it has probes.

@@ -66,11 +66,12 @@ pub fn check(site: &mut Site) -> Checker {
     };
     let mut readers: Vec<_> = readers.into_iter().map(reader).collect();
     site.serves_others(1);
-    let writer = |client: String| Writer {
-        requests: site.input(&format!("{client}_requests")),
-        words: site.input(&format!("{client}_words")),
-        done: site.pulses(&format!("{client}_done")),
-        due: VecDeque::new(),
+    let writer = |client: String| {
+        let words = site.input(&format!("{client}_words"));
+        site.may_wait(words);
+        let (requests, done) =
+            (site.input(&format!("{client}_requests")), site.pulses(&format!("{client}_done")));
+        Writer { requests, words, done, due: VecDeque::new() }
     };
     let mut writers: Vec<_> = writers.into_iter().map(writer).collect();
     let (aw, w) = (site.watched::<Request>("aw"), site.watched::<WriteData>("w"));

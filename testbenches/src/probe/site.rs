@@ -221,7 +221,7 @@ impl Site<'_> {
     pub fn beside<F: Field>(&mut self, stream: &str, has: bool, name: &str) -> Flow<F> {
         let (handshake, Level(leaves, _)) = (self.handshake(stream), self.level_if::<F>(has, name));
         let flow = self.add(name, Direction::In, handshake, leaves);
-        self.sites.ends[flow.0].direction = None;
+        self.may_wait(flow);
         flow
     }
 
@@ -243,6 +243,11 @@ impl Site<'_> {
     /// Has a stream's items count only once they are taken.
     pub fn when_taken<F>(&mut self, flow: Flow<F>) {
         self.sites.ends[flow.0].counts_late = true;
+    }
+
+    /// Lets an input wait for ever without blame, since it is taken only together with another.
+    pub fn may_wait<F>(&mut self, flow: Flow<F>) {
+        self.sites.ends[flow.0].direction = None;
     }
 
     /// Counts a part's input as an output of this unit.

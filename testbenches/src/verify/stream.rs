@@ -10,12 +10,14 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use crate::hardware::Memory;
-use crate::random::{self, Scope};
+use crate::random::{self, Manner, Scope};
 
 /// One seed in so many draws enough to fill scratch memory, which takes millions of clocks.
 const FLOOD_PERIOD: u64 = 500;
 const FLOOD: Scope = Scope { sides: [3..6, 3..6], vertices: 10_000, ..Scope::SMALL };
 const FLOOD_DRAWS: usize = 8;
+/// A third of the streams have so many small draws, which tries the most state for their clocks.
+const MANY_DRAWS: usize = 24;
 /// One seed in so many starts with a submission that ends in a fault. Those have a second one.
 const FAULT_PERIOD: u64 = 18;
 /// More than any stream takes of memory.
@@ -47,13 +49,18 @@ impl Stream {
         let room = config.memory_bytes().saturating_sub(MOST_BYTES) / BLOCK_BYTES;
         let start = rng.gen_range(0..=room) * BLOCK_BYTES;
         let submission = |_| {
-            let (scope, draws) = match seed % FLOOD_PERIOD == FLOOD_PERIOD - 1 {
-                true => (FLOOD, FLOOD_DRAWS),
-                false => (scope(&mut rng), rng.gen_range(1..8)),
+            let (is_flood, is_noisy) = (seed % FLOOD_PERIOD == FLOOD_PERIOD - 1, seed % 3 == 1);
+            let (scope, draws) = match (is_flood, is_noisy) {
+                (true, _) => (FLOOD, FLOOD_DRAWS),
+                (_, true) => {
+                    (Scope { sides: [3..9, 3..9], vertices: 9, ..scope(&mut rng) }, MANY_DRAWS)
+                }
+                _ => (scope(&mut rng), rng.gen_range(1..8)),
             };
             let count = SampleCount::ALL.get(rng.gen_range(0..8)).copied();
             let count = count.filter(|_| config.has(Feature::Multisampling));
-            let (batch, target) = random::make(&scope, rng.r#gen(), config, draws, count, start);
+            let (batch, target) =
+                random::make(&scope, rng.r#gen(), config, draws, Manner { count, start, is_noisy });
             Submission::of(&batch, target)
         };
         let count = if seed.is_multiple_of(3) { 2 } else { 1 };

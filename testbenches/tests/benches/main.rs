@@ -14,6 +14,7 @@ mod mapped;
 mod memory;
 mod mismatch;
 mod overlap;
+mod probes;
 mod registers;
 mod scaled;
 mod sdram;

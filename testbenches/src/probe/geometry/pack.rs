@@ -36,6 +36,7 @@ pub fn check(site: &mut Site) -> Checker {
         (site.level::<GeometryState>("state"), site.input::<Verdict>("verdicts"));
     let (carried, varyings) =
         (site.input_from::<Parcel>("carried", "cull.carried"), site.output::<u64>("varyings"));
+    site.may_wait(verdicts);
     let mut vertices = vec![Projected::default(); SLOTS];
     Box::new(move |now| {
         while now.peek(carried).is_some_and(|it| !it.is_primitive || now.queued(verdicts) > 0)

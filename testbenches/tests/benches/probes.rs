@@ -1,0 +1,108 @@
+//! The probes pass sound hardware, and name the unit of a planted fault.
+
+use std::collections::BTreeMap;
+
+use isa::Config;
+use isa::counter::Counter;
+use rtl_gen::tools::write_files;
+use sinopia_testbenches::hardware::{Hardware, Probing, Setup};
+use sinopia_testbenches::lockstep::Lockstep;
+use sinopia_testbenches::mutation::{Mutation, unit_of};
+use sinopia_testbenches::probe::{Divergence, Symptom};
+use sinopia_testbenches::verify::{Stream, Trial, Verifier};
+
+fn probed(setup: &Setup) -> Hardware {
+    let mut probing = Probing::default();
+    probing.is_brief = true;
+    Hardware::probed(setup, &probing).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[test]
+fn every_unit_of_every_preset_is_watched_and_agrees_with_its_stage() {
+    for config in [Config::SMALL, Config::FULL] {
+        let hardware = probed(&Setup {
+            config: config.clone(),
+            memory: Stream::memory(2),
+            ..Setup::default()
+        });
+        assert_eq!(hardware.unwatched(), [""; 0]);
+        let mut device = Lockstep::new(hardware);
+        for seed in 0..12 {
+            Stream::random(seed, &config).play(&mut device).unwrap();
+            assert_eq!(device.mismatch().map(ToString::to_string), None, "seed {seed}");
+        }
+        device.profile();
+        assert_eq!(device.divergence(), None);
+        assert!(device.totals().fragments > 1000);
+    }
+}
+
+/// A unit, and a signal of it whose first operator is changed.
+const FAULTS: [(&str, &str); 8] = [
+    ("vertex_engine", "sized_1"),
+    ("calculator", "outer_product"),
+    ("setup", "position_1"),
+    ("bin", "varyings_ready"),
+    ("rasterize", "inside_3"),
+    ("shading_state", "is_missing"),
+    ("interpolate", "admitted_ready"),
+    ("counters", "sweeps"),
+];
+
+/// `standard` as it is, and with each of the [`FAULTS`].
+fn mutants() -> (Verifier, Vec<Verifier>) {
+    let all = Mutation::all(&rtl_gen::emit(&Config::STANDARD).unwrap());
+    let find =
+        |fault| all.iter().find(|it| (it.unit(), it.signal()) == fault).expect(fault.1).clone();
+    Verifier::mutants(Config::STANDARD, &FAULTS.map(find)).unwrap()
+}
+
+fn first_streams(verifier: &Verifier) -> impl Iterator<Item = Trial> {
+    (0..12).map(|seed| {
+        verifier.run(&Stream::random(seed, &Config::STANDARD), Stream::memory(seed)).unwrap()
+    })
+}
+
+#[test]
+fn a_fault_in_any_stage_is_traced_to_it() {
+    for ((unit, signal), mutant) in FAULTS.into_iter().zip(mutants().1) {
+        let found = first_streams(&mutant).find_map(|trial| trial.divergence).expect(signal);
+        assert_eq!(found.unit, unit, "{signal}: {found}");
+    }
+}
+
+/// It catches what changes no result, such as a wasted turn or a wrong count. `make clocks` records it.
+#[test]
+fn the_first_streams_take_their_recorded_clocks() {
+    let (mut record, mut sums) = (String::new(), BTreeMap::<_, u64>::new());
+    for (seed, trial) in first_streams(&mutants().0).enumerate() {
+        assert_eq!(trial.mismatch.map(|it| it.to_string()), None);
+        record += &format!("seed {seed}: {:?}\n", trial.totals);
+        let counters = trial.counters.unwrap();
+        Counter::all().for_each(|counter| *sums.entry(counter).or_default() += counters[counter]);
+    }
+    record.extend(sums.iter().map(|(counter, sum)| format!("{} {sum}\n", counter.name())));
+    insta::assert_snapshot!(record);
+}
+
+#[test]
+fn a_hang_names_the_unit_that_is_stuck_and_those_that_it_blocks() {
+    let (config, folder) = (Config::SMALL, tempfile::tempdir().unwrap());
+    let mut files = rtl_gen::emit(&config).unwrap();
+    let (_, fog) = files.iter_mut().find(|(name, _)| unit_of(name) == "fog").unwrap();
+    *fog = fog.replace("assign fogged_valid = ", "assign fogged_valid = 1'b0 & ");
+    write_files(folder.path(), &files).unwrap();
+    let setup =
+        Setup { config: config.clone(), verilog: Some(folder.path().into()), ..Setup::default() };
+    let mut device = Lockstep::new(probed(&setup));
+    sinopia_testbenches::random::submission(0, &config, 12).0.submit(&mut device).unwrap();
+
+    assert!(device.mismatch().unwrap().to_string().contains("hangs"));
+    let Divergence { unit, symptom, origin, blocked, .. } = device.divergence().unwrap();
+    assert_eq!(
+        (&unit[..], symptom),
+        ("fog", &Symptom::Missing { what: "an item on fogged".into() })
+    );
+    assert!(origin.draw.is_some() && origin.pixel.is_some());
+    assert!(blocked.contains(&"interpolate.fragments".into()), "{blocked:?}");
+}
