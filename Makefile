@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks demo test setup reference verify
+.PHONY: bitstreams clocks demo test setup reference verify verify-icarus
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -13,8 +13,11 @@ demo:
 test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
 
-# Runs 10,000 random streams on the model and the Verilog.
-verify: verify-small verify-standard verify-full
+# Runs 10,000 random streams on the model and the Verilog, and the slow tests in Icarus.
+verify: verify-small verify-standard verify-full verify-icarus
+
+verify-icarus: setup
+	$(CARGO) test --workspace --locked --test icarus -- --ignored
 
 verify-%:
 	@scripts/set-up demo
@@ -40,3 +43,4 @@ reference:
 # Only installs: all that the commands and the tests need.
 setup:
 	@scripts/set-up test
+	@scripts/python-env >/dev/null
