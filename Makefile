@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks coverage demo mutants test setup reference streams verify
+.PHONY: bitstreams clocks coverage demo mutants test setup reference streams verify verify-icarus
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -14,7 +14,10 @@ test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
 
 # The long campaigns of docs/verification.md.
-verify: streams mutants coverage
+verify: streams verify-icarus mutants coverage
+
+verify-icarus: setup
+	$(CARGO) test --workspace --locked --test icarus -- --ignored
 
 # Runs 10,000 random streams on the model and the Verilog.
 streams: verify-standard verify-small verify-full
@@ -55,3 +58,4 @@ reference:
 # Only installs: all that the commands and the tests need.
 setup:
 	@scripts/set-up test
+	@scripts/python-env >/dev/null
