@@ -2,6 +2,8 @@
 
 mod call;
 mod gallery;
+pub mod graph;
+pub mod load;
 mod mesh;
 mod stage;
 mod texture;
@@ -9,6 +11,7 @@ mod workload;
 
 pub use call::{Call, play};
 use driver::{Context, Error, Gpu, Result, Surface, Visual};
+pub use glam;
 use isa::config::Feature;
 use isa::multisample::MAX_SAMPLES;
 use isa::{Config, Device};

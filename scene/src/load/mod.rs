@@ -1,0 +1,104 @@
+//! Reads scene files into a [`Graph`].
+//!
+//! A loader reads local files only. What it cannot draw or find gives a [`Warning`], and a file that
+//! is broken or past the [`Limits`] gives an [`Error`].
+
+mod diagnostic;
+mod limits;
+mod reference;
+mod session;
+mod text;
+mod texture;
+
+use std::path::Path;
+
+pub use diagnostic::{Error, Result, Warning};
+pub use limits::Limits;
+use session::Session;
+pub use text::decode_text;
+
+use crate::graph::Graph;
+
+/// A file's scene.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// What it shows.
+    pub graph: Graph,
+    /// What it has that is not drawn, each thing once.
+    pub warnings: Vec<Warning>,
+}
+
+/// A format of scene files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Wavefront OBJ, with MTL.
+    Obj,
+    /// glTF 2.0, as text or binary.
+    Gltf,
+    /// VRML97.
+    Vrml,
+}
+
+impl Format {
+    /// How many of a file's first bytes [`Self::of`] looks at.
+    pub const HEAD_BYTES: usize = 4096;
+
+    /// The format of a file, by its first bytes if they are decisive, and otherwise by its name.
+    pub fn of(path: &Path, head: &[u8]) -> Option<Self> {
+        let text = decode_text(&head[..head.len().min(Self::HEAD_BYTES)]);
+        let text = text.trim_start();
+        if text.starts_with("#VRML") {
+            return Some(Self::Vrml);
+        }
+        if text.starts_with("glTF") {
+            return Some(Self::Gltf);
+        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        match name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension) {
+            Some("obj") => Some(Self::Obj),
+            Some("gltf" | "glb") => Some(Self::Gltf),
+            Some("wrl" | "wrz" | "vrml") => Some(Self::Vrml),
+            _ if text.starts_with('{') && text.contains("\"asset\"") => Some(Self::Gltf),
+            _ => {
+                let mut words = text.lines().filter_map(|line| line.split_whitespace().next());
+                let first = words.find(|word| !word.starts_with('#'))?;
+                ["v", "o", "g", "mtllib"].contains(&first).then_some(Self::Obj)
+            }
+        }
+    }
+}
+
+/// Reads a scene file, within the default limits.
+pub fn file(path: impl AsRef<Path>) -> Result<Loaded> {
+    file_within(path, Limits::default())
+}
+
+/// Reads a scene file.
+pub fn file_within(path: impl AsRef<Path>, limits: Limits) -> Result<Loaded> {
+    let mut session = Session::new(limits);
+    let content = session.read(path.as_ref())?;
+    parse(session, path.as_ref(), content)
+}
+
+/// Reads what a file at `path` would hold. The files that it names are looked for beside that.
+pub fn bytes(path: impl AsRef<Path>, content: &[u8], limits: Limits) -> Result<Loaded> {
+    let mut session = Session::new(limits);
+    let content = session.unpack(path.as_ref(), content)?;
+    parse(session, path.as_ref(), content)
+}
+
+fn parse(mut session: Session, path: &Path, content: Vec<u8>) -> Result<Loaded> {
+    let graph: Graph = match Format::of(path, &content) {
+        Some(Format::Obj) => Err(Error::new(path, None, "OBJ cannot be read")),
+        Some(Format::Gltf) => Err(Error::new(path, None, "glTF cannot be read")),
+        Some(Format::Vrml) => Err(Error::new(path, None, "VRML97 cannot be read")),
+        None => Err(Error::new(path, None, "this is not an OBJ, glTF or VRML97 file")),
+    }?;
+    session.limits.check(&graph).map_err(|cause| Error::new(path, None, cause))?;
+    if graph.census(graph.root()).primitives == 0 {
+        session.warn(path, None, "there is nothing to draw");
+    }
+    Ok(Loaded { graph, warnings: session.into_warnings() })
+}
