@@ -13,6 +13,7 @@ mod profile;
 mod progress;
 mod replay;
 mod report;
+mod scene_file;
 mod shard;
 mod simulation;
 mod supervisor;

@@ -1,4 +1,4 @@
-//! Plays a capture or a built-in scene on a device.
+//! Plays a capture, a scene file or a built-in scene on a device.
 
 use std::env;
 use std::fs::File;
@@ -15,10 +15,12 @@ use isa::state::Target;
 use isa::{Config, Device};
 use refmodel::Model;
 use scene::Scene;
+use scene::render::Renderer;
 
 use crate::failure::{Failure, Result};
 use crate::options::ConfigOption;
 use crate::progress::Progress;
+use crate::scene_file::{self, FRAME_RATE, ShotOptions};
 
 /// The options that say what to draw.
 #[derive(clap::Args)]
@@ -31,13 +33,22 @@ pub struct ReplayOptions {
     pub size: Option<Size>,
     #[command(flatten)]
     pub config: ConfigOption,
+    #[command(flatten)]
+    pub shot: ShotOptions,
+}
+
+impl ReplayOptions {
+    fn scene_size(&self) -> [u32; 2] {
+        self.size.map_or(scene::DEFAULT_SIZE, |Size(width, height)| [width, height])
+    }
 }
 
 /// The long help of the argument that names the input.
 pub fn input_help() -> String {
     let scenes =
         Scene::ALL.iter().map(|scene| format!("\n- {}: {}", scene.name, scene.description));
-    format!("A capture, or one of the built-in scenes:{}", scenes.collect::<String>())
+    let scenes: String = scenes.collect();
+    format!("An OBJ, glTF or VRML97 file, a capture, or one of the built-in scenes:{scenes}")
 }
 
 /// A picture's width and height.
@@ -78,11 +89,14 @@ impl Replay {
             return Self::of_scene(scene, options, config.unwrap_or_default());
         }
         match File::open(input) {
+            Ok(file) if scene_file::is_one(input, &file) => {
+                Self::of_scene_file(input, options, config.unwrap_or_default())
+            }
             Ok(file) => Self::of_capture(input, file, options, config),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let names: Vec<&str> = Scene::ALL.iter().map(|scene| scene.name).collect();
                 Err(Failure::new(format!(
-                    "there is no file or scene {}; name a capture, or one of {}",
+                    "there is no file or scene {}; name a scene file, a capture, or one of {}",
                     input.display(),
                     names.join(", ")
                 )))
@@ -91,27 +105,45 @@ impl Replay {
         }
     }
 
-    /// Records the frame on the model, so that a scene takes the same path as a capture.
     fn of_scene(scene: &Scene, options: &ReplayOptions, config: Config) -> Result<Self> {
+        options.shot.check_unused("a built-in scene")?;
         scene.check(&config).map_err(|error| Failure::new(error.to_string()))?;
-        let name = PathBuf::from(scene.name);
         let frame = options.frame.unwrap_or(0);
-        let time = u32::try_from(frame).map_err(|_| {
-            Failure::new(format!("there is no frame {frame}; choose from 0 to {}", u32::MAX))
-        })?;
-        let size = options.size.map_or(scene::DEFAULT_SIZE, |Size(width, height)| [width, height]);
+        let time = u32::try_from(frame).map_err(|_| no_frame(frame))?;
+        Self::recorded(scene.name.as_ref(), config, frame, |device| {
+            scene.render(device, options.scene_size(), time).map(drop)
+        })
+    }
+
+    fn of_scene_file(path: &Path, options: &ReplayOptions, config: Config) -> Result<Self> {
+        let (frame, size) = (options.frame.unwrap_or(0), options.scene_size());
+        let later = f64::from(u32::try_from(frame).map_err(|_| no_frame(frame))?) / FRAME_RATE;
+        let mut graph = scene_file::load(path)?;
+        let eye = options.shot.stage(&mut graph, size, options.shot.seconds() + later)?;
+        Self::recorded(path, config, frame, |device| {
+            Renderer::new(device, size)?.render(&graph, &eye).map(drop)
+        })
+    }
+
+    /// Records a frame on the model, so that a scene takes the same path as a capture.
+    fn recorded(
+        name: &Path,
+        config: Config,
+        frame: u64,
+        draw: impl FnOnce(Box<dyn Device + Send>) -> driver::Result,
+    ) -> Result<Self> {
         let unusable = |error| Failure::writing(&env::temp_dir(), &error);
         let file = tempfile::tempfile().map_err(unusable)?;
         let recorder = Recorder::new(Model::new(config.clone()), file.try_clone()?);
-        scene.render(Box::new(recorder.map_err(unusable)?), size, time).map_err(|error| {
+        draw(Box::new(recorder.map_err(unusable)?)).map_err(|error| {
             let cure = match error {
                 driver::Error::OutOfMemory => "choose a smaller --size, or a larger memory_mib",
                 _ => "check that the temporary folder has room",
             };
-            Failure::new(format!("cannot draw {}: {error}; {cure}", scene.name))
+            Failure::new(format!("cannot draw {}: {error}; {cure}", name.display()))
         })?;
-        let capture = Capture::open(BufReader::new(file)).map_err(|error| blame(&name, error))?;
-        Ok(Self { name, capture, config, frames: frame..frame + 1, first: frame })
+        let capture = Capture::open(BufReader::new(file)).map_err(|error| blame(name, error))?;
+        Ok(Self { name: name.into(), capture, config, frames: frame..frame + 1, first: frame })
     }
 
     fn of_capture(
@@ -124,8 +156,16 @@ impl Replay {
             return Err(Failure::reading(path, &io::ErrorKind::IsADirectory.into()));
         }
         let progress = Progress::start("checking the capture", 1);
-        let capture = Capture::open(BufReader::new(file)).map_err(|error| blame(path, error))?;
+        let capture = Capture::open(BufReader::new(file)).map_err(|error| match error {
+            CaptureError::NotACapture => Failure::new(format!(
+                "{}: this is not a capture, nor an OBJ, glTF or VRML97 file; \
+                 export one of those, or make a capture with sinopia run --record",
+                path.display()
+            )),
+            _ => blame(path, error),
+        })?;
         drop(progress);
+        options.shot.check_unused("a capture")?;
         if options.size.is_some() {
             return Err(Failure::new("a capture has its own size; leave out --size"));
         }
@@ -174,6 +214,10 @@ impl Replay {
         self.frames.start += 1;
         self.capture.play_frame(device).map_err(|error| blame(&self.name, error))
     }
+}
+
+fn no_frame(frame: u64) -> Failure {
+    Failure::new(format!("there is no frame {frame}; choose from 0 to {}", u32::MAX))
 }
 
 fn blame(input: &Path, error: CaptureError) -> Failure {

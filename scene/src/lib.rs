@@ -5,17 +5,18 @@ mod gallery;
 pub mod graph;
 pub mod load;
 mod mesh;
+pub mod render;
 mod stage;
 mod texture;
 mod workload;
 
 pub use call::{Call, play};
 use driver::{Context, Error, Gpu, Result, Surface, Visual};
-pub use glam;
 use isa::config::Feature;
 use isa::multisample::MAX_SAMPLES;
 use isa::{Config, Device};
 pub use workload::{Item, Script, Workload};
+pub use {glam, image};
 
 /// The width and height of a scene's picture, unless the user asks for another.
 pub const DEFAULT_SIZE: [u32; 2] = [640, 480];

@@ -114,7 +114,7 @@ impl Arguments {
             let default = self.frame.is_empty().then_some(None);
             for frame in self.frame.iter().copied().map(Some).chain(default) {
                 let (size, config) = (self.size.filter(|_| is_scene), self.config.clone());
-                let options = ReplayOptions { frame, size, config };
+                let options = ReplayOptions { frame, size, config, shot: Default::default() };
                 Replay::open(input, &options)?;
                 frames.push((input.as_path(), options));
             }

@@ -34,7 +34,7 @@ Examples:
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in scene's name, or a capture
+    /// A scene file, a capture or a built-in scene's name
     #[arg(default_value = Scene::DEFAULT.name, long_help = replay::input_help())]
     input: PathBuf,
     #[command(flatten)]

@@ -16,13 +16,14 @@ pub const EXAMPLES: &str = "\
 Without --frame, a capture gives its last frame and a scene its frame 0.
 
 Examples:
+  sinopia render robot.glb --camera left --time 1.5 -o robot.png
   sinopia render knot --size 1920x1080 -o knot.png
   sinopia render gears.capture --frame 60 --on verilator -o gears.png
   sinopia render knot --on serial:/dev/ttyUSB0 -o knot.png";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in scene's name, or a capture
+    /// A scene file, a capture or a built-in scene's name
     #[arg(long_help = replay::input_help())]
     input: PathBuf,
     /// What renders: model, verilator, cosim for both in lockstep, or serial:PORT for a board

@@ -135,7 +135,10 @@ impl Page<'_> {
         let size = self.options.size.map(|Size(width, height)| format!(" --size {width}x{height}"));
         let config =
             self.options.config.name().map(|it| format!(" --config {}", quoted(&legible(it))));
-        let options = [size, config].into_iter().flatten().collect::<String>();
+        let shot = &self.options.shot;
+        let camera = shot.camera.as_ref().map(|it| format!(" --camera {}", quoted(&legible(it))));
+        let time = shot.time.map(|seconds| format!(" --time {seconds}"));
+        let options = [size, config, camera, time].into_iter().flatten().collect::<String>();
         format!("sinopia inspect {input} --frame {frame}{options}")
     }
 

@@ -15,8 +15,11 @@ mod figure;
 mod mesh;
 mod node;
 mod normals;
+mod pick;
 mod polygon;
+mod solid;
 mod viewpoint;
+mod walk;
 
 use std::collections::HashSet;
 use std::ops::{Index, IndexMut};
@@ -31,8 +34,10 @@ pub use environment::{Background, Fog, FogFalloff, Headlight, Light, Scope, Sour
 pub use figure::{Corner, Figure};
 pub use mesh::{Mesh, MeshError, Primitive};
 pub use node::{Billboard, Kind, LevelOfDetail, Node, Shape, Switch, Transform};
+pub use pick::{Hit, Ray};
 pub use polygon::triangulate;
 pub use viewpoint::{Lens, Viewpoint};
+pub(crate) use walk::Visit;
 
 slotmap::new_key_type! {
     /// Names a node of one [`Graph`]. Indexing with one whose node is removed panics.

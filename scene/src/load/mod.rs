@@ -5,6 +5,7 @@
 
 mod diagnostic;
 mod limits;
+mod obj;
 mod reference;
 mod session;
 mod text;
@@ -91,7 +92,7 @@ pub fn bytes(path: impl AsRef<Path>, content: &[u8], limits: Limits) -> Result<L
 
 fn parse(mut session: Session, path: &Path, content: Vec<u8>) -> Result<Loaded> {
     let graph: Graph = match Format::of(path, &content) {
-        Some(Format::Obj) => Err(Error::new(path, None, "OBJ cannot be read")),
+        Some(Format::Obj) => obj::load(&mut session, path, &content),
         Some(Format::Gltf) => Err(Error::new(path, None, "glTF cannot be read")),
         Some(Format::Vrml) => Err(Error::new(path, None, "VRML97 cannot be read")),
         None => Err(Error::new(path, None, "this is not an OBJ, glTF or VRML97 file")),
