@@ -49,10 +49,22 @@ impl Limits {
         }
     }
 
+    pub(super) fn allow_depth(&self, depth: u64) -> Result<(), String> {
+        Self::allow(depth, self.depth, "levels of nesting")
+    }
+
+    pub(super) fn allow_nodes(&self, count: u64) -> Result<(), String> {
+        Self::allow(count, self.nodes, "nodes")
+    }
+
+    pub(super) fn allow_primitives(&self, count: u64) -> Result<(), String> {
+        Self::allow(count, self.primitives, "triangles, lines and points")
+    }
+
     pub(super) fn check(&self, graph: &Graph) -> Result<(), String> {
         let census = graph.census(graph.root());
-        Self::allow(census.depth, self.depth, "levels of nesting")?;
-        Self::allow(census.nodes, self.nodes, "nodes")?;
-        Self::allow(census.primitives, self.primitives, "triangles, lines and points")
+        self.allow_depth(census.depth)?;
+        self.allow_nodes(census.nodes)?;
+        self.allow_primitives(census.primitives)
     }
 }
