@@ -10,6 +10,7 @@ mod reference;
 mod session;
 mod text;
 mod texture;
+mod vrml;
 
 use std::path::Path;
 
@@ -50,7 +51,8 @@ impl Format {
     pub fn of(path: &Path, head: &[u8]) -> Option<Self> {
         let text = decode_text(&head[..head.len().min(Self::HEAD_BYTES)]);
         let text = text.trim_start();
-        if text.starts_with("#VRML") {
+        // The VRML97 loader says what X3D is, and what to do with it.
+        if text.starts_with("#VRML") || text.starts_with("#X3D V") || text.contains("<X3D") {
             return Some(Self::Vrml);
         }
         if text.starts_with("glTF") {
@@ -94,7 +96,7 @@ fn parse(mut session: Session, path: &Path, content: Vec<u8>) -> Result<Loaded> 
     let graph: Graph = match Format::of(path, &content) {
         Some(Format::Obj) => obj::load(&mut session, path, &content),
         Some(Format::Gltf) => Err(Error::new(path, None, "glTF cannot be read")),
-        Some(Format::Vrml) => Err(Error::new(path, None, "VRML97 cannot be read")),
+        Some(Format::Vrml) => vrml::load(&mut session, path, content),
         None => Err(Error::new(path, None, "this is not an OBJ, glTF or VRML97 file")),
     }?;
     session.limits.check(&graph).map_err(|cause| Error::new(path, None, cause))?;
