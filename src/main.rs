@@ -18,6 +18,7 @@ mod shard;
 mod simulation;
 mod supervisor;
 mod table;
+mod viewer;
 
 use std::process::ExitCode;
 

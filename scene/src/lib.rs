@@ -114,7 +114,7 @@ impl Scene {
     ) -> Result<Surface> {
         self.check(device.config()).map_err(|_| Error::InvalidOperation)?;
         let samples = if self.needs.contains(&Feature::Multisampling) { MAX_SAMPLES } else { 0 };
-        let (mut gl, surface) = open_with(samples as u32, device, size)?;
+        let (mut gl, surface) = open_with(samples as u32, &Gpu::new(device), size)?;
         (self.draw)(&mut gl, View { size, frame })?;
         gl.swap_buffers()?;
         gl.finish()?;
@@ -124,19 +124,14 @@ impl Scene {
 
 /// A context that draws to a new surface, which has two colour buffers, depths and stencil values.
 pub fn open(device: Box<dyn Device + Send>, size: [u32; 2]) -> Result<(Context, Surface)> {
-    open_with(0, device, size)
+    open_with(0, &Gpu::new(device), size)
 }
 
 /// The same with so many samples for each pixel.
-fn open_with(
-    samples: u32,
-    device: Box<dyn Device + Send>,
-    size: [u32; 2],
-) -> Result<(Context, Surface)> {
-    let gpu = Gpu::new(device);
+fn open_with(samples: u32, gpu: &Gpu, size: [u32; 2]) -> Result<(Context, Surface)> {
     let visual = Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
-    let surface = Surface::multisampled(&gpu, size[0], size[1], visual, samples)?;
-    let mut gl = Context::new(&gpu, None);
+    let surface = Surface::multisampled(gpu, size[0], size[1], visual, samples)?;
+    let mut gl = Context::new(gpu, None);
     gl.make_current(&surface, &surface)?;
     Ok((gl, surface))
 }

@@ -10,6 +10,7 @@ mod render;
 mod run;
 mod synth;
 mod verify;
+mod view;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,9 @@ pub enum Command {
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
+    /// Show a scene file in a window, to orbit, pan and zoom
+    #[command(after_help = view::EXAMPLES)]
+    View(view::Arguments),
     /// List a capture's frames, draws and state, or every fragment that touched a pixel
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(inspect::Arguments),
@@ -57,6 +61,7 @@ impl Command {
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
             Self::Verify(arguments) => verify::run(arguments),
+            Self::View(arguments) => view::run(arguments),
             Self::Run(arguments) => run::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
         }

@@ -4,6 +4,7 @@
 //! is broken or past the [`Limits`] gives an [`Error`].
 
 mod diagnostic;
+mod gltf;
 mod limits;
 mod obj;
 mod reference;
@@ -93,7 +94,7 @@ pub fn bytes(path: impl AsRef<Path>, content: &[u8], limits: Limits) -> Result<L
 fn parse(mut session: Session, path: &Path, content: Vec<u8>) -> Result<Loaded> {
     let graph: Graph = match Format::of(path, &content) {
         Some(Format::Obj) => obj::load(&mut session, path, &content),
-        Some(Format::Gltf) => Err(Error::new(path, None, "glTF cannot be read")),
+        Some(Format::Gltf) => gltf::load(&mut session, path, &content),
         Some(Format::Vrml) => Err(Error::new(path, None, "VRML97 cannot be read")),
         None => Err(Error::new(path, None, "this is not an OBJ, glTF or VRML97 file")),
     }?;

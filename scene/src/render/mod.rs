@@ -6,10 +6,10 @@ mod plan;
 mod residence;
 mod state;
 
-use driver::{Buffer, Context, Result, Surface, gl};
+use driver::{Buffer, Context, Gpu, Result, Surface, gl};
 use glam::DAffine3;
 use image::RgbaImage;
-use isa::Device;
+use isa::{Device, DeviceError};
 
 use crate::graph::{Graph, Viewpoint};
 use backdrop::Backdrop;
@@ -51,6 +51,7 @@ pub struct Statistics {
 /// # Ok::<(), driver::Error>(())
 /// ```
 pub struct Renderer {
+    gpu: Gpu,
     gl: Context,
     surface: Surface,
     residence: Residence,
@@ -61,9 +62,10 @@ impl Renderer {
     /// Takes over a device, for pictures of this width and height.
     pub fn new(device: Box<dyn Device + Send>, size: [u32; 2]) -> Result<Self> {
         let residence = Residence::new(device.config());
-        let (mut gl, surface) = crate::open(device, size)?;
+        let gpu = Gpu::new(device);
+        let (mut gl, surface) = crate::open_with(0, &gpu, size)?;
         state::prepare(&mut gl)?;
-        Ok(Self { gl, surface, residence, backdrop: Backdrop::default() })
+        Ok(Self { gpu, gl, surface, residence, backdrop: Backdrop::default() })
     }
 
     /// The width and height of its pictures.
@@ -75,6 +77,11 @@ impl Renderer {
     pub fn resize(&mut self, [width, height]: [u32; 2]) -> Result {
         self.surface.resize(width, height)?;
         self.gl.viewport(0, 0, width as i32, height as i32)
+    }
+
+    /// The device's first failure: the cause of every [`driver::Error::Device`].
+    pub fn fault(&self) -> Option<DeviceError> {
+        self.gpu.fault()
     }
 
     /// Draws a frame from an eye that stands in the world, and presents it.
