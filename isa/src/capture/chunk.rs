@@ -10,7 +10,30 @@ use lz4_flex::block;
 /// The most that a chunk holds, before compression.
 pub const MAX_BYTES: usize = 1 << 20;
 
+/// How much content a file may hold beside [`MAX_RATIO`] times its own length. LZ4 can expand
+/// 255 times, so without this a small file could take minutes to check.
+const FREE_BYTES: u64 = 4 << 30;
+const MAX_RATIO: u64 = 16;
+
 const HEADER_BYTES: usize = 16;
+
+/// A place between chunks.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// In the file.
+    pub offset: u64,
+    /// How much content lies before it.
+    pub content: u64,
+}
+
+impl Place {
+    /// The place after a chunk that starts here, unless the file has then expanded too far.
+    fn after(self, stored_length: usize, length: usize) -> Option<Self> {
+        let offset = self.offset + (HEADER_BYTES + stored_length) as u64;
+        let content = self.content + length as u64;
+        (content <= FREE_BYTES + MAX_RATIO * offset).then_some(Self { offset, content })
+    }
+}
 
 /// Why a chunk could not be read.
 pub enum Fault {
@@ -26,28 +49,44 @@ impl From<io::Error> for Fault {
     }
 }
 
-fn header(offset: u64, fields: [u32; 3]) -> Vec<u8> {
-    let fields = fields.map(u32::to_le_bytes).concat();
-    let checksum = crc32fast::hash(&[&offset.to_le_bytes()[..], &fields].concat());
-    [&fields[..], &checksum.to_le_bytes()].concat()
+fn header(offset: u64, [stored_length, length, checksum]: [u32; 3]) -> [[u8; 4]; 4] {
+    let covered = [offset as u32, (offset >> u32::BITS) as u32, stored_length, length, checksum];
+    let own = crc32fast::hash(covered.map(u32::to_le_bytes).as_flattened());
+    [stored_length, length, checksum, own].map(u32::to_le_bytes)
 }
 
-/// Writes the chunk that starts at `offset`, and gives the offset of the next.
-pub fn write(file: &mut impl Write, offset: u64, content: &[u8]) -> io::Result<u64> {
-    let stored = block::compress(content);
+/// Writes the chunk that starts at `place`, and gives the place of the next.
+pub fn write(file: &mut impl Write, place: Place, content: &[u8]) -> io::Result<Place> {
+    let mut stored = block::compress(content);
+    if place.after(stored.len(), content.len()).is_none() {
+        stored = as_literals(content);
+    }
     let fields = [stored.len() as u32, content.len() as u32, crc32fast::hash(&stored)];
-    file.write_all(&header(offset, fields))?;
+    file.write_all(header(place.offset, fields).as_flattened())?;
     file.write_all(&stored)?;
     file.flush()?;
-    Ok(offset + (HEADER_BYTES + stored.len()) as u64)
+    Ok(place.after(stored.len(), content.len()).expect("literals do not expand"))
 }
 
-/// Reads the chunk that starts at `offset`: its content, and the offset of the next.
-pub fn read(file: &mut impl Read, offset: u64) -> Result<(Vec<u8>, u64), Fault> {
+/// The LZ4 block that compresses nothing: a length, whose first four bits stand in the upper half
+/// of a byte and whose rest is a sum of bytes, and then the content.
+fn as_literals(content: &[u8]) -> Vec<u8> {
+    const MOST_IN_TOKEN: usize = 15;
+    let mut block = vec![(content.len().min(MOST_IN_TOKEN) << 4) as u8];
+    if let Some(rest) = content.len().checked_sub(MOST_IN_TOKEN) {
+        block.resize(1 + rest / usize::from(u8::MAX), u8::MAX);
+        block.push((rest % usize::from(u8::MAX)) as u8);
+    }
+    [&block, content].concat()
+}
+
+/// Checks the chunk that starts at `place` without decompressing it. Leaves its compressed bytes in
+/// `stored`, and gives the place of the next.
+pub fn check(file: &mut impl Read, place: Place, stored: &mut Vec<u8>) -> Result<Place, Fault> {
     let mut found = [[0; 4]; HEADER_BYTES / 4];
     file.read_exact(found.as_flattened_mut())?;
     let [stored_length, length, checksum, _] = found.map(u32::from_le_bytes);
-    if header(offset, [stored_length, length, checksum]) != found.as_flattened() {
+    if header(place.offset, [stored_length, length, checksum]) != found {
         return Err(Fault::Damaged("a chunk's header fails its checksum".into()));
     }
     let (stored_length, length) = (stored_length as usize, length as usize);
@@ -56,15 +95,27 @@ pub fn read(file: &mut impl Read, offset: u64) -> Result<(Vec<u8>, u64), Fault> 
         let cause = format!("a chunk of {claimed} bytes is past the limit of {MAX_BYTES}");
         return Err(Fault::Damaged(cause));
     }
-    let mut stored = vec![0; stored_length];
-    file.read_exact(&mut stored)?;
-    if crc32fast::hash(&stored) != checksum {
+    let next = place.after(stored_length, length).ok_or_else(|| {
+        let gibibytes = FREE_BYTES >> 30;
+        Fault::Damaged(format!(
+            "the content is past the limit of {gibibytes} GiB and {MAX_RATIO} times the file"
+        ))
+    })?;
+    stored.resize(stored_length, 0);
+    file.read_exact(stored)?;
+    if crc32fast::hash(stored) != checksum {
         return Err(Fault::Damaged("a chunk fails its checksum".into()));
     }
+    Ok(next)
+}
+
+/// Reads the chunk that starts at `place`: its content, and the place of the next.
+pub fn read(file: &mut impl Read, place: Place) -> Result<(Vec<u8>, Place), Fault> {
+    let mut stored = Vec::new();
+    let next = check(file, place, &mut stored)?;
+    let length = (next.content - place.content) as usize;
     match block::decompress(&stored, length) {
-        Ok(content) if content.len() == length => {
-            Ok((content, offset + (HEADER_BYTES + stored_length) as u64))
-        }
+        Ok(content) if content.len() == length => Ok((content, next)),
         _ => Err(Fault::Damaged("a chunk does not decompress".into())),
     }
 }
@@ -73,11 +124,26 @@ pub fn read(file: &mut impl Read, offset: u64) -> Result<(Vec<u8>, u64), Fault> 
 mod tests {
     use super::*;
 
+    const FULL: Place = Place { offset: 7, content: FREE_BYTES + MAX_RATIO * 7 };
+
     #[test]
-    fn a_size_past_the_limit_is_refused_from_the_header_alone() {
-        for fields in [[u32::MAX, 1, 0], [1, u32::MAX, 0]] {
-            let fault = read(&mut &header(7, fields)[..], 7).err();
+    fn a_size_past_a_limit_is_refused_from_the_header_alone() {
+        let empty = Place { content: 0, ..FULL };
+        for (place, fields) in
+            [(empty, [u32::MAX, 1, 0]), (empty, [1, u32::MAX, 0]), (FULL, [50, 10_000, 0])]
+        {
+            let fault = read(&mut header(7, fields).as_flattened(), place).err();
             assert!(matches!(fault, Some(Fault::Damaged(cause)) if cause.contains("limit")));
+        }
+    }
+
+    #[test]
+    fn what_would_expand_too_far_is_written_uncompressed() {
+        for length in [15 + 255 * 8, 15 + 255 * 8 + 254, MAX_BYTES] {
+            let (content, mut file) = (vec![9; length], Vec::new());
+            let next = write(&mut file, FULL, &content).unwrap();
+            assert!(file.len() > length && next.offset == 7 + file.len() as u64);
+            assert!(read(&mut &file[..], FULL).is_ok_and(|(found, _)| found == content));
         }
     }
 }

@@ -23,6 +23,10 @@ pub const MAGIC: [u8; 12] = *b"\x89SINOPIA\r\n\x1a\n";
 /// The newest version of the format.
 pub const VERSION: u32 = 1;
 
+/// Where the first chunk starts.
+const START: chunk::Place =
+    chunk::Place { offset: (MAGIC.len() + size_of::<u32>()) as u64, content: 0 };
+
 /// Why a capture cannot be read or replayed: one line with the cause and the cure.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -35,7 +39,9 @@ pub enum CaptureError {
     NotACapture,
     /// A later release wrote the file.
     #[error(
-        "capture version {0} is unknown to this release, which reads version {VERSION}; upgrade Sinopia"
+        "capture version {0} is unknown to this release, which reads version {VERSION}; \
+         upgrade Sinopia, unless the file is damaged at byte {place}",
+        place = MAGIC.len()
     )]
     Version(u32),
     /// A checksum or a limit failed.
@@ -64,4 +70,12 @@ pub enum CaptureError {
     /// The device refused a call.
     #[error(transparent)]
     Device(#[from] DeviceError),
+    /// The same as `Damaged`, behind so much content that counting its frames would take long.
+    #[error("damaged at byte {offset}: {cause}; copy or record it again")]
+    DamagedFarIn {
+        /// Where the damaged chunk starts in the file.
+        offset: u64,
+        /// What is wrong with it.
+        cause: String,
+    },
 }

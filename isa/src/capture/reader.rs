@@ -3,10 +3,13 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::call::{Call, PIECE_BYTES};
-use super::chunk::{self, Fault};
-use super::{CaptureError, MAGIC, VERSION};
+use super::chunk::{self, Fault, Place};
+use super::{CaptureError, MAGIC, START, VERSION};
 use crate::state::Target;
 use crate::{Config, Device, Fence};
+
+/// How much content is decompressed only to name the frame of a damaged chunk.
+const COUNTED_BYTES: u64 = 1 << 30;
 
 /// A capture that is open for replay, from its first frame on.
 pub struct Capture<R> {
@@ -15,7 +18,7 @@ pub struct Capture<R> {
     frames: u64,
     cut_short: bool,
     /// Where the next chunk starts.
-    offset: u64,
+    place: Place,
     /// The frame that the next chunk is part of.
     frame: u64,
     /// The newest submission of the device that is being played to.
@@ -27,25 +30,27 @@ impl<R: Read + Seek> Capture<R> {
     pub fn open(mut file: R) -> Result<Self, CaptureError> {
         let length = file.seek(SeekFrom::End(0))?;
         file.rewind()?;
-        let offset = read_start(&mut file, length)?;
+        read_start(&mut file, length)?;
+        refuse_far_damage(&mut file)?;
+        file.seek(SeekFrom::Start(START.offset))?;
         let (config, newest) = Default::default();
         let mut capture =
-            Self { file, config, frames: 0, cut_short: false, offset, frame: 0, newest };
+            Self { file, config, frames: 0, cut_short: false, place: START, frame: 0, newest };
 
         let text = capture.next_chunk()?.ok_or(CaptureError::NoFrames(length))?;
         capture.config = Config::from_toml(&String::from_utf8_lossy(&text))
-            .map_err(|error| capture.damage(offset, format!("its configuration: {error}")))?;
-        let first_call = capture.offset;
+            .map_err(|error| capture.damage(START.offset, format!("its configuration: {error}")))?;
+        let first_call = capture.place;
 
         while capture.next_frame(|_| Ok(()))?.is_some() {}
-        if !capture.cut_short && capture.offset != length {
-            return Err(capture.damage(capture.offset, "bytes follow the end mark"));
+        if !capture.cut_short && capture.place.offset != length {
+            return Err(capture.damage(capture.place.offset, "bytes follow the end mark"));
         }
         if capture.frame == 0 {
             return Err(CaptureError::NoFrames(length));
         }
-        capture.file.seek(SeekFrom::Start(first_call))?;
-        Ok(Self { frames: capture.frame, offset: first_call, frame: 0, ..capture })
+        capture.file.seek(SeekFrom::Start(first_call.offset))?;
+        Ok(Self { frames: capture.frame, place: first_call, frame: 0, ..capture })
     }
 
     /// How the recorded device was built.
@@ -88,7 +93,9 @@ impl<R: Read + Seek> Capture<R> {
             }?)
         })?;
         self.newest = newest;
-        target.ok_or_else(|| self.damage(self.offset, "the file has shrunk since it was opened"))
+        target.ok_or_else(|| {
+            self.damage(self.place.offset, "the file has shrunk since it was opened")
+        })
     }
 
     /// Moves the replay between frames to a device that has not been used. Memory is all that a
@@ -115,7 +122,7 @@ impl<R: Read + Seek> Capture<R> {
         mut visit: impl FnMut(Call) -> Result<(), CaptureError>,
     ) -> Result<Option<Target>, CaptureError> {
         loop {
-            let start = self.offset;
+            let start = self.place.offset;
             let Some(content) = self.next_chunk()?.filter(|content| !content.is_empty()) else {
                 return Ok(None);
             };
@@ -140,16 +147,16 @@ impl<R: Read + Seek> Capture<R> {
 
     /// The next chunk's content, unless the file is cut off there.
     fn next_chunk(&mut self) -> Result<Option<Vec<u8>>, CaptureError> {
-        match chunk::read(&mut self.file, self.offset) {
+        match chunk::read(&mut self.file, self.place) {
             Ok((content, next)) => {
-                self.offset = next;
+                self.place = next;
                 Ok(Some(content))
             }
             Err(Fault::Cut) => {
                 self.cut_short = true;
                 Ok(None)
             }
-            Err(Fault::Damaged(cause)) => Err(self.damage(self.offset, cause)),
+            Err(Fault::Damaged(cause)) => Err(self.damage(self.place.offset, cause)),
             Err(Fault::Io(error)) => Err(error.into()),
         }
     }
@@ -159,15 +166,45 @@ impl<R: Read + Seek> Capture<R> {
     }
 }
 
-/// Checks the magic and the version, and gives the offset of the first chunk.
-fn read_start(file: &mut impl Read, length: u64) -> Result<u64, CaptureError> {
-    const START_BYTES: u64 = (MAGIC.len() + size_of::<u32>()) as u64;
+/// Checks the magic and the version.
+fn read_start(file: &mut impl Read, length: u64) -> Result<(), CaptureError> {
     let mut start = Vec::new();
-    file.take(START_BYTES).read_to_end(&mut start)?;
-    let version = start.strip_prefix(&MAGIC).ok_or(CaptureError::NotACapture)?;
+    file.take(START.offset).read_to_end(&mut start)?;
+    let Some((magic, version)) = start.split_first_chunk::<{ MAGIC.len() }>() else {
+        let is_cut = length > 0 && MAGIC.starts_with(&start);
+        return Err(if is_cut {
+            CaptureError::NoFrames(length)
+        } else {
+            CaptureError::NotACapture
+        });
+    };
+    let wrong = || (0..MAGIC.len()).filter(|&at| magic[at] != MAGIC[at]);
+    if let Some(at) = wrong().next() {
+        if wrong().count() > MAGIC.len() / 2 {
+            return Err(CaptureError::NotACapture);
+        }
+        let cause = "its first bytes have changed, as in a transfer in text mode".into();
+        return Err(CaptureError::Damaged { offset: at as u64, frame: 0, cause });
+    }
     match version.try_into().map(u32::from_le_bytes) {
-        Ok(VERSION) => Ok(START_BYTES),
+        Ok(VERSION) => Ok(()),
         Ok(other) => Err(CaptureError::Version(other)),
         Err(_) => Err(CaptureError::NoFrames(length)),
+    }
+}
+
+/// Checks all checksums and sizes, which is as fast as reading, whatever the content. Damage near
+/// the start is left to be found again, with its frame.
+fn refuse_far_damage(file: &mut impl Read) -> Result<(), CaptureError> {
+    let (mut place, mut stored) = (START, Vec::new());
+    loop {
+        match chunk::check(file, place, &mut stored) {
+            Ok(next) if next.content > place.content => place = next,
+            Err(Fault::Damaged(cause)) if place.content > COUNTED_BYTES => {
+                return Err(CaptureError::DamagedFarIn { offset: place.offset, cause });
+            }
+            Err(Fault::Io(error)) => return Err(error.into()),
+            _ => return Ok(()),
+        }
     }
 }

@@ -3,18 +3,20 @@
 use std::io::{self, Write};
 
 use super::call::{Call, PIECE_BYTES};
-use super::{MAGIC, VERSION, chunk};
+use super::chunk::{self, Place};
+use super::{MAGIC, START, VERSION};
 use crate::state::Target;
 use crate::{Config, Device, DeviceError, Fence};
 
 /// A device that logs every call to a file, and passes it on to another device.
 ///
-/// Each frame is in the file by the time that [`Device::present`] returns.
+/// Each frame is in the file by the time that [`Device::present`] returns. Once a write has
+/// failed, as on a full disk, nothing more is written, so the file opens as one that was cut short.
 pub struct Recorder<D, W> {
     device: D,
     file: W,
-    /// Where the next chunk starts.
-    offset: u64,
+    /// Where the next chunk starts, or why the last one could not be written.
+    place: io::Result<Place>,
     /// The calls that will make the next chunk.
     calls: Vec<u8>,
     newest: Fence,
@@ -23,11 +25,10 @@ pub struct Recorder<D, W> {
 impl<D: Device, W: Write> Recorder<D, W> {
     /// Starts a capture of `device`, which has not been used yet.
     pub fn new(device: D, mut file: W) -> io::Result<Self> {
-        let start = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        file.write_all(&start)?;
+        file.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
         let config = device.config().to_toml();
-        let offset = chunk::write(&mut file, start.len() as u64, config.as_bytes())?;
-        Ok(Self { device, file, offset, calls: Vec::new(), newest: Fence::default() })
+        let place = Ok(chunk::write(&mut file, START, config.as_bytes())?);
+        Ok(Self { device, file, place, calls: Vec::new(), newest: Fence::default() })
     }
 
     /// The device that does the work.
@@ -42,20 +43,21 @@ impl<D: Device, W: Write> Recorder<D, W> {
 
     /// Marks the capture as whole. Calls since the last frame belong to no frame, and are lost.
     pub fn finish(mut self) -> io::Result<(D, W)> {
-        chunk::write(&mut self.file, self.offset, &[])?;
+        chunk::write(&mut self.file, self.place?, &[])?;
         Ok((self.device, self.file))
     }
 
     fn log(&mut self, call: Call) -> Result<(), DeviceError> {
         call.encode(&mut self.calls);
         if matches!(call, Call::Present(_)) || self.calls.len() >= chunk::MAX_BYTES / 2 {
-            let written = chunk::write(&mut self.file, self.offset, &self.calls);
+            if let Ok(place) = self.place {
+                self.place = chunk::write(&mut self.file, place, &self.calls);
+            }
             self.calls.clear();
-            self.offset = written.map_err(|error| {
-                DeviceError::Failed(format!("cannot write the capture: {error}; record elsewhere"))
-            })?;
         }
-        Ok(())
+        self.place.as_ref().map(drop).map_err(|error| {
+            DeviceError::Failed(format!("cannot write the capture: {error}; record elsewhere"))
+        })
     }
 }
 

@@ -107,7 +107,7 @@ fn a_write_larger_than_a_chunk_comes_back_whole() {
 fn a_cut_anywhere_keeps_the_frames_before_it() {
     let bytes = three_frames();
     let mut counts = Vec::new();
-    for length in MAGIC.len()..bytes.len() {
+    for length in 1..bytes.len() {
         counts.push(match open(&bytes[..length]) {
             Ok(capture) if capture.is_cut_short() => capture.frames(),
             Err(CaptureError::NoFrames(_)) => 0,
@@ -125,7 +125,7 @@ fn a_flipped_bit_anywhere_is_refused_with_its_place() {
         let mut damaged = bytes.clone();
         damaged[place] ^= 1 << (place % 8);
         match open(&damaged).err() {
-            Some(CaptureError::NotACapture | CaptureError::Version(_)) => assert!(place < 16),
+            Some(CaptureError::Version(_)) => assert!((12..16).contains(&place)),
             Some(CaptureError::Damaged { offset, frame, .. }) => {
                 assert!(offset <= place as u64);
                 let whole = open(&bytes[..place]).map_or(0, |before| before.frames());
@@ -159,4 +159,63 @@ fn a_full_disk_is_an_error() {
     let mut recorder = Recorder::new(Adder::new(), &mut disk[..]).unwrap();
     let written = (0..100).take_while(|_| recorder.present(&TARGET).is_ok()).count();
     assert_eq!(open(&disk).unwrap().frames(), written as u64);
+}
+
+/// A disk that runs out of room at one byte, and then has room again.
+struct Crowded {
+    bytes: Vec<u8>,
+    full_at: Option<usize>,
+}
+
+impl std::io::Write for Crowded {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        if self.full_at.take_if(|at| *at == self.bytes.len()).is_some() {
+            return Err(std::io::ErrorKind::StorageFull.into());
+        }
+        self.bytes.write(&bytes[..1])
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_recording_does_not_go_on_after_a_hole() {
+    for full_at in 1000..1040 {
+        let mut disk = Crowded { bytes: Vec::new(), full_at: Some(full_at) };
+        let mut recorder = Recorder::new(Adder::new(), &mut disk).unwrap();
+        let written = (0..100).filter(|_| recorder.present(&TARGET).is_ok()).count();
+        assert!(recorder.finish().is_err());
+        let capture = open(&disk.bytes).unwrap();
+        assert_eq!((capture.frames(), capture.is_cut_short()), (written as u64, true));
+    }
+}
+
+#[test]
+fn a_transfer_in_text_mode_is_damage_and_another_kind_of_file_is_not() {
+    let mut bytes = three_frames();
+    bytes.retain(|&byte| byte != b'\r');
+    assert!(matches!(open(&bytes), Err(CaptureError::Damaged { offset: 8, .. })));
+    for other in [&b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"[..], b"v 0 0 0\r\nv 1 0 0\r\n", b""] {
+        assert!(matches!(open(other), Err(CaptureError::NotACapture)));
+    }
+}
+
+/// Its chunks do not decompress, so only a reader that never tries to can get as far as the damage.
+#[test]
+fn damage_behind_gigabytes_is_found_without_decompressing_them() {
+    let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    for _ in 0..2000 {
+        let fields = [0, chunk::MAX_BYTES as u32, 0].map(u32::to_le_bytes).concat();
+        let checksum =
+            crc32fast::hash(&[&(bytes.len() as u64).to_le_bytes()[..], &fields].concat());
+        bytes.extend(fields.into_iter().chain(checksum.to_le_bytes()));
+    }
+    let last = bytes.len() - 16;
+    bytes[last] ^= 1;
+    let error = open(&bytes).err();
+    assert!(
+        matches!(error, Some(CaptureError::DamagedFarIn { offset, .. }) if offset == last as u64)
+    );
 }

@@ -1,8 +1,9 @@
 //! Configuration files: TOML, with a version, a preset to start from, and parameters.
 
 use super::{Config, ConfigError};
+use std::collections::BTreeMap;
 use std::path::Path;
-use toml::{Table, Value};
+use toml::{Spanned, Value};
 
 /// The newest version of the file format.
 pub const FILE_VERSION: i64 = 1;
@@ -17,42 +18,63 @@ impl Config {
         let is_path = path.exists() || path.extension().is_some() || name_or_path.contains('/');
         match Self::preset(name_or_path) {
             Ok(preset) => Ok(preset),
-            Err(_) if is_path => read_text(path)
-                .and_then(|text| Self::from_toml(&text))
+            Err(_) if is_path => read(path)
+                .and_then(|bytes| Self::from_saved(&bytes))
                 .map_err(|error| ConfigError(format!("{name_or_path}: {error}"))),
             Err(error) => Err(ConfigError(format!("{error}, or name a TOML file"))),
         }
     }
 
+    /// Reads the bytes of a configuration file, however an editor has saved it: in UTF-8, UTF-16,
+    /// UTF-32 or a code page, with any line ends, and with no-break spaces for spaces.
+    pub fn from_saved(bytes: &[u8]) -> Result<Self, ConfigError> {
+        let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
+        Self::from_toml(&text.trim_start_matches('\u{feff}').replace('\u{a0}', " "))
+    }
+
     /// Reads the text of a configuration file.
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
-        let mut table: Table = text.parse().map_err(|error| syntax_error(text, &error))?;
-        match table.remove("version") {
-            None | Some(Value::Integer(1..=FILE_VERSION)) => {}
-            Some(other) => {
+        let table: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
+            let cause = format!("{}; write TOML lines such as tile_side = 32", error.message());
+            on_line(text, error.span().map_or(0, |span| span.start), &cause)
+        })?;
+        // The version says what the other keys mean, and they override the preset.
+        let mut entries = Vec::from_iter(table);
+        entries.sort_by_key(|(key, _)| {
+            (key.get_ref() != "version", key.get_ref() != "preset", key.span().start)
+        });
+        let mut config = Self::default();
+        for (key, value) in entries {
+            let applied = config.apply(key.get_ref(), value);
+            applied.map_err(|ConfigError(cause)| on_line(text, key.span().start, &cause))?;
+        }
+        Ok(config)
+    }
+
+    fn apply(&mut self, key: &str, value: Value) -> Result<(), ConfigError> {
+        match (key, value) {
+            ("version", Value::Integer(1..=FILE_VERSION)) => {}
+            ("version", other) => {
                 return Err(ConfigError(format!(
                     "version {other} is not one that this release reads: \
                      write version = {FILE_VERSION}, or upgrade Sinopia"
                 )));
             }
+            ("preset", Value::String(name)) => *self = Self::preset(name.trim())?,
+            ("preset", other) => *self = Self::preset(&other.to_string())?,
+            (_, value) => {
+                let Some(parameter) = Self::PARAMETERS.iter().find(|it| it.name == key) else {
+                    let keys: Vec<&str> = Self::PARAMETERS.iter().map(|it| it.name).collect();
+                    return Err(ConfigError(format!(
+                        "there is no key {key:?}: choose from version, preset, {}",
+                        keys.join(", ")
+                    )));
+                };
+                let number = value.as_integer().ok_or_else(|| parameter.refusal(&value))?;
+                (parameter.set)(self, parameter.check(number)?);
+            }
         }
-        let mut config = match table.remove("preset") {
-            None => Self::default(),
-            Some(Value::String(name)) => Self::preset(name.trim())?,
-            Some(other) => Self::preset(&other.to_string())?,
-        };
-        for (key, value) in table {
-            let Some(parameter) = Self::PARAMETERS.iter().find(|it| it.name == key) else {
-                let keys: Vec<&str> = Self::PARAMETERS.iter().map(|it| it.name).collect();
-                return Err(ConfigError(format!(
-                    "there is no key {key:?}: choose from version, preset, {}",
-                    keys.join(", ")
-                )));
-            };
-            let number = value.as_integer().ok_or_else(|| parameter.refusal(&value))?;
-            (parameter.set)(&mut config, parameter.check(number)?);
-        }
-        Ok(config)
+        Ok(())
     }
 
     /// The text of a file that gives this configuration.
@@ -64,14 +86,13 @@ impl Config {
     }
 }
 
-fn syntax_error(text: &str, error: &toml::de::Error) -> ConfigError {
-    let before = &text.as_bytes()[..error.span().map_or(0, |span| span.start).min(text.len())];
-    let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
-    let cause = error.message().trim().replace('\n', "; ");
-    ConfigError(format!("line {line}: {cause}; write TOML lines such as tile_side = 32"))
+/// The refusal of what starts at a byte of the text. A value that it quotes may span lines.
+fn on_line(text: &str, at: usize, cause: &str) -> ConfigError {
+    let line = 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    ConfigError(format!("line {line}: {}", cause.replace(char::is_control, " ")))
 }
 
-fn read_text(path: &Path) -> Result<String, ConfigError> {
+fn read(path: &Path) -> Result<Vec<u8>, ConfigError> {
     use std::io::Read;
     let mut bytes = Vec::new();
     std::fs::File::open(path)
@@ -80,20 +101,30 @@ fn read_text(path: &Path) -> Result<String, ConfigError> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(ConfigError("too large for a configuration; name a TOML file".into()));
     }
-    Ok(decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(bytes)
 }
 
-/// Follows a byte-order mark. Keys and values are ASCII, so a byte of some legacy code page can
-/// only be in a comment, where replacing it loses nothing, or be an error anyway.
+/// Follows a byte-order mark, or else the zeros in the first character. Keys and values are ASCII,
+/// so a byte of some legacy code page can only be a no-break space, be in a comment, or be an error
+/// anyway: Latin-1 serves for them all.
 fn decode(bytes: &[u8]) -> String {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = rest.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units)
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
+    };
+    let utf32 = |unit: fn([u8; 4]) -> u32| {
+        let units = bytes.as_chunks().0.iter().copied().map(unit);
+        units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };
     match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
+        [_, _, 0, 0, ..] => utf32(u32::from_le_bytes),
+        [0, 0, ..] => utf32(u32::from_be_bytes),
+        [0xFF, 0xFE, ..] | [_, 0, ..] => utf16(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, ..] => utf16(u16::from_be_bytes),
+        _ => {
+            let runs = bytes.utf8_chunks();
+            runs.flat_map(|it| it.valid().chars().chain(it.invalid().iter().map(|&it| it.into())))
+                .collect()
+        }
     }
 }
 
@@ -118,16 +149,20 @@ mod tests {
 
     #[test]
     fn a_file_reads_alike_however_it_was_saved() {
-        let text = "# caf\u{e9}\r\npreset = \"small\"\r\ntexture_units = 3";
+        let text = "# caf\u{e9}\r\n\ttexture_units\u{a0}=\t3\rpreset = \"small\"";
         let expected = Config { texture_units: 3, ..Config::SMALL };
-        let marked = format!("\u{feff}{text}");
-        for bytes in [
-            marked.clone().into_bytes(),
-            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.chars().map(|letter| letter as u8).collect(),
-        ] {
-            assert_eq!(load(&bytes).as_ref(), Ok(&expected));
+        let mut files = vec![text.chars().map(|letter| letter as u8).collect()];
+        for text in [text.to_owned(), format!("\u{feff}{text}")] {
+            files.extend([
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+                text.chars().flat_map(|letter| u32::from(letter).to_be_bytes()).collect(),
+                text.into_bytes(),
+            ]);
+        }
+        for bytes in files {
+            assert_eq!(load(&bytes).as_ref(), Ok(&expected), "{bytes:x?}");
         }
     }
 
@@ -140,6 +175,10 @@ mod tests {
             ("preset = \"huge\"", "no preset \"huge\""),
             ("version = 2", "version 2"),
             ("\n\ntile_side 32", "line 3"),
+            ("overlap = 0\r\ntile_side = 33\r\ncounters = 2", "line 2: tile_side cannot be 33"),
+            ("new_key = 1\nversion = 2", "line 2: version 2"),
+            ("# A comment\n[sinopia]\ntile_side = 32", "line 2: there is no key \"sinopia\""),
+            ("tile_side = \"two\\nlines\"", "line 1: tile_side cannot be"),
         ] {
             let message = load(text.as_bytes()).unwrap_err().to_string();
             assert!(message.contains(cause) && !message.contains('\n'), "{message}");
