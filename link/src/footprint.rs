@@ -17,6 +17,8 @@ use rangemap::RangeSet;
 
 /// The commands after which a submission is taken to go on for ever.
 const MOST_COMMANDS: usize = 1 << 22;
+/// The blocks and indices after which a submission is taken to read all of memory.
+const MOST_INPUTS: u64 = 1 << 24;
 
 /// More than any item of a projected draw: a head, the colours, the fog and the coordinates.
 const ITEM_BYTES: u32 = (4 + SAMPLERS as u32) * Vector::STRIDE;
@@ -38,6 +40,8 @@ struct Walk<'a> {
     /// Where the copy is not to be trusted.
     drawn: &'a RangeSet<u32>,
     footprint: Footprint,
+    /// How many blocks and indices it has looked at.
+    inputs: u64,
 }
 
 impl Footprint {
@@ -49,7 +53,7 @@ impl Footprint {
         drawn: &RangeSet<u32>,
         with_inputs: bool,
     ) -> Result<Self, DeviceError> {
-        let mut walk = Walk { copy, drawn, footprint: Self::default() };
+        let mut walk = Walk { copy, drawn, footprint: Self::default(), inputs: 0 };
         if !walk.commands(address, with_inputs)? {
             walk.footprint.targets.insert(0..copy.len() as u32);
         }
@@ -61,7 +65,15 @@ impl<'a> Walk<'a> {
     /// Says whether it could follow the commands to their end.
     fn commands(&mut self, mut next: u32, with_inputs: bool) -> Result<bool, DeviceError> {
         let (mut returns, mut arrays, mut fragment) = (Vec::new(), Span::default(), 0);
-        for _ in 0..MOST_COMMANDS {
+        let mut earlier = None;
+        for step in 0..MOST_COMMANDS {
+            // A stream that comes back to a place, under the same calls, goes round for ever.
+            if earlier.as_ref().is_some_and(|(place, calls)| (place, calls) == (&next, &returns)) {
+                break;
+            }
+            if step.is_power_of_two() {
+                earlier = Some((next, returns.clone()));
+            }
             let address = next - next % COMMAND_BYTES as u32;
             self.inside(address, COMMAND_BYTES as u32)?;
             let bytes = self.load(address, COMMAND_BYTES as u64).and_then(<[u8]>::first_chunk);
@@ -132,6 +144,7 @@ impl<'a> Walk<'a> {
     }
 
     fn vertices(&mut self, draw: &Draw, arrays: Span) -> Option<()> {
+        self.has_patience()?;
         let size = match draw.indices {
             Indices::Counted => 0,
             Indices::Short => size_of::<u16>(),
@@ -143,6 +156,7 @@ impl<'a> Walk<'a> {
         if size > 0 {
             let address = draw.index_address - draw.index_address % size as u32;
             let indices = self.load(address, u64::from(draw.count) * size as u64)?.chunks(size);
+            self.inputs += u64::from(draw.count);
             least = indices.clone().map(number).min().unwrap_or(0);
             most = indices.map(number).max().unwrap_or(0);
         }
@@ -159,6 +173,7 @@ impl<'a> Walk<'a> {
     }
 
     fn textures(&mut self, fragment: u32) -> Option<()> {
+        self.has_patience()?;
         let fragment = fragment - fragment % BLOCK_BYTES;
         let head = fragment.checked_add(FragmentState::SHADING_OFFSET)?;
         let head = self.slot::<ExtendedShading>(head)?;
@@ -180,6 +195,11 @@ impl<'a> Walk<'a> {
         Some(())
     }
 
+    /// Calls can repeat a long draw a million times.
+    fn has_patience(&self) -> Option<()> {
+        (self.inputs < MOST_INPUTS).then_some(())
+    }
+
     /// The range of so many bytes, unless it is empty.
     fn inside(&self, address: u32, bytes: u32) -> Result<Option<Range<u32>>, DeviceError> {
         let start = address - address % BLOCK_BYTES;
@@ -199,6 +219,7 @@ impl<'a> Walk<'a> {
 
     /// Notes that bytes may be read, and gives them if they are known.
     fn load(&mut self, address: u32, bytes: u64) -> Option<&'a [u8]> {
+        self.inputs += 1;
         let end = u64::from(address) + bytes;
         let range = address..end.min(self.copy.len() as u64) as u32;
         if end > u64::from(u32::MAX) {
@@ -209,5 +230,29 @@ impl<'a> Walk<'a> {
         }
         let bytes = self.copy.get(address as usize..usize::try_from(end).ok()?)?;
         (!self.drawn.overlaps(&range)).then_some(bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use isa::command::Pointer;
+
+    const MEMORY: Range<u32> = 0..4 << 20;
+
+    fn footprint(commands: &[Command]) -> Footprint {
+        let mut copy: Vec<u8> = commands.iter().flat_map(Command::encode).collect();
+        copy.resize(MEMORY.len(), 0);
+        Footprint::of(0, &copy, &RangeSet::new(), true).unwrap()
+    }
+
+    #[test]
+    fn a_long_draw_is_not_looked_at_again_and_again() {
+        let draw = Draw { indices: Indices::Short, count: 1 << 20, ..Draw::default() };
+        let (draw, all) = (Command::Draw(draw), RangeSet::from_iter([MEMORY]));
+        assert_eq!(footprint(&[draw, Command::Jump(Pointer { address: 0 })]).targets, all);
+        assert_ne!(footprint(&[draw; 2]).used, all);
+        let repeated = footprint(&[draw; 100_000]);
+        assert!(repeated.used == all && repeated.targets.is_empty());
     }
 }
