@@ -2,7 +2,10 @@
 
 mod call;
 mod gallery;
+pub mod graph;
+pub mod load;
 mod mesh;
+pub mod render;
 mod stage;
 mod texture;
 mod workload;
@@ -13,6 +16,7 @@ use isa::config::Feature;
 use isa::multisample::MAX_SAMPLES;
 use isa::{Config, Device};
 pub use workload::{Item, Script, Workload};
+pub use {glam, image};
 
 /// The width and height of a scene's picture, unless the user asks for another.
 pub const DEFAULT_SIZE: [u32; 2] = [640, 480];
