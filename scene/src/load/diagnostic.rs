@@ -22,7 +22,8 @@ macro_rules! diagnostic {
 
         impl $name {
             pub(super) fn new(file: &Path, line: Option<usize>, cause: impl Into<String>) -> Self {
-                Self { file: file.into(), line, cause: cause.into() }
+                // A cause may quote the file, and must stay one line that is safe to print.
+                Self { file: file.into(), line, cause: cause.into().replace(char::is_control, " ") }
             }
         }
 

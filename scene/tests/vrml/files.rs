@@ -123,6 +123,12 @@ fn what_is_missing_gives_a_warning_and_the_rest() {
 }
 
 #[test]
+fn a_warning_is_one_line_whatever_it_quotes() {
+    let loaded = attempt(&format!("Inline {{ url \"a\n\x1bb\" }} {BOX}"));
+    assert_eq!(warnings(&loaded.unwrap()), ["2: Inline is left out: cannot find a  b"]);
+}
+
+#[test]
 fn a_broken_part_is_named() {
     let folder = Folder::new();
     let part = folder.vrml("part.wrl", "\nGroup {");
