@@ -44,6 +44,13 @@ fn the_first_fog_is_bound() {
 }
 
 #[test]
+fn a_switch_chooses_what_is_bound() {
+    let skies = "Background { skyColor 1 0 0 } Background { skyColor 0 1 0 }";
+    let graph = graph(&format!("{BOX} Switch {{ whichChoice 1 choice [{skies}] }}"));
+    assert_eq!(all!(&graph, Background)[0].sky, [(0.0, Vec3::Y)]);
+}
+
+#[test]
 fn a_background_s_first_colours_are_at_the_poles() {
     let folder = Folder::new();
     folder.png("left.png", [1, 2, 3, 255]);

@@ -60,6 +60,23 @@ fn a_script_in_a_prototype_may_be_handed_the_node_around_it() {
 }
 
 #[test]
+fn a_default_may_use_a_node_of_the_file() {
+    let graph = graph(&format!(
+        "DEF A {BOX} PROTO P [ field MFNode n USE A ] {{ Transform {{ translation 1 0 0 children IS n }} }} P {{}}"
+    ));
+    assert_eq!(origins(&graph), [[0.0; 3], [1.0, 0.0, 0.0]]);
+}
+
+#[test]
+fn an_external_prototype_may_name_a_standard_node() {
+    let graph = graph(
+        "EXTERNPROTO Ball [ field SFFloat radius ] [ \"gone.wrl\" \"urn:web3d:vrml97:node:Sphere\" ]
+         Shape { geometry Ball { radius 3 } }",
+    );
+    assert_eq!(only_shape(&graph).mesh.bounds().high.y, 3.0);
+}
+
+#[test]
 fn names_stay_in_their_scopes() {
     assert_eq!(refusal("DEF A Group {} PROTO P [] { USE A }"), "2: USE A has no DEF A before it");
     assert_eq!(refusal("PROTO P [] { DEF A Group {} } USE A"), "2: USE A has no DEF A before it");

@@ -125,6 +125,11 @@ fn the_additions_of_browsers_are_passed_over() {
 }
 
 #[test]
+fn an_export_changes_nothing() {
+    assert_eq!(origins(&graph(&format!("DEF A {BOX} EXPORT A EXPORT A AS B USE A"))).len(), 2);
+}
+
+#[test]
 fn a_broken_file_gives_its_line_and_the_cause() {
     for (text, expected) in [
         ("Group {\nchildren [\nGroup {}\n", "4: the file ends inside the `[` of line 3"),

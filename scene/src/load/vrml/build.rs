@@ -1,16 +1,16 @@
 //! Makes the graph of a world.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::DAffine3;
 
 use super::appearance::{self, Picture, Pictures};
-use super::environment;
 use super::geometry::{self, Meshes, Needs};
 use super::syntax::MAX_WORD;
 use super::world::{Node, World};
+use super::{binding, environment};
 use crate::graph::{
     Appearance, Billboard, Clock, Graph, Headlight, Interpolator, Kind, LevelOfDetail, NodeId,
     Shape, Switch, Transform,
@@ -23,7 +23,8 @@ const AGE: f64 = (1u64 << 40) as f64;
 
 pub fn graph(session: &mut Session, path: &Path, world: World) -> Result<Graph> {
     let world = &Arc::new(world);
-    let (graph, built, bound, meshes, pictures) = Default::default();
+    let bound = binding::bound(session, path, world);
+    let (graph, built, meshes, pictures) = Default::default();
     let mut builder = Builder { session, path, world, graph, built, bound, meshes, pictures };
     builder.graph.headlight = Headlight::On;
     builder.adopt(builder.graph.root(), world.roots.iter().map(|&id| world.node(id)), false)?;
@@ -38,8 +39,8 @@ struct Builder<'a> {
     graph: Graph,
     /// What each node became.
     built: HashMap<usize, Option<NodeId>>,
-    /// The kinds of which one has been bound.
-    bound: HashSet<&'static str>,
+    /// The bound node of each kind.
+    bound: HashMap<&'static str, usize>,
     meshes: Meshes,
     pictures: Pictures,
 }
@@ -120,16 +121,11 @@ impl<'a> Builder<'a> {
         self.graph.interpolators.push(Interpolator::from_fn(Clock::repeating(AGE), action));
     }
 
-    /// Of each kind the first is bound, and none in an inlined file (VRML97, 4.6.10). Later
-    /// viewpoints are kept for the user to choose.
+    /// A node that counts only if it is bound. The user may bind any viewpoint but an inlined one.
     fn bindable(&mut self, node: Node) -> Option<NodeId> {
-        let (kind, record) = (node.kind(), node.record());
-        let is_inlined = *record.home != *self.path;
-        if is_inlined || !(self.bound.insert(kind) || kind == "Viewpoint") {
-            if matches!(kind, "Background" | "Fog") {
-                let cause = format!("only the main file's first {kind} is drawn");
-                record.place.warn(self.session, cause);
-            }
+        let kind = node.kind();
+        let is_choice = kind == "Viewpoint" && *node.record().home == *self.path;
+        if !is_choice && self.bound.get(kind) != Some(&node.id) {
             return None;
         }
         match kind {

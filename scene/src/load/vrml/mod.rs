@@ -8,6 +8,7 @@
 
 mod animation;
 mod appearance;
+mod binding;
 mod build;
 mod census;
 mod environment;

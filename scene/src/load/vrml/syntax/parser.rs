@@ -28,7 +28,7 @@ pub(super) struct Scope<'a> {
     /// What `IS` can name. The prototype's defaults are read before it is set.
     pub interface: Option<Interface>,
     pub nodes: HashMap<&'a str, usize>,
-    pub prototypes: HashMap<&'a str, usize>,
+    pub prototypes: HashMap<&'a str, Class>,
     pub routes: Vec<WrittenRoute<'a>>,
 }
 
@@ -67,9 +67,20 @@ impl<'a> Parser<'a> {
             Token::Word("PROTO") => self.nested(Self::prototype)?,
             Token::Word("EXTERNPROTO") => self.external_prototype()?,
             Token::Word("ROUTE") => self.route()?,
+            Token::Word("EXPORT") => self.export()?,
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Passes over X3D's `EXPORT`, which some browsers take in VRML97 and which draws nothing.
+    fn export(&mut self) -> Result<()> {
+        self.lexer.take()?;
+        self.lexer.word("a name after EXPORT")?;
+        if self.lexer.accept(Token::Word("AS"))? {
+            self.lexer.word("a name after AS")?;
+        }
+        Ok(())
     }
 
     /// Ends the scope, whose statements gave `nodes`.
@@ -103,12 +114,17 @@ impl<'a> Parser<'a> {
         if self.lexer.accept(Token::Word("USE"))? {
             let name = self.lexer.word("a name after USE")?;
             let text = || format!("USE {name} has no DEF {name} before it");
-            let node = self.scope.nodes.get(name).ok_or_else(|| Remark { line, text: text() })?;
-            return Ok(Some(*node));
+            return self.named(name).map(Some).ok_or_else(|| Remark { line, text: text() });
         }
         let (node, kind) = self.node_head()?;
         self.nested(|parser| parser.node_body(node, kind))?;
         Ok(Some(node))
+    }
+
+    /// The node that `USE` means. A prototype's defaults may also use the file's nodes.
+    fn named(&self, name: &str) -> Option<usize> {
+        let file = self.outer_scopes.first().filter(|_| self.scope.interface.is_none());
+        self.scope.nodes.get(name).or_else(|| file?.nodes.get(name)).copied()
     }
 
     /// Reads as far as a node's brace. The node has its name from there on, for its routes' sake.
@@ -140,8 +156,8 @@ impl<'a> Parser<'a> {
 
     fn class(&mut self, kind: &str, line: usize) -> Result<Class> {
         let scopes = || std::iter::once(&self.scope).chain(self.outer_scopes.iter().rev());
-        if let Some(&index) = scopes().find_map(|scope| scope.prototypes.get(kind)) {
-            return Ok(Class::Prototype(index, self.document.prototypes[index].interface.clone()));
+        if let Some(class) = scopes().find_map(|scope| scope.prototypes.get(kind)) {
+            return Ok(class.clone());
         }
         if let Some(interface) = standard::named(kind) {
             return Ok(Class::Standard(interface));

@@ -1,12 +1,16 @@
 //! Reads `PROTO` and `EXTERNPROTO` (VRML97, 4.8 and 4.9).
 
 use std::mem;
+use std::sync::Arc;
 
 use super::interface::{Access, Interface, Member};
 use super::lexer::Token;
 use super::parser::{Parser, Scope};
 use super::value::{Type, Value};
-use super::{Definition, Prototype, Remark, Result};
+use super::{Class, Definition, Prototype, Remark, Result, standard};
+
+/// Before a standard node's name, the address of that node.
+const STANDARD_URN: &str = "urn:web3d:vrml97:node:";
 
 impl<'a> Parser<'a> {
     pub fn prototype(&mut self) -> Result<()> {
@@ -44,7 +48,10 @@ impl<'a> Parser<'a> {
         let Value::Strings(urls) = self.value(name, Type::STRINGS)? else {
             unreachable!("strings are read as strings")
         };
-        self.declare(name, interface, line, Definition::Elsewhere(urls));
+        match urls.iter().find_map(|url| standard::named(url.strip_prefix(STANDARD_URN)?)) {
+            Some(standard) => _ = self.scope.prototypes.insert(name, Class::Standard(standard)),
+            None => self.declare(name, interface, line, Definition::Elsewhere(urls)),
+        }
         Ok(())
     }
 
@@ -55,8 +62,9 @@ impl<'a> Parser<'a> {
         line: usize,
         definition: Definition,
     ) {
-        self.scope.prototypes.insert(name, self.document.prototypes.len());
-        self.document.prototypes.push(Prototype { interface: interface.into(), line, definition });
+        let (index, interface) = (self.document.prototypes.len(), Arc::new(interface));
+        self.scope.prototypes.insert(name, Class::Prototype(index, interface.clone()));
+        self.document.prototypes.push(Prototype { interface, line, definition });
     }
 
     /// Reads the members of `name`, between their square brackets.
