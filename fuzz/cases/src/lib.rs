@@ -11,6 +11,7 @@ pub mod program;
 #[cfg(feature = "seeds")]
 pub mod seeds;
 pub mod stream;
+pub mod vrml;
 
 /// Every refusal is one line of plain text, whatever the input that it quotes.
 fn assert_one_line(error: &impl std::fmt::Display) {

@@ -14,7 +14,7 @@ use testbenches::random::{self, Scope};
 use crate::capture::Form;
 use crate::input::Input;
 use crate::link::{Call, line::Event};
-use crate::{capture, config, link, program, stream};
+use crate::{capture, config, link, program, stream, vrml};
 
 /// The most that a seed's state and texels take. Mutations find more in a short input.
 const MOST_BLOCK_BYTES: usize = 10 << 10;
@@ -30,12 +30,13 @@ pub struct Case {
 
 impl Case {
     /// Every target.
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self { name: "capture", run: capture::run, make: capture },
         Self { name: "config", run: config::run, make: config },
         Self { name: "link", run: link::run, make: link },
         Self { name: "program", run: program::run, make: program },
         Self { name: "stream", run: stream::run, make: stream },
+        Self { name: "vrml", run: vrml::run, make: vrml },
     ];
 
     /// Its seeds, without end.
@@ -231,4 +232,11 @@ fn program(rng: &mut SmallRng) -> Vec<u8> {
         });
     }
     (lines.join("\n") + "\nEND").into_bytes()
+}
+
+fn vrml(rng: &mut SmallRng) -> Vec<u8> {
+    let paragraphs: Vec<&str> = include_str!("../vrml/scraps.wrl").split("\n\n").collect();
+    let mut chosen = vec![paragraphs[0]];
+    chosen.extend((0..rng.gen_range(1..3)).map(|_| pick(rng, &paragraphs[1..])));
+    chosen.join("\n").into()
 }

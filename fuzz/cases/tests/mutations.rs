@@ -61,3 +61,8 @@ fn vertex_programs() {
 fn command_streams() {
     try_mutations("stream", 20, 15);
 }
+
+#[test]
+fn vrml_files() {
+    try_mutations("vrml", 50, 40);
+}
