@@ -7,7 +7,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use scene::glam::DVec3;
-use scene::graph::{Graph, Viewpoint};
+use scene::graph::{Graph, Lens, Viewpoint};
 use scene::load::{self, Format};
 
 use crate::failure::{Failure, Result};
@@ -30,8 +30,8 @@ const SIDES: [(&str, DVec3); 7] = [
 #[derive(Clone, Default, clap::Args)]
 pub struct ShotOptions {
     /// Where a scene file is seen from: one of its cameras, by name or by number from 1; fit, front,
-    /// back, left, right, top or bottom; or a place X,Y,Z, and after a colon the point to look at
-    /// [default: its first camera, or fit]
+    /// back, left, right, top or bottom; or X,Y,Z[:X,Y,Z[:DEGREES]] for a place, the point to look at
+    /// and the angle of view [default: its first camera, or fit]
     #[arg(long, value_name = "CAMERA", allow_hyphen_values = true)]
     pub camera: Option<String>,
     /// The moment of a scene file's animation [default: 0]
@@ -120,11 +120,15 @@ impl ShotOptions {
                 text.split(',').map(|it| it.trim().parse().ok()).collect();
             Some(DVec3::from_array(numbers?.try_into().ok()?)).filter(|it| it.is_finite())
         };
-        let (place, target) = match camera.split_once(':') {
-            Some((place, target)) => (point(place)?, point(target)?),
-            None => (point(camera)?, graph.bounds(graph.root()).centre()),
-        };
-        Some(Viewpoint::looking_at(place, target))
+        let mut parts = camera.splitn(3, ':');
+        let place = point(parts.next()?)?;
+        let target = parts.next().map_or(Some(graph.bounds(graph.root()).centre()), point)?;
+        let mut eye = Viewpoint::looking_at(place, target);
+        if let Some(degrees) = parts.next() {
+            let degrees: f64 = degrees.trim().parse().ok().filter(|&it| it > 0.0 && it < 180.0)?;
+            eye.lens = Lens::Angle(degrees.to_radians());
+        }
+        Some(eye)
     }
 
     fn unknown_camera(&self, graph: &Graph) -> Failure {
@@ -134,7 +138,7 @@ impl ShotOptions {
         });
         let choices: Vec<String> = own.chain(SIDES.map(|(name, _)| name.to_owned())).collect();
         Failure::new(format!(
-            "there is no camera {:?}; choose from {}, or give a place as in 3,2,5 or 3,2,5:0,1,0",
+            "there is no camera {:?}; choose from {}, or give a place as in 3,2,5, with a target and an angle as in 3,2,5:0,1,0:45",
             self.camera.as_deref().unwrap_or_default(),
             choices.join(", ")
         ))

@@ -1,4 +1,22 @@
-//! Sinopia's built-in scenes: a gallery, and the workloads that measure the hardware's rates.
+//! Scenes for Sinopia to draw.
+//!
+//! - [`graph`] is a retained scene graph, [`load`] reads files into one, and [`render`] draws one.
+//! - A [`Scene`] is built in: the gallery, and the workloads that measure the hardware's rates.
+//!
+//! ```
+//! use sinopia_scene::{load, render::Renderer};
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("sail.obj");
+//! # std::fs::write(&path, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+//!
+//! let graph = load::file(&path)?.graph;
+//! let device = refmodel::Model::new(isa::Config::STANDARD);
+//! let mut renderer = Renderer::new(Box::new(device), [320, 240])?;
+//! let statistics = renderer.render(&graph, &graph.default_viewpoint(renderer.size()))?;
+//! assert_eq!(statistics.shapes, 1);
+//! renderer.picture()?.save(path.with_extension("png"))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod call;
 mod gallery;

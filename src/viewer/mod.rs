@@ -84,7 +84,12 @@ impl Viewer {
         let point = |it: DVec3| format!("{},{},{}", it.x, it.y, it.z);
         let ([width, height], Self { orbit, seconds, .. }) = (self.size(), self);
         let (place, target) = (point(orbit.eye.position), point(orbit.target()));
-        format!("--size {width}x{height} --camera {place}:{target} --time {seconds:.3}")
+        let depth = if orbit.eye.lens.is_parallel() { orbit.distance } else { 1.0 };
+        let slope = orbit.eye.lens.reach([width, height]).min_element() / depth;
+        let degrees = 2.0 * slope.atan().to_degrees();
+        format!(
+            "--size {width}x{height} --camera {place}:{target}:{degrees:.4} --time {seconds:.3}"
+        )
     }
 
     /// The window's, reduced in proportion if a device cannot draw so much.

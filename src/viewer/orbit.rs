@@ -12,7 +12,7 @@ const POLE: f64 = 0.01;
 pub struct Orbit {
     pub eye: Viewpoint,
     /// How far before the eye that point lies.
-    distance: f64,
+    pub distance: f64,
 }
 
 impl Orbit {

@@ -13,6 +13,7 @@ mod package;
 mod piglit;
 mod report;
 mod run;
+mod scene_files;
 mod serial;
 mod support;
 mod synth;

@@ -17,7 +17,7 @@ pub enum Scope {
 /// Whether a white light shines along the line of sight.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Headlight {
-    /// Only while no light is shown.
+    /// Only while no light is shown, and dimmed so that white surfaces keep their shading.
     #[default]
     Automatic,
     /// Always.

@@ -6,6 +6,21 @@
 //!
 //! Large data, which is a [`Mesh`]'s arrays and an [`Image`]'s texels, is immutable and shared by
 //! reference count. So a shape is cheap to clone, and a renderer knows what it has already sent.
+//!
+//! ```
+//! use sinopia_scene::graph::{Appearance, Graph, Mesh, Node, Shape, Transform};
+//!
+//! let mut graph = Graph::new();
+//! let wheel = graph.insert(Shape::new(Mesh::sphere(0.5), Appearance::coloured([0.1; 3])));
+//! for (name, x) in [("rear", -1.0), ("front", 1.0)] {
+//!     let axle = graph.add(graph.root(), Node::named(name, Transform::at([x, 0.0, 0.0])));
+//!     graph.link(axle, wheel)?;
+//! }
+//! let front = graph.find("front").unwrap();
+//! graph.edit::<Transform>(front).unwrap().translation.x = 3.0;
+//! assert_eq!(graph.bounds(graph.root()).high.x, 3.5);
+//! # Ok::<(), sinopia_scene::graph::Cycle>(())
+//! ```
 
 mod animation;
 mod appearance;

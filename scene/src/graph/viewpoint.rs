@@ -1,13 +1,15 @@
 //! Places to look from.
 
-use std::f64::consts::FRAC_PI_4;
+use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 
 use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, Vec3Swizzles};
 
-use super::{Bounds, Graph, Kind, NodeId, Ray};
+use super::{Bounds, Graph, Kind, NodeId, Ray, Shape};
 
 /// The share of the picture's width or height that a framed scene fills.
 const FILL: f64 = 0.9;
+/// A longer lens than the default, which distorts a model less.
+const FRAMING_LENS: Lens = Lens::Angle(FRAC_PI_6);
 
 /// An eye. Unturned, it looks along -z with y up. Its near and far planes are fitted to the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,7 +75,7 @@ fn facing(forward: DVec3, up: DVec3) -> DQuat {
 impl Viewpoint {
     /// The side from which a scene that has no viewpoint is seen: the front, a little from the right
     /// and from above.
-    pub const DEFAULT_SIDE: DVec3 = DVec3::new(0.5, 0.4, 1.0);
+    pub const DEFAULT_SIDE: DVec3 = DVec3::new(0.65, 0.5, 1.0);
 
     /// An upright eye that looks at a point.
     pub fn looking_at(position: impl Into<DVec3>, target: impl Into<DVec3>) -> Self {
@@ -139,31 +141,48 @@ impl Graph {
 
     /// An eye on one side of the scene, as near as it can be and still show every vertex.
     pub fn framed(&self, side: DVec3, size: [u32; 2]) -> Viewpoint {
-        let Viewpoint { orientation, lens, .. } = Viewpoint::looking_at(side, DVec3::ZERO);
-        let (into_eye, slope) =
-            (DAffine3::from_quat(orientation.inverse()), lens.reach(size) * FILL);
+        let mut eye = Viewpoint { lens: FRAMING_LENS, ..Viewpoint::looking_at(side, DVec3::ZERO) };
+        let slope = eye.lens.reach(size) * FILL;
         // The eye sees a point if it lies behind four planes through that point. `low` and `high`
         // keep the outermost of those planes, by where they cross z = 0.
         let (mut low, mut high, mut all) = (DVec2::INFINITY, DVec2::NEG_INFINITY, Bounds::EMPTY);
-        self.walk(None, |visit| {
-            if let Kind::Shape(shape) = visit.kind {
-                let place =
-                    into_eye * visit.world * DAffine3::from_translation(shape.mesh.origin());
-                let positions =
-                    shape.mesh.indices().iter().map(|&it| shape.mesh.positions()[it as usize]);
-                for at in positions.map(|it| place.transform_point3(it.as_dvec3())) {
-                    (low, high) =
-                        (low.min(at.xy() - slope * at.z), high.max(at.xy() + slope * at.z));
-                    all = all.union(Bounds { low: at, high: at });
-                }
-            }
-            true
+        self.each_vertex(&DAffine3::from_quat(eye.orientation.inverse()), |at| {
+            (low, high) = (low.min(at.xy() - slope * at.z), high.max(at.xy() + slope * at.z));
+            all = all.union(Bounds { low: at, high: at });
         });
+        if all.is_empty() {
+            return eye;
+        }
         // What is thin along the line of sight, or a single point, needs some room before it.
         let room = Some(all.reach().length() / 4.0).filter(|&it| it > 0.0).unwrap_or(1.0);
         let back = ((high - low) / 2.0 / slope).max_element().max(all.high.z + room);
-        let position = orientation * low.midpoint(high).extend(back);
-        let position = if position.is_finite() { position } else { side };
-        Viewpoint { position, orientation, ..Viewpoint::default() }
+        eye.position = eye.orientation * low.midpoint(high).extend(back);
+
+        // The axis with room to spare is centred in the picture, by its two outermost vertices.
+        let mut edges = [[(f64::INFINITY, 1.0), (f64::NEG_INFINITY, 1.0)]; 2];
+        self.each_vertex(&eye.to_affine().inverse(), |at| {
+            for ([low, high], seen) in
+                edges.iter_mut().zip([at.x, at.y].map(|it| (it / -at.z, -at.z)))
+            {
+                *low = if seen.0 < low.0 { seen } else { *low };
+                *high = if seen.0 > high.0 { seen } else { *high };
+            }
+        });
+        let shift = edges.map(|[low, high]| (low.0 + high.0) / (low.1.recip() + high.1.recip()));
+        eye.position += eye.orientation * DVec2::from(shift).extend(0.0);
+        eye
+    }
+
+    /// Gives each vertex that is drawn, in the space that `into` leads to from the world.
+    fn each_vertex(&self, into: &DAffine3, mut take: impl FnMut(DVec3)) {
+        self.walk(None, |visit| {
+            if let Kind::Shape(Shape { mesh, .. }) = visit.kind {
+                let place = *into * visit.world * DAffine3::from_translation(mesh.origin());
+                let positions = mesh.indices().iter().map(|&it| mesh.positions()[it as usize]);
+                let placed = positions.map(|it| place.transform_point3(it.as_dvec3()));
+                placed.filter(|it| it.is_finite()).for_each(&mut take);
+            }
+            true
+        });
     }
 }

@@ -2,6 +2,19 @@
 //!
 //! A loader reads local files only. What it cannot draw or find gives a [`Warning`], and a file that
 //! is broken or past the [`Limits`] gives an [`Error`].
+//!
+//! ```
+//! use sinopia_scene::load::{self, Limits};
+//!
+//! let text = "mtllib lost.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+//! let loaded = load::bytes("sail.obj", text.as_bytes(), Limits::default())?;
+//! assert_eq!(loaded.graph.census(loaded.graph.root()).primitives, 1);
+//! assert!(loaded.warnings[0].cause.starts_with("cannot find lost.mtl"));
+//!
+//! let error = load::bytes("sail.obj", b"v 0 0 0\nf 1 1 2", Limits::default()).unwrap_err();
+//! assert_eq!(error.to_string(), "sail.obj, line 2: there is no vertex 2: the file has 1");
+//! # Ok::<(), load::Error>(())
+//! ```
 
 mod diagnostic;
 mod gltf;
@@ -20,6 +33,9 @@ use session::Session;
 pub use text::decode_text;
 
 use crate::graph::Graph;
+
+/// The width of points where a format gives none. One pixel is hard to see.
+const POINT_WIDTH: f32 = 2.0;
 
 /// A file's scene.
 #[derive(Debug)]

@@ -59,12 +59,14 @@ impl<'g> Surroundings<'g> {
     }
 
     pub fn add_headlight(&mut self, headlight: Headlight) {
-        if headlight == Headlight::On || headlight == Headlight::Automatic && self.lights.is_empty()
-        {
-            let source = Source::Directional { direction: DVec3::NEG_Z };
-            let what = Light { ambient: HEADLIGHT_AMBIENT, ..Light::new(source) };
-            self.lights.push(Placed { what, place: DAffine3::IDENTITY, scope: Vec::new() });
-        }
+        let intensity = match headlight {
+            Headlight::On => 1.0,
+            Headlight::Automatic if self.lights.is_empty() => 1.0 - HEADLIGHT_AMBIENT,
+            _ => return,
+        };
+        let source = Source::Directional { direction: DVec3::NEG_Z };
+        let what = Light { intensity, ambient: HEADLIGHT_AMBIENT, ..Light::new(source) };
+        self.lights.push(Placed { what, place: DAffine3::IDENTITY, scope: Vec::new() });
     }
 
     /// What acts on the shape at the end of a path, which fills a box in the eye's space.

@@ -116,3 +116,32 @@ impl Renderer {
         Ok(RgbaImage::from_raw(width, height, pixels).expect("there is a pixel for every place"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::{Appearance, Image, Mesh, Shape, Texture};
+
+    #[test]
+    fn objects_are_deleted_once_no_graph_has_their_data() {
+        let device = refmodel::Model::new(isa::Config::STANDARD);
+        let mut renderer = Renderer::new(Box::new(device), [8, 8]).unwrap();
+        let mut objects_after = |graph: &Graph| {
+            renderer.render(graph, &graph.default_viewpoint([8, 8])).unwrap();
+            let gl = &mut renderer.gl;
+            let buffers = (1..20).filter(|&name| gl.is_buffer(name).unwrap()).count();
+            (buffers, (1..20).filter(|&name| gl.is_texture(name).unwrap()).count())
+        };
+        let texture = Some(Texture::new(Image::from_fn(2, 2, |_, _| [255; 4])));
+        let mut graph = Graph::new();
+        let shape = Shape::new(Mesh::sphere(1.0), Appearance { texture, ..Appearance::default() });
+        let ball = graph.add(graph.root(), shape);
+        assert_eq!(objects_after(&graph), (4, 1));
+        graph.edit::<Shape>(ball).unwrap().mesh.update(Mesh::sphere(2.0));
+        assert_eq!(objects_after(&graph), (4, 1));
+        graph.unlink(graph.root(), ball);
+        assert_eq!(objects_after(&graph), (4, 1));
+        graph.remove(ball);
+        assert_eq!(objects_after(&graph), (0, 0));
+    }
+}

@@ -11,7 +11,8 @@ use super::Checked;
 use super::document::{Document, known};
 use super::material::{Surface, encode};
 use super::pose::{Influence, Pliable, Target};
-use crate::graph::{Bounds, Mesh, Primitive, Shape};
+use crate::graph::{Appearance, Bounds, Mesh, MeshError, Primitive, Shape};
+use crate::load::POINT_WIDTH;
 
 /// A primitive's shape, and what it takes to bend that.
 pub(super) struct Part {
@@ -84,7 +85,7 @@ pub(super) fn part(
     let positions: Arc<[Vec3]> =
         points.into_iter().map(|point| (point - origin).as_vec3()).collect();
 
-    let refused = |error: crate::graph::MeshError| error.to_string();
+    let refused = |error: MeshError| error.to_string();
     let vector = |it| DVec3::from(it).as_vec3();
     let mut mesh = Mesh::new(kind, positions, indices).map_err(refused)?;
     mesh.set_origin(origin);
@@ -119,7 +120,8 @@ pub(super) fn part(
     let influences: Vec<_> = influences.collect::<Checked<_>>()?;
     let pliable = (!targets.is_empty() || !influences.is_empty())
         .then(|| Arc::new(Pliable { rest: mesh.clone(), is_flat, targets, influences }));
-    Ok(Some(Part { shape: Shape::new(mesh, surface.appearance), pliable }))
+    let width = if kind == Primitive::Points { POINT_WIDTH } else { 1.0 };
+    Ok(Some(Part { shape: Shape::new(mesh, Appearance { width, ..surface.appearance }), pliable }))
 }
 
 /// Turns strips, fans and loops into separate primitives.

@@ -1,4 +1,7 @@
 //! Wavefront OBJ.
+//!
+//! It is parsed here and not by a crate. `tobj`, the usual one, names no line in its errors, drops
+//! points and smoothing groups, fills polylines, and gives a corner without a normal its neighbour's.
 
 mod material;
 mod statement;
@@ -10,7 +13,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
-use super::{Error, Limits, Result, Session, decode_text};
+use super::{Error, Limits, POINT_WIDTH, Result, Session, decode_text};
 use crate::graph::{Corner, Figure, Graph, Node, Primitive, Shape};
 use material::Library;
 use statement::{Checked, Statement, quoted};
@@ -225,8 +228,11 @@ impl Reader {
                 Some(_) => PI,
             };
             let mesh = figure.mesh().map_err(|error| Error::new(path, None, error.to_string()))?;
-            let appearance =
+            let mut appearance =
                 self.library.appearance(session, path, line, style.material.as_deref());
+            if figure.primitive == Primitive::Points {
+                appearance.width = POINT_WIDTH;
+            }
             graph.add(graph.root(), Node::named(&*style.group, Shape::new(mesh, appearance)));
         }
         Ok(graph)
