@@ -4,10 +4,11 @@ mod orbit;
 mod painter;
 
 use std::f64::consts::PI;
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 
 use isa::format::MAX_SIDE;
-use minifb::{Key, KeyRepeat, MouseButton, MouseMode, ScaleMode, Window, WindowOptions};
+use minifb::{InputCallback, Key, MouseButton, MouseMode, ScaleMode, Window, WindowOptions};
 use scene::glam::{DVec2, DVec3, Vec2};
 use scene::graph::{Graph, Viewpoint};
 
@@ -22,8 +23,22 @@ const RATE: usize = 60;
 const TURN: f64 = PI / 24.0;
 const ZOOM: f64 = 1.15;
 
+/// Queues the keys that are pressed. Asking the window for them would miss a quick tap.
+struct Presses(Sender<Key>);
+
+impl InputCallback for Presses {
+    fn add_char(&mut self, _: u32) {}
+
+    fn set_key_state(&mut self, key: Key, is_down: bool) {
+        if is_down {
+            _ = self.0.send(key);
+        }
+    }
+}
+
 pub struct Viewer {
     window: Window,
+    presses: Receiver<Key>,
     home: Orbit,
     orbit: Orbit,
     seconds: f64,
@@ -50,8 +65,19 @@ impl Viewer {
                 ))
             })?;
         window.set_target_fps(RATE);
+        let (queue, presses) = mpsc::channel();
+        window.set_input_callback(Box::new(Presses(queue)));
         let (home, is_animated) = (Orbit::new(graph, eye), !graph.interpolators.is_empty());
-        Ok(Self { window, home, orbit: home, seconds, is_animated, is_paused: false, grip: None })
+        Ok(Self {
+            window,
+            presses,
+            home,
+            orbit: home,
+            seconds,
+            is_animated,
+            is_paused: false,
+            grip: None,
+        })
     }
 
     /// Shows pictures until the user ends it. A new one is asked for only when it would differ.
@@ -101,8 +127,7 @@ impl Viewer {
 
     /// Says whether to go on.
     fn follow_keys(&mut self) -> bool {
-        self.is_paused ^= self.window.is_key_pressed(Key::Space, KeyRepeat::No);
-        for key in self.window.get_keys_pressed(KeyRepeat::Yes) {
+        for key in self.presses.try_iter() {
             match key {
                 Key::Escape | Key::Q => return false,
                 Key::Left => self.orbit.turn(DVec2::NEG_X * TURN),
@@ -111,6 +136,7 @@ impl Viewer {
                 Key::Down => self.orbit.turn(DVec2::Y * TURN),
                 Key::Equal | Key::NumPadPlus => self.orbit.zoom(ZOOM),
                 Key::Minus | Key::NumPadMinus => self.orbit.zoom(ZOOM.recip()),
+                Key::Space => self.is_paused ^= true,
                 Key::Home => self.orbit = self.home,
                 _ => {}
             }

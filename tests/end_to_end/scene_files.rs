@@ -149,10 +149,14 @@ fn view_orbits_pans_and_zooms() {
         until(&format!("{actions} mousemove 95 71"), &|shown| *shown != first);
         until("key Home", &|shown| *shown == first);
     }
-    until("key Up", &|shown| *shown != first);
+    act("key Up");
+    until("mousemove 95 71", &|shown| *shown != first);
+    // That may have caught the picture half drawn.
+    let last = until("mousemove 95 71", &|_| true);
     act("key q");
     let ended = view.wait_with_output().unwrap();
     assert!(ended.status.success());
-    let moved = render(&sandbox, &format!("hut.obj {}", String::from_utf8(ended.stdout).unwrap()));
-    assert!(moved.dimensions() == first.dimensions() && moved != first);
+    let again = render(&sandbox, &format!("hut.obj {}", String::from_utf8(ended.stdout).unwrap()));
+    assert!(again.dimensions() == last.dimensions());
+    assert!(again.iter().zip(last.iter()).filter(|(a, b)| a.abs_diff(**b) > 2).count() < 10);
 }

@@ -18,6 +18,8 @@ pub struct Limits {
     pub nodes: u64,
     /// The triangles, lines and points, counted likewise.
     pub primitives: u64,
+    /// The lights, fogs, backgrounds and viewpoints, counted likewise.
+    pub surroundings: u64,
     /// The texels of one image as its file has them.
     pub image_texels: u64,
     /// The texels of all images, after each is reduced to the largest size that devices take.
@@ -33,6 +35,7 @@ impl Default for Limits {
             depth: 256,
             nodes: 2_000_000,
             primitives: 50_000_000,
+            surroundings: 10_000,
             image_texels: 1 << 28,
             texels: 1 << 29,
         }
@@ -65,6 +68,11 @@ impl Limits {
         let census = graph.census(graph.root());
         self.allow_depth(census.depth)?;
         self.allow_nodes(census.nodes)?;
-        self.allow_primitives(census.primitives)
+        self.allow_primitives(census.primitives)?;
+        Self::allow(
+            census.surroundings,
+            self.surroundings,
+            "lights, fogs, backgrounds and viewpoints",
+        )
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
+use unicode_normalization::UnicodeNormalization;
 
 use super::decode_text;
 
@@ -39,13 +40,17 @@ fn follow(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
         if exact.exists() {
             return Some(exact);
         }
-        let wanted = part.to_lowercase();
+        let wanted = folded(part);
         let names = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-        let alike =
-            names.filter(|name| decode_text(name.as_encoded_bytes()).to_lowercase() == wanted);
+        let alike = names.filter(|name| folded(&decode_text(name.as_encoded_bytes())) == wanted);
         Some(folder.join(alike.min()?))
     })?;
     path.is_file().then_some(path)
+}
+
+/// A name without what Windows and macOS ignore: its letter case, and how its accents are encoded.
+fn folded(name: &str) -> String {
+    name.to_lowercase().nfd().collect()
 }
 
 /// The bytes of a `data:` URI, if that is what `reference` is.

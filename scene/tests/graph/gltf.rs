@@ -198,6 +198,17 @@ fn accessors_may_be_strided_quantized_or_sparse() {
 }
 
 #[test]
+fn a_primitive_reads_only_its_part_of_a_shared_accessor() {
+    let mut file = File::square();
+    let long = file.floats("VEC3", &CORNERS.repeat(1000));
+    let primitives = vec![json!({"attributes": {"POSITION": long}, "indices": 1}); 100];
+    let (glb, mut limits) =
+        (file.with("/meshes/0/primitives", primitives).glb(), Limits::default());
+    limits.bytes = glb.len() as u64;
+    assert_eq!(shapes(&load::bytes("a.glb", &glb, limits).unwrap().graph).len(), 100);
+}
+
+#[test]
 fn each_mode_makes_its_primitives() {
     use Primitive::*;
     let unindexed = |mode| {

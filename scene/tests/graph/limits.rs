@@ -58,6 +58,9 @@ fn gltf_may_not_nest_or_declare_without_bound() {
     let chain: Vec<_> =
         (1..=300).map(|next| json!({"children": [next]})).chain([json!({})]).collect();
     assert_eq!(cause(json!({"nodes": chain})), "more than the limit of 256 levels of nesting");
+    let camera = json!({"type": "perspective", "perspective": {"yfov": 1, "znear": 1}});
+    let crowd = json!({"nodes": vec![json!({"camera": 0}); 10_001], "cameras": [camera]});
+    assert!(cause(crowd).ends_with("10000 lights, fogs, backgrounds and viewpoints"));
     let huge = json!({
         "nodes": [{"mesh": 0}],
         "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],

@@ -123,6 +123,7 @@ fn any_spelling_of_a_path() {
         r"cartes\drapeau été.png",
         r".\cartes\\drapeau été.png",
         "Cartes/DRAPEAU ÉTÉ.PNG",
+        "cartes/drapeau e\u{301}te\u{301}.png",
         "cartes/drapeau%20%C3%A9t%C3%A9.png",
         "cartes/drapeau%20%E9t%E9.png",
         "\"cartes/drapeau été.png\"",

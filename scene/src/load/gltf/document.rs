@@ -5,9 +5,11 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use gltf::json::accessor::ComponentType;
+use gltf::json::accessor::sparse::Sparse;
 use gltf::json::buffer::View;
 use gltf::json::validation::{Checked as Known, USize64};
 use gltf::json::{Accessor, Index, Root, Value};
@@ -90,39 +92,62 @@ impl<'a> Document<'a> {
         Limits::allow(self.numbers.get(), self.max_numbers, "numbers in arrays")
     }
 
-    /// An accessor's elements, which have `N` components. A fourth that is missing is 1.
-    pub fn read<const N: usize>(&self, index: Index<Accessor>) -> Checked<Vec<[f64; N]>> {
-        let accessor = get(&self.root.accessors, index, "accessor")?;
-        self.elements(accessor).map_err(|cause| format!("accessor {index}: {cause}"))
+    /// How many elements an accessor has.
+    pub fn count(&self, index: Index<Accessor>) -> Checked<usize> {
+        Ok(size(get(&self.root.accessors, index, "accessor")?.count))
     }
 
-    fn elements<const N: usize>(&self, accessor: &Accessor) -> Checked<Vec<[f64; N]>> {
+    /// An accessor's elements, which have `N` components. A fourth that is missing is 1.
+    pub fn read<const N: usize>(&self, index: Index<Accessor>) -> Checked<Vec<[f64; N]>> {
+        self.pick(index, 0..self.count(index)?, |element| element)
+    }
+
+    /// What `make` gives for some of them. Primitives often share one long accessor.
+    pub fn pick<const N: usize, T>(
+        &self,
+        index: Index<Accessor>,
+        wanted: impl ExactSizeIterator<Item = usize>,
+        make: impl Fn([f64; N]) -> T,
+    ) -> Checked<Vec<T>> {
+        let accessor = get(&self.root.accessors, index, "accessor")?;
+        self.charge(wanted.len().saturating_mul(N))?;
+        let element =
+            self.elements(accessor).map_err(|cause| format!("accessor {index}: {cause}"))?;
+        let count = size(accessor.count);
+        let picked = wanted.map(|number| match number < count {
+            true => Ok(make(element(number))),
+            false => Err(format!("there is no vertex {number}: accessor {index} has {count}")),
+        });
+        picked.collect()
+    }
+
+    /// Checks an accessor, and gives the function from a number below its count to that element.
+    fn elements<const N: usize>(&self, accessor: &Accessor) -> Checked<impl Fn(usize) -> [f64; N]> {
         let lanes = known(&accessor.type_, "type")?.multiplicity();
         if lanes != N && (lanes, N) != (3, 4) {
             return Err(format!("its elements have {lanes} components where {N} are needed"));
         }
         let kind = known(&accessor.component_type, "component type")?.0;
         let form = Form { kind, lanes, is_normalized: accessor.normalized };
-        let count = size(accessor.count);
-        self.charge(count.saturating_mul(N))?;
-        let mut elements = match accessor.buffer_view {
-            Some(view) => {
-                form.read(self.view(view)?, accessor.byte_offset.unwrap_or_default(), count)?
-            }
-            None => vec![[0.0; N]; count],
-        };
-        if let Some(sparse) = &accessor.sparse {
-            let (at, with, count) = (&sparse.indices, &sparse.values, size(sparse.count));
+        let offset = accessor.byte_offset.unwrap_or_default();
+        let dense =
+            accessor.buffer_view.map(|it| form.array(self.view(it)?, offset, accessor.count));
+        let (dense, mut replaced) = (dense.transpose()?, BTreeMap::new());
+        if let Some(Sparse { indices: at, values: with, count, .. }) = &accessor.sparse {
             let kind = known(&at.component_type, "type of sparse indices")?.0;
             let index_form = Form { kind, lanes: 1, is_normalized: false };
-            let places = index_form.read(self.view(at.buffer_view)?, at.byte_offset, count)?;
-            let values = form.read(self.view(with.buffer_view)?, with.byte_offset, count)?;
-            for ([place], value) in places.into_iter().zip(values) {
-                let element = elements.get_mut(place as usize);
-                *element.ok_or_else(|| format!("sparse index {place} is past its end"))? = value;
-            }
+            let places = index_form.array(self.view(at.buffer_view)?, at.byte_offset, *count)?;
+            let values = form.array(self.view(with.buffer_view)?, with.byte_offset, *count)?;
+            self.charge(size(*count) * N)?;
+            replaced.extend(
+                (0..size(*count)).map(|it| (places.get::<1>(it)[0] as usize, values.get(it))),
+            );
         }
-        Ok(elements)
+        Ok(move |number| match (replaced.get(&number), &dense) {
+            (Some(&element), _) => element,
+            (None, Some(dense)) => dense.get(number),
+            (None, None) => [0.0; N],
+        })
     }
 }
 
@@ -131,34 +156,45 @@ fn size(USize64(size): USize64) -> usize {
 }
 
 /// How an accessor's elements are stored.
+#[derive(Clone, Copy)]
 struct Form {
     kind: ComponentType,
     lanes: usize,
     is_normalized: bool,
 }
 
+/// Elements that are known to lie within their buffer view.
+struct Array<'a> {
+    form: Form,
+    bytes: &'a [u8],
+    stride: usize,
+}
+
+impl Array<'_> {
+    fn get<const N: usize>(&self, number: usize) -> [f64; N] {
+        let Self { form, bytes, stride } = self;
+        let mut components =
+            bytes[number * stride..].chunks_exact(form.kind.size()).take(form.lanes);
+        std::array::from_fn(|_| components.next().map_or(1.0, |it| form.component(it)))
+    }
+}
+
 impl Form {
-    fn read<const N: usize>(
-        &self,
-        (bytes, stride): (&[u8], Option<usize>),
+    fn array<'a>(
+        self,
+        (bytes, stride): (&'a [u8], Option<usize>),
         offset: USize64,
-        count: usize,
-    ) -> Checked<Vec<[f64; N]>> {
+        USize64(count): USize64,
+    ) -> Checked<Array<'a>> {
         let length = self.kind.size() * self.lanes;
         let (bytes, stride) =
             (bytes.get(size(offset)..).unwrap_or_default(), stride.unwrap_or(length));
-        let elements = bytes.windows(length).step_by(stride).take(count);
-        if elements.len() < count {
-            return Err(format!(
-                "its buffer view holds {} of its {count} elements",
-                elements.len()
-            ));
+        match bytes.windows(length).step_by(stride).len() as u64 {
+            held if held < count => {
+                Err(format!("its buffer view holds {held} of its {count} elements"))
+            }
+            _ => Ok(Array { form: self, bytes, stride }),
         }
-        let decode = |element: &[u8]| {
-            let mut components = element.chunks_exact(self.kind.size());
-            std::array::from_fn(|_| components.next().map_or(1.0, |it| self.component(it)))
-        };
-        Ok(elements.map(decode).collect())
     }
 
     fn component(&self, bytes: &[u8]) -> f64 {

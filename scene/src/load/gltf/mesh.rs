@@ -1,5 +1,6 @@
 //! Turns a mesh's primitives into shapes.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, DVec4, Vec3};
@@ -33,20 +34,7 @@ impl Vertices<'_> {
         index: Index<Accessor>,
         make: impl Fn([f64; N]) -> T,
     ) -> Checked<Vec<T>> {
-        self.pick(&self.document.read(index)?, index, make)
-    }
-
-    fn pick<const N: usize, T>(
-        &self,
-        all: &[[f64; N]],
-        index: Index<Accessor>,
-        make: impl Fn([f64; N]) -> T,
-    ) -> Checked<Vec<T>> {
-        let missing =
-            |element| format!("there is no vertex {element}: accessor {index} has {}", all.len());
-        let picked =
-            self.elements.iter().map(|&it| all.get(it as usize).ok_or_else(|| missing(it)));
-        picked.map(|element| Ok(make(*element?))).collect()
+        self.document.pick(index, self.elements.iter().map(|&it| it as usize), make)
     }
 }
 
@@ -58,10 +46,13 @@ pub(super) fn part(
 ) -> Checked<Option<Part>> {
     let attribute = |semantic| primitive.attributes.get(&Valid(semantic)).copied();
     let Some(position_accessor) = attribute(Semantic::Positions) else { return Ok(None) };
-    let all_points = document.read(position_accessor)?;
     let given = match primitive.indices {
-        Some(index) => document.read(index)?.into_iter().map(|[index]| index as u32).collect(),
-        None => (0..all_points.len() as u32).collect(),
+        Some(index) => document.pick(index, 0..document.count(index)?, |[index]| index as u32)?,
+        None => {
+            let count = document.count(position_accessor)?;
+            document.charge(count)?;
+            (0..count as u32).collect()
+        }
     };
     let (kind, mut indices) = separate(known(&primitive.mode, "mode")?, given);
 
@@ -69,14 +60,13 @@ pub(super) fn part(
     let is_flat = kind == Primitive::Triangles && attribute(Semantic::Normals).is_none();
     let elements = match is_flat {
         true => std::mem::take(&mut indices),
-        false => compact(&mut indices, all_points.len()),
+        false => compact(&mut indices),
     };
     if is_flat {
         indices.extend(0..elements.len() as u32);
     }
     let vertices = Vertices { document, elements };
-    let points = vertices.pick(&all_points, position_accessor, DVec3::from)?;
-    drop(all_points);
+    let points = vertices.read(position_accessor, DVec3::from)?;
     let origin = if points.is_empty() {
         DVec3::ZERO
     } else {
@@ -149,12 +139,11 @@ fn separate(mode: Mode, mut indices: Vec<u32>) -> (Primitive, Vec<u32>) {
     }
 }
 
-/// Numbers anew the vertices that indices use, and gives their old numbers. Primitives often share
-/// one long array. An index of `count` or more stays in what it gives.
-fn compact(indices: &mut [u32], count: usize) -> Vec<u32> {
-    let (mut used, mut numbers) = (Vec::new(), vec![None; count + 1]);
+/// Numbers anew the vertices that indices use, and gives their old numbers.
+fn compact(indices: &mut [u32]) -> Vec<u32> {
+    let (mut used, mut numbers) = (Vec::new(), HashMap::new());
     for index in indices {
-        *index = *numbers[count.min(*index as usize)].get_or_insert_with(|| {
+        *index = *numbers.entry(*index).or_insert_with(|| {
             used.push(*index);
             used.len() as u32 - 1
         });

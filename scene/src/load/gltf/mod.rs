@@ -14,7 +14,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat4, DQuat, DVec3, Vec4};
 use gltf::json::{self, Index};
 
-use super::{Error, Limits, Result, Session};
+use super::{Error, Result, Session};
 use crate::graph::{
     Clock, Graph, Interpolator, Lens, Node, NodeId, Shape, Track, Transform, Viewpoint,
 };
@@ -93,8 +93,8 @@ impl Builder<'_> {
         let mut waiting: Vec<_> =
             tops.into_iter().rev().map(|top| (top, self.graph.root(), 1)).collect();
         while let Some((index, parent, depth)) = waiting.pop() {
-            Limits::allow(depth, self.session.limits.depth, "levels of nesting")?;
-            Limits::allow(self.graph.nodes().len() as u64, self.session.limits.nodes, "nodes")?;
+            self.session.limits.allow_depth(depth)?;
+            self.session.limits.allow_nodes(self.graph.nodes().len() as u64)?;
             let node = get(&root.nodes, index, "node")?;
             let id = self
                 .place(index.value(), node, parent)

@@ -186,7 +186,7 @@ impl Reader {
             return Err(format!("{keyword} has {has} of the {needs} corners that it needs"));
         }
         self.primitives += count as u64;
-        Limits::allow(self.primitives, limits.primitives, "triangles, lines and points")?;
+        limits.allow_primitives(self.primitives)?;
         let current = self.current.filter(|&it| self.parts[it].figure.primitive == primitive);
         let part = current.unwrap_or_else(|| {
             *self.part_of.entry((self.style.clone(), primitive.corners())).or_insert_with(|| {
@@ -197,7 +197,7 @@ impl Reader {
         });
         self.current = Some(part);
         self.parts[part].figure.push(self.corners.iter().copied());
-        Limits::allow(self.parts.len() as u64, limits.nodes, "nodes")
+        limits.allow_nodes(self.parts.len() as u64)
     }
 
     fn finish(mut self, session: &mut Session, path: &Path) -> Result<Graph> {
