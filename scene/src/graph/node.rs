@@ -32,7 +32,6 @@ macro_rules! kinds {
         /// What a node does. Any may have children.
         #[derive(Clone, Debug)]
         #[non_exhaustive]
-        #[expect(clippy::large_enum_variant, reason = "a box would stand in the way of patterns")]
         pub enum Kind {
             /// Only holds its children.
             Group,

@@ -116,7 +116,7 @@ pub(super) fn part(
 
 /// Turns strips, fans and loops into separate primitives.
 fn separate(mode: Mode, mut indices: Vec<u32>) -> (Primitive, Vec<u32>) {
-    let triangles = indices.windows(3).enumerate();
+    let triangles = indices.windows(3);
     match mode {
         Mode::Points => (Primitive::Points, indices),
         Mode::Lines => (Primitive::Lines, indices),
@@ -129,13 +129,13 @@ fn separate(mode: Mode, mut indices: Vec<u32>) -> (Primitive, Vec<u32>) {
             (Primitive::Lines, indices.windows(2).flatten().copied().collect())
         }
         Mode::TriangleStrip => {
-            let corners = triangles.flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]);
+            let corners =
+                triangles.enumerate().flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]);
             (Primitive::Triangles, corners.collect())
         }
-        Mode::TriangleFan => (
-            Primitive::Triangles,
-            triangles.flat_map(|(_, it)| [indices[0], it[1], it[2]]).collect(),
-        ),
+        Mode::TriangleFan => {
+            (Primitive::Triangles, triangles.flat_map(|it| [indices[0], it[1], it[2]]).collect())
+        }
     }
 }
 
