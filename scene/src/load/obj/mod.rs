@@ -1,4 +1,7 @@
 //! Wavefront OBJ.
+//!
+//! It is parsed here and not by a crate. `tobj`, the usual one, names no line in its errors, drops
+//! points and smoothing groups, fills polylines, and gives a corner without a normal its neighbour's.
 
 mod material;
 mod statement;
@@ -10,7 +13,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
-use super::{Error, Limits, Result, Session, decode_text};
+use super::{Error, Limits, POINT_WIDTH, Result, Session, decode_text};
 use crate::graph::{Corner, Figure, Graph, Node, Primitive, Shape};
 use material::Library;
 use statement::{Checked, Statement, quoted};
@@ -183,7 +186,7 @@ impl Reader {
             return Err(format!("{keyword} has {has} of the {needs} corners that it needs"));
         }
         self.primitives += count as u64;
-        Limits::allow(self.primitives, limits.primitives, "triangles, lines and points")?;
+        limits.allow_primitives(self.primitives)?;
         let current = self.current.filter(|&it| self.parts[it].figure.primitive == primitive);
         let part = current.unwrap_or_else(|| {
             *self.part_of.entry((self.style.clone(), primitive.corners())).or_insert_with(|| {
@@ -194,7 +197,7 @@ impl Reader {
         });
         self.current = Some(part);
         self.parts[part].figure.push(self.corners.iter().copied());
-        Limits::allow(self.parts.len() as u64, limits.nodes, "nodes")
+        limits.allow_nodes(self.parts.len() as u64)
     }
 
     fn finish(mut self, session: &mut Session, path: &Path) -> Result<Graph> {
@@ -225,8 +228,11 @@ impl Reader {
                 Some(_) => PI,
             };
             let mesh = figure.mesh().map_err(|error| Error::new(path, None, error.to_string()))?;
-            let appearance =
+            let mut appearance =
                 self.library.appearance(session, path, line, style.material.as_deref());
+            if figure.primitive == Primitive::Points {
+                appearance.width = POINT_WIDTH;
+            }
             graph.add(graph.root(), Node::named(&*style.group, Shape::new(mesh, appearance)));
         }
         Ok(graph)
