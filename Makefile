@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks demo test setup reference verify
+.PHONY: bitstreams clocks demo fuzz test setup reference verify
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -19,6 +19,11 @@ verify: verify-small verify-standard verify-full
 verify-%:
 	@scripts/set-up demo
 	$(CARGO) run --release --locked -- verify --config $* --count $(if $(filter full,$*),4000,3000)
+
+# Runs each fuzz target for ten minutes. FUZZ='60 link' runs one for a minute.
+fuzz:
+	@scripts/set-up demo
+	scripts/fuzz $(FUZZ)
 
 # Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
 BOARDS ?= ulx3s-85f ulx3s-45f
