@@ -2,7 +2,7 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks demo fuzz test setup reference verify
+.PHONY: bitstreams clocks demo fuzz package test test-install setup reference verify
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -24,6 +24,16 @@ verify-%:
 fuzz:
 	@scripts/set-up demo
 	scripts/fuzz $(FUZZ)
+
+# Builds a Debian package into out.
+package:
+	@scripts/set-up package
+	CARGO='$(CARGO)' scripts/package
+
+# Installs the latest commit from git and from the package, and tries each with no checkout.
+test-install:
+	@scripts/set-up install
+	scripts/test-install
 
 # Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
 BOARDS ?= ulx3s-85f ulx3s-45f

@@ -1,4 +1,4 @@
-//! Unpacks the `libGL` that this executable carries (see `build.rs`) for programs to load.
+//! Unpacks the `libGL` that this executable carries for programs to load.
 
 use std::fs::{self, File};
 use std::io;
@@ -8,34 +8,29 @@ use std::time::{Duration, SystemTime};
 
 /// Every name that programs load OpenGL by. GLU asks for `libOpenGL.so.0`, for one.
 const LINKS: [&str; 5] = ["libGL.so", "libOpenGL.so.0", "libOpenGL.so", "libGLX.so.0", "libGLX.so"];
-const LIBRARY: &str = "libGL.so.1";
+pub const LIBRARY: &str = "libGL.so.1";
 
 /// How long the library of another build stays in the cache after its last use.
 const KEEP: Duration = Duration::from_secs(24 * 60 * 60);
 
-#[allow(unsafe_code)]
-fn library() -> &'static [u8] {
-    unsafe extern "C" {
-        static sinopia_libgl_start: u8;
-        static sinopia_libgl_end: u8;
-    }
-    let (start, end) = (&raw const sinopia_libgl_start, &raw const sinopia_libgl_end);
-    // SAFETY: the two labels enclose read-only bytes that last as long as the process.
-    unsafe { std::slice::from_raw_parts(start, end.addr() - start.addr()) }
+static CARRIED: &[u8] = libgl_embed::library!();
+
+/// Where libraries are unpacked.
+pub fn cache() -> PathBuf {
+    rtl_gen::tools::cache_directory().join("libgl")
 }
 
 /// The folder under `cache` that holds this build's library, unpacked now if need be.
 pub fn unpack(cache: &Path) -> io::Result<PathBuf> {
-    let library = library();
-    let folder = cache.join(format!("{:08x}-{}", crc32fast::hash(library), library.len()));
-    let whole = || fs::read(folder.join(LIBRARY)).is_ok_and(|found| found == library);
+    let folder = cache.join(format!("{:08x}-{}", crc32fast::hash(CARRIED), CARRIED.len()));
+    let whole = || fs::read(folder.join(LIBRARY)).is_ok_and(|found| found == CARRIED);
     if !whole() {
         fs::create_dir_all(cache)?;
         let _lock = lock(cache)?;
         if !whole() {
             prune(cache);
             let fresh = tempfile::tempdir_in(cache)?;
-            fs::write(fresh.path().join(LIBRARY), library)?;
+            fs::write(fresh.path().join(LIBRARY), CARRIED)?;
             LINKS.iter().try_for_each(|link| symlink(LIBRARY, fresh.path().join(link)))?;
             fs::remove_dir_all(&folder).ok();
             fs::rename(fresh.path(), &folder)?;

@@ -3,9 +3,12 @@
 mod bench;
 mod board;
 mod compare;
+mod completions;
 mod cosim;
+mod doctor;
 mod emit;
 mod inspect;
+mod man;
 mod render;
 mod run;
 mod synth;
@@ -44,6 +47,15 @@ pub enum Command {
     /// Measure rates: the hardware's in clocks, and the model's beside llvmpipe's in time
     #[command(after_help = bench::EXAMPLES)]
     Bench(bench::Arguments),
+    /// Check the outside tools, and say how to get each that is missing
+    #[command(after_help = doctor::STATUS)]
+    Doctor,
+    /// Print the script that lets a shell complete these commands
+    #[command(after_help = completions::EXAMPLES)]
+    Completions(completions::Arguments),
+    /// Print a man page, or write them all
+    #[command(after_help = man::EXAMPLES)]
+    Man(man::Arguments),
 }
 
 impl Command {
@@ -52,6 +64,9 @@ impl Command {
             Self::Bench(arguments) => bench::run(arguments),
             Self::Board(arguments) => board::run(arguments),
             Self::Cosim(arguments) => cosim::run(arguments),
+            Self::Completions(arguments) => completions::run(arguments),
+            Self::Doctor => doctor::run(),
+            Self::Man(arguments) => man::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
             Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),

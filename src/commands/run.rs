@@ -113,7 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 
 /// The search path that makes the dynamic linker, and `dlopen`, find our library first.
 fn library_path() -> Result<OsString> {
-    let cache = path::absolute(rtl_gen::tools::cache_directory().join("libgl"))?;
+    let cache = library::cache();
     let unusable = |cause: &dyn std::fmt::Display| {
         let cure = "set SINOPIA_CACHE to another folder";
         Failure::new(format!("cannot keep libGL in {}: {cause}; {cure}", cache.display()))

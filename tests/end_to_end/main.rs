@@ -9,6 +9,7 @@ mod compare;
 mod cosim;
 mod glx;
 mod inspect;
+mod installing;
 mod package;
 mod piglit;
 mod report;

@@ -18,6 +18,7 @@ use parts::Mapped;
 use report::Timing;
 pub use report::{Hop, Report};
 use rtl_gen::builder::{self, Unit};
+pub use tools::installed_tools;
 use workshop::{NETLIST, Workshop};
 
 /// The chip that units are measured on: an LFE5U-85F of speed grade 6, as on the ULX3S.

@@ -1,9 +1,9 @@
 //! Puts the finished `libGL` inside the `sinopia` command, since `cargo install` copies only
 //! executables.
 //!
-//! A build script cannot: it runs before the library is built, and Cargo puts a hash in the
-//! library's name when the source comes from git or a registry. A macro runs inside the compiler,
-//! whose command line names the library's `.rlib`, and the same compilation wrote the `.so` beside it.
+//! A build script runs before the library is built, so it could only guess where Cargo will put it
+//! and under what name. A macro runs inside the compiler, whose command line names the library's
+//! `.rlib`, and the compilation that wrote that file wrote the `.so` beside it.
 
 use std::env;
 
