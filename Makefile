@@ -2,7 +2,8 @@
 
 CARGO ?= cargo
 
-.PHONY: bitstreams clocks coverage demo mutants test setup reference streams verify verify-icarus
+.PHONY: bitstreams clocks coverage demo fuzz mutants package reference setup streams test test-install
+.PHONY: verify verify-icarus
 
 # Renders the built-in scene on the model and on the Verilog, and compares every bit.
 demo:
@@ -14,7 +15,7 @@ test: setup
 	$(CARGO) test --workspace --locked --no-fail-fast
 
 # The long campaigns of docs/verification.md.
-verify: streams verify-icarus mutants coverage
+verify: streams verify-icarus mutants coverage fuzz
 
 verify-icarus: setup
 	$(CARGO) test --workspace --locked --test icarus -- --ignored
@@ -35,7 +36,22 @@ mutants:
 
 coverage:
 	@scripts/set-up demo
-	$(CARGO) run --release --locked -- coverage --config full
+	PATH="$$(scripts/newer-verilator):$$PATH" $(CARGO) run --release --locked -- coverage --config full
+
+# Runs each fuzz target for ten minutes. FUZZ='60 link' runs one for a minute.
+fuzz:
+	@scripts/set-up demo
+	scripts/fuzz $(FUZZ)
+
+# Builds a Debian package into out.
+package:
+	@scripts/set-up package
+	CARGO='$(CARGO)' scripts/package
+
+# Installs the latest commit from git and from the package, and tries each with no checkout.
+test-install:
+	@scripts/set-up install
+	scripts/test-install
 
 # Routes the whole design for each board, into out/BOARD. Too slow for every change; -j2 helps.
 BOARDS ?= ulx3s-85f ulx3s-45f

@@ -14,10 +14,12 @@ mod profile;
 mod progress;
 mod replay;
 mod report;
+mod scene_file;
 mod shard;
 mod simulation;
 mod supervisor;
 mod table;
+mod viewer;
 
 use std::process::ExitCode;
 

@@ -1,8 +1,29 @@
-//! Sinopia's built-in scenes: a gallery, and the workloads that measure the hardware's rates.
+//! Scenes for Sinopia to draw.
+//!
+//! - [`graph`] is a retained scene graph, [`load`] reads files into one, and [`render`] draws one.
+//! - A [`Scene`] is built in: the gallery, and the workloads that measure the hardware's rates.
+//!
+//! ```
+//! use sinopia_scene::{load, render::Renderer};
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("sail.obj");
+//! # std::fs::write(&path, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+//!
+//! let graph = load::file(&path)?.graph;
+//! let device = refmodel::Model::new(isa::Config::STANDARD);
+//! let mut renderer = Renderer::new(Box::new(device), [320, 240])?;
+//! let statistics = renderer.render(&graph, &graph.default_viewpoint(renderer.size()))?;
+//! assert_eq!(statistics.shapes, 1);
+//! renderer.picture()?.save(path.with_extension("png"))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod call;
 mod gallery;
+pub mod graph;
+pub mod load;
 mod mesh;
+pub mod render;
 mod stage;
 mod texture;
 mod workload;
@@ -13,6 +34,7 @@ use isa::config::Feature;
 use isa::multisample::MAX_SAMPLES;
 use isa::{Config, Device};
 pub use workload::{Item, Script, Workload};
+pub use {glam, image};
 
 /// The width and height of a scene's picture, unless the user asks for another.
 pub const DEFAULT_SIZE: [u32; 2] = [640, 480];
@@ -110,7 +132,7 @@ impl Scene {
     ) -> Result<Surface> {
         self.check(device.config()).map_err(|_| Error::InvalidOperation)?;
         let samples = if self.needs.contains(&Feature::Multisampling) { MAX_SAMPLES } else { 0 };
-        let (mut gl, surface) = open_with(samples as u32, device, size)?;
+        let (mut gl, surface) = open_with(samples as u32, &Gpu::new(device), size)?;
         (self.draw)(&mut gl, View { size, frame })?;
         gl.swap_buffers()?;
         gl.finish()?;
@@ -120,19 +142,14 @@ impl Scene {
 
 /// A context that draws to a new surface, which has two colour buffers, depths and stencil values.
 pub fn open(device: Box<dyn Device + Send>, size: [u32; 2]) -> Result<(Context, Surface)> {
-    open_with(0, device, size)
+    open_with(0, &Gpu::new(device), size)
 }
 
 /// The same with so many samples for each pixel.
-fn open_with(
-    samples: u32,
-    device: Box<dyn Device + Send>,
-    size: [u32; 2],
-) -> Result<(Context, Surface)> {
-    let gpu = Gpu::new(device);
+fn open_with(samples: u32, gpu: &Gpu, size: [u32; 2]) -> Result<(Context, Surface)> {
     let visual = Visual { double_buffered: true, depth: true, stencil: true, accumulation: false };
-    let surface = Surface::multisampled(&gpu, size[0], size[1], visual, samples)?;
-    let mut gl = Context::new(&gpu, None);
+    let surface = Surface::multisampled(gpu, size[0], size[1], visual, samples)?;
+    let mut gl = Context::new(gpu, None);
     gl.make_current(&surface, &surface)?;
     Ok((gl, surface))
 }

@@ -3,15 +3,19 @@
 mod bench;
 mod board;
 mod compare;
+mod completions;
 mod cosim;
 mod coverage;
+mod doctor;
 mod emit;
 mod inspect;
+mod man;
 mod mutate;
 mod render;
 mod run;
 mod synth;
 mod verify;
+mod view;
 
 use std::process::ExitCode;
 
@@ -34,6 +38,9 @@ pub enum Command {
     /// Render one frame of a scene or a capture on one device
     #[command(after_help = render::EXAMPLES)]
     Render(render::Arguments),
+    /// Show a scene file in a window, to orbit, pan and zoom
+    #[command(after_help = view::EXAMPLES)]
+    View(view::Arguments),
     /// List a capture's frames, draws and state, or every fragment that touched a pixel
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(inspect::Arguments),
@@ -52,6 +59,15 @@ pub enum Command {
     /// Measure rates: the hardware's in clocks, and the model's beside llvmpipe's in time
     #[command(after_help = bench::EXAMPLES)]
     Bench(bench::Arguments),
+    /// Check the outside tools, and say how to get each that is missing
+    #[command(after_help = doctor::STATUS)]
+    Doctor,
+    /// Print the script that lets a shell complete these commands
+    #[command(after_help = completions::EXAMPLES)]
+    Completions(completions::Arguments),
+    /// Print a man page, or write them all
+    #[command(after_help = man::EXAMPLES)]
+    Man(man::Arguments),
 }
 
 impl Command {
@@ -62,11 +78,15 @@ impl Command {
             Self::Cosim(arguments) => cosim::run(arguments),
             Self::Coverage(arguments) => coverage::run(arguments),
             Self::Mutate(arguments) => mutate::run(arguments),
+            Self::Completions(arguments) => completions::run(arguments),
+            Self::Doctor => doctor::run(),
+            Self::Man(arguments) => man::run(arguments),
             Self::Emit(arguments) => emit::run(arguments),
             Self::Inspect(arguments) => inspect::run(arguments),
             Self::Render(arguments) => render::run(arguments),
             Self::Synth(arguments) => synth::run(arguments),
             Self::Verify(arguments) => verify::run(arguments),
+            Self::View(arguments) => view::run(arguments),
             Self::Run(arguments) => run::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
         }

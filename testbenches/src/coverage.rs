@@ -8,7 +8,7 @@ use serde::Serialize;
 use tempfile::TempPath;
 
 use crate::hardware::{Hardware, Rig, Setup};
-use crate::verilator::Error;
+use crate::verilator::{self, Error};
 
 /// What is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -55,6 +55,7 @@ pub struct Counting(TempPath);
 impl Counting {
     /// Starts hardware that counts. It takes far longer to compile, and runs many times slower.
     pub fn start(setup: &Setup) -> Result<(Hardware, Self), Error> {
+        verilator::check_toggles_by_word()?;
         let unusable = |error| Error::Cache(std::env::temp_dir(), error);
         let path = tempfile::NamedTempFile::new().map_err(unusable)?.into_temp_path();
         let rig = Rig { coverage: Some(path.to_path_buf()), ..Rig::default() };

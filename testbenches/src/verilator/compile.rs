@@ -50,6 +50,17 @@ fn toolchain() -> Result<&'static Toolchain, Error> {
         .get_or_init(|| Toolchain { versions, include: Path::new(root.trim()).join("include") }))
 }
 
+/// Refuses a Verilator that writes a statement for each bit whose toggles it counts. For a whole
+/// core that is half a gigabyte of C++.
+pub(crate) fn check_toggles_by_word() -> Result<(), Error> {
+    let header = fs::read_to_string(toolchain()?.include.join("verilated_cov.h"));
+    let why = "it is too old to count a whole core's toggles; put 5.052 or later first on the PATH, as `make coverage` does";
+    header
+        .is_ok_and(|it| it.contains("VL_COV_TOGGLE_CHG"))
+        .then_some(())
+        .ok_or(Error::Tool("verilator", why.into()))
+}
+
 /// Runs a tool and returns what it printed.
 fn run(
     tool: &'static str,

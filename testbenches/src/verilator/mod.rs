@@ -7,6 +7,7 @@ use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 
+pub(crate) use compile::check_toggles_by_word;
 use rtl_gen::builder::{Port, Unit};
 pub use simulator::{Pin, Simulator};
 
