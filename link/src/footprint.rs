@@ -252,7 +252,7 @@ mod tests {
         let (draw, all) = (Command::Draw(draw), RangeSet::from_iter([MEMORY]));
         assert_eq!(footprint(&[draw, Command::Jump(Pointer { address: 0 })]).targets, all);
         assert_ne!(footprint(&[draw; 2]).used, all);
-        let repeated = footprint(&[draw; 100_000]);
+        let repeated = footprint(&vec![draw; 100_000]);
         assert!(repeated.used == all && repeated.targets.is_empty());
     }
 }

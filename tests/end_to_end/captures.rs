@@ -52,6 +52,19 @@ fn a_killed_program_leaves_a_capture_that_opens_with_a_warning() {
     assert_gears(&sandbox.picture("last.png"));
 }
 
+/// A limit on the size of files fails a write part of the way through, as a full disk does.
+#[test]
+fn a_full_disk_ends_the_program_and_leaves_its_whole_frames() {
+    let sandbox = Sandbox::on(Server::start());
+    let script = "trap '' XFSZ; ulimit -f 80; exec glxgears -geometry 96x80 > /dev/null";
+    let outcome = sandbox.sinopia_with("run --record gears -- sh -c", &[script]);
+    outcome.refuses(&["cannot write the capture"]);
+    let outcome = sandbox.sinopia("render gears -o last.png");
+    assert!(outcome.stderr.contains("warning: gears was cut short"), "{outcome:?}");
+    outcome.succeeds();
+    assert_gears(&sandbox.picture("last.png"));
+}
+
 #[test]
 fn bad_input_is_refused_and_the_old_picture_stays() {
     let sandbox = recorded_gears();
