@@ -47,7 +47,7 @@ pub struct Statistics {
 /// let eye = graph.default_viewpoint(renderer.size());
 /// assert!(renderer.render(&graph, &eye)?.new_bytes > 0);
 /// assert_eq!(renderer.render(&graph, &eye)?.new_bytes, 0);
-/// assert!(matches!(renderer.picture()?[(32, 24)].0, [250.., 0, 0, 255]));
+/// assert!(matches!(renderer.picture()?[(32, 24)].0, [250..=255, 0, 0, 255]));
 /// # Ok::<(), driver::Error>(())
 /// ```
 pub struct Renderer {
