@@ -10,11 +10,6 @@ use lz4_flex::block;
 /// The most that a chunk holds, before compression.
 pub const MAX_BYTES: usize = 1 << 20;
 
-/// How much content a file may hold beside [`MAX_RATIO`] times its own length. LZ4 can expand
-/// 255 times, so without this a small file could take minutes to check.
-const FREE_BYTES: u64 = 4 << 30;
-const MAX_RATIO: u64 = 16;
-
 const HEADER_BYTES: usize = 16;
 
 /// A place between chunks.
@@ -27,11 +22,10 @@ pub struct Place {
 }
 
 impl Place {
-    /// The place after a chunk that starts here, unless the file has then expanded too far.
-    fn after(self, stored_length: usize, length: usize) -> Option<Self> {
+    /// The place after a chunk that starts here.
+    fn after(self, stored_length: usize, length: usize) -> Self {
         let offset = self.offset + (HEADER_BYTES + stored_length) as u64;
-        let content = self.content + length as u64;
-        (content <= FREE_BYTES + MAX_RATIO * offset).then_some(Self { offset, content })
+        Self { offset, content: self.content + length as u64 }
     }
 }
 
@@ -57,27 +51,12 @@ fn header(offset: u64, [stored_length, length, checksum]: [u32; 3]) -> [[u8; 4];
 
 /// Writes the chunk that starts at `place`, and gives the place of the next.
 pub fn write(file: &mut impl Write, place: Place, content: &[u8]) -> io::Result<Place> {
-    let mut stored = block::compress(content);
-    if place.after(stored.len(), content.len()).is_none() {
-        stored = as_literals(content);
-    }
+    let stored = block::compress(content);
     let fields = [stored.len() as u32, content.len() as u32, crc32fast::hash(&stored)];
     file.write_all(header(place.offset, fields).as_flattened())?;
     file.write_all(&stored)?;
     file.flush()?;
-    Ok(place.after(stored.len(), content.len()).expect("literals do not expand"))
-}
-
-/// The LZ4 block that compresses nothing: a length, whose first four bits stand in the upper half
-/// of a byte and whose rest is a sum of bytes, and then the content.
-fn as_literals(content: &[u8]) -> Vec<u8> {
-    const MOST_IN_TOKEN: usize = 15;
-    let mut block = vec![(content.len().min(MOST_IN_TOKEN) << 4) as u8];
-    if let Some(rest) = content.len().checked_sub(MOST_IN_TOKEN) {
-        block.resize(1 + rest / usize::from(u8::MAX), u8::MAX);
-        block.push((rest % usize::from(u8::MAX)) as u8);
-    }
-    [&block, content].concat()
+    Ok(place.after(stored.len(), content.len()))
 }
 
 /// Checks the chunk that starts at `place` without decompressing it. Leaves its compressed bytes in
@@ -95,18 +74,12 @@ pub fn check(file: &mut impl Read, place: Place, stored: &mut Vec<u8>) -> Result
         let cause = format!("a chunk of {claimed} bytes is past the limit of {MAX_BYTES}");
         return Err(Fault::Damaged(cause));
     }
-    let next = place.after(stored_length, length).ok_or_else(|| {
-        let gibibytes = FREE_BYTES >> 30;
-        Fault::Damaged(format!(
-            "the content is past the limit of {gibibytes} GiB and {MAX_RATIO} times the file"
-        ))
-    })?;
     stored.resize(stored_length, 0);
     file.read_exact(stored)?;
     if crc32fast::hash(stored) != checksum {
         return Err(Fault::Damaged("a chunk fails its checksum".into()));
     }
-    Ok(next)
+    Ok(place.after(stored_length, length))
 }
 
 /// Reads the chunk that starts at `place`: its content, and the place of the next.
@@ -124,26 +97,12 @@ pub fn read(file: &mut impl Read, place: Place) -> Result<(Vec<u8>, Place), Faul
 mod tests {
     use super::*;
 
-    const FULL: Place = Place { offset: 7, content: FREE_BYTES + MAX_RATIO * 7 };
-
     #[test]
-    fn a_size_past_a_limit_is_refused_from_the_header_alone() {
-        let empty = Place { content: 0, ..FULL };
-        for (place, fields) in
-            [(empty, [u32::MAX, 1, 0]), (empty, [1, u32::MAX, 0]), (FULL, [50, 10_000, 0])]
-        {
-            let fault = read(&mut header(7, fields).as_flattened(), place).err();
-            assert!(matches!(fault, Some(Fault::Damaged(cause)) if cause.contains("limit")));
-        }
-    }
-
-    #[test]
-    fn what_would_expand_too_far_is_written_uncompressed() {
-        for length in [15 + 255 * 8, 15 + 255 * 8 + 254, MAX_BYTES] {
-            let (content, mut file) = (vec![9; length], Vec::new());
-            let next = write(&mut file, FULL, &content).unwrap();
-            assert!(file.len() > length && next.offset == 7 + file.len() as u64);
-            assert!(read(&mut &file[..], FULL).is_ok_and(|(found, _)| found == content));
+    fn a_size_past_the_limit_is_refused_from_the_header_alone() {
+        for fields in [[u32::MAX, 1, 0], [1, u32::MAX, 0]] {
+            let fault =
+                read(&mut header(7, fields).as_flattened(), Place { offset: 7, content: 0 });
+            assert!(matches!(fault, Err(Fault::Damaged(cause)) if cause.contains("limit")));
         }
     }
 }
