@@ -146,8 +146,9 @@ impl Viewer {
 
     fn follow_pointer(&mut self) {
         let window = &self.window;
-        if let Some((_, notches)) = window.get_scroll_wheel().filter(|it| it.1 != 0.0) {
-            self.orbit.zoom(ZOOM.powf(notches.into()));
+        if let Some((_, turned)) = window.get_scroll_wheel().filter(|it| it.1 != 0.0) {
+            // X tells of a notch as a press and a release, and the window counts both.
+            self.orbit.zoom(ZOOM.powf(f64::from(turned) / 2.0));
         }
         let [left, middle, right] = [MouseButton::Left, MouseButton::Middle, MouseButton::Right]
             .map(|it| window.get_mouse_down(it));
