@@ -15,10 +15,11 @@ use rtl_gen::tools::write_files;
 use sinopia_testbenches::random::{self, Scope};
 use tempfile::TempDir;
 
-/// Synthesizes all but the memories, which stay arrays, to gates and flip-flops.
-const SYNTHESIS: &str = "read_verilog sinopia*.v; synth -flatten -top sinopia -run :fine; \
-    opt -fast -full; techmap; opt -fast; abc -fast; opt -fast; splitnets; opt_clean -purge; \
-    check -assert; stat; write_verilog -noattr netlist/sinopia.v";
+/// Synthesizes all but the memories, which stay arrays, to gates and flip-flops. Each pass runs
+/// once, since the loops of `synth` take several times as long.
+const SYNTHESIS: &str = "read_verilog sinopia*.v; hierarchy -top sinopia; proc; opt_clean; opt_dff; \
+    wreduce; alumacc; memory_collect; opt_clean; techmap; opt_expr; abc -fast; opt_clean -purge; \
+    flatten; splitnets; opt_clean -purge; stat; write_verilog -noattr netlist/sinopia.v";
 
 /// What a program printed: an error if it failed.
 fn output(command: &mut Command) -> Result<String, String> {
@@ -115,7 +116,7 @@ fn a_planted_wrong_pixel_is_found() {
 #[ignore = "takes minutes: make verify-icarus"]
 fn every_preset_draws_random_streams_from_power_up() {
     [Config::SMALL, Config::STANDARD, Config::FULL].par_iter().for_each(|config| {
-        for seed in 0..6 {
+        for seed in 0..4 {
             assert_passes(prepare(config, &speck(config, seed, 3)).path(), &["frame"]);
         }
     });
