@@ -74,6 +74,12 @@ const OPTIONAL: [Check; 6] = [
         cure: Cure::Package(["libx11-6", "libX11", "libx11"]),
     },
     Check {
+        name: "Xcursor",
+        user: "view",
+        look: || load("libXcursor.so.1".as_ref()),
+        cure: Cure::Package(["libxcursor1", "libXcursor", "libxcursor"]),
+    },
+    Check {
         name: "display",
         user: "run and view",
         look: display,
