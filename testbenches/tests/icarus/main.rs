@@ -16,10 +16,11 @@ use sinopia_testbenches::random::{self, Scope};
 use tempfile::TempDir;
 
 /// Synthesizes all but the memories, which stay arrays, to gates and flip-flops. Each pass runs
-/// once, since the loops of `synth` take several times as long.
+/// once, since the loops of `synth` take several times as long. The modules stay, since Icarus is
+/// slow to compile a flat netlist.
 const SYNTHESIS: &str = "read_verilog sinopia*.v; hierarchy -top sinopia; proc; opt_clean; opt_dff; \
-    wreduce; alumacc; memory_collect; opt_clean; techmap; opt_expr; abc -fast; opt_clean -purge; \
-    flatten; splitnets; opt_clean -purge; stat; write_verilog -noattr netlist/sinopia.v";
+    wreduce; alumacc; memory_collect; opt_clean; techmap; opt_expr; abc -fast; splitnets; \
+    opt_clean -purge; stat; write_verilog -noattr netlist/sinopia.v";
 
 /// What a program printed: an error if it failed.
 fn output(command: &mut Command) -> Result<String, String> {
