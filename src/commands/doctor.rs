@@ -60,7 +60,7 @@ const NEEDED: [Check; 3] = [
     },
 ];
 
-const OPTIONAL: [Check; 6] = [
+const OPTIONAL: [Check; 7] = [
     Check {
         name: "zlib",
         user: "--waveform",

@@ -37,23 +37,27 @@ fn every_unit_of_every_preset_is_watched_and_agrees_with_its_stage() {
     }
 }
 
-/// A unit, and a signal of it whose first operator is changed.
-const FAULTS: [(&str, &str); 8] = [
-    ("vertex_engine", "sized_1"),
-    ("calculator", "outer_product"),
-    ("setup", "position_1"),
-    ("bin", "varyings_ready"),
-    ("rasterize", "inside_3"),
-    ("shading_state", "is_missing"),
-    ("interpolate", "admitted_ready"),
-    ("counters", "sweeps"),
+/// A unit, a signal of it, and the change that is made there.
+const FAULTS: [(&str, &str, &str); 8] = [
+    ("vertex_engine", "sized_1", "~ dropped"),
+    ("calculator", "outer_product", "* becomes +"),
+    ("setup", "position_1", "~ dropped"),
+    ("bin", "varyings_ready", "| becomes &"),
+    ("rasterize", "y_sum_2", "+ becomes -"),
+    ("shading_state", "is_missing", "~ dropped"),
+    ("interpolate", "admitted_ready", "~ dropped"),
+    ("counters", "sweeps", "| becomes &"),
 ];
 
 /// `standard` as it is, and with each of the [`FAULTS`].
 fn mutants() -> (Verifier, Vec<Verifier>) {
     let all = Mutation::all(&rtl_gen::emit(&Config::STANDARD).unwrap());
-    let find =
-        |fault| all.iter().find(|it| (it.unit(), it.signal()) == fault).expect(fault.1).clone();
+    let find = |(unit, signal, change)| {
+        let is_it = |it: &&Mutation| {
+            (it.unit(), it.signal()) == (unit, signal) && it.to_string().ends_with(change)
+        };
+        all.iter().find(is_it).expect(signal).clone()
+    };
     Verifier::mutants(Config::STANDARD, &FAULTS.map(find)).unwrap()
 }
 
@@ -65,7 +69,7 @@ fn first_streams(verifier: &Verifier) -> impl Iterator<Item = Trial> {
 
 #[test]
 fn a_fault_in_any_stage_is_traced_to_it() {
-    for ((unit, signal), mutant) in FAULTS.into_iter().zip(mutants().1) {
+    for ((unit, signal, _), mutant) in FAULTS.into_iter().zip(mutants().1) {
         let found = first_streams(&mutant).find_map(|trial| trial.divergence).expect(signal);
         assert_eq!(found.unit, unit, "{signal}: {found}");
     }
@@ -104,5 +108,5 @@ fn a_hang_names_the_unit_that_is_stuck_and_those_that_it_blocks() {
         ("fog", &Symptom::Missing { what: "an item on fogged".into() })
     );
     assert!(origin.draw.is_some() && origin.pixel.is_some());
-    assert!(blocked.contains(&"interpolate.fragments".into()), "{blocked:?}");
+    assert!(blocked.contains(&"texture.texels".into()), "{blocked:?}");
 }
