@@ -15,6 +15,8 @@ use super::{Design, Error, Instruments, Options, Tap};
 const SHIM: &str = include_str!("shim.cpp");
 const VERILATOR_FLAGS: &str = "--cc --prefix Vdesign --Mdir . -O3 -Wno-fatal -Wno-lint -Wno-style \
     --no-timing --x-assign fast --x-initial unique --output-split 20000 --output-split-cfuncs 2000";
+/// Random first values would count as toggles.
+const COVERAGE_FLAGS: &str = "--coverage-line --coverage-toggle --x-initial 0";
 const COMPILER_FLAGS: &str =
     "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_SC=0 -DVM_TRACE_VCD=0";
 /// Verilator's run-time library, and what it needs more to write waveforms and coverage.
@@ -167,7 +169,7 @@ pub(super) fn library(
     let mut flags: Vec<_> = VERILATOR_FLAGS.split_whitespace().collect();
     flags.extend(["--top-module", &design.top]);
     flags.extend(writes.waveform.then_some("--trace-fst"));
-    flags.extend(["--coverage-line", "--coverage-toggle"].iter().filter(|_| writes.coverage));
+    flags.extend(COVERAGE_FLAGS.split(' ').filter(|_| writes.coverage));
     let keep =
         |it: &Tap| format!("public_flat_rd -module \"{}\" -var \"{}\"\n", it.module, it.signal);
     let taps =
