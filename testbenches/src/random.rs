@@ -3,38 +3,32 @@
 //! Any bits may stand in any field, except that addresses name what was placed. The choices lean
 //! towards fragments that reach the target, since only those can show a difference.
 
+mod fragment;
+mod spelling;
 mod texture;
+mod vertex;
 
 pub use texture::shader_stage;
 
-use isa::command::{Clear, Command, Draw, Indices, Mode, Pointer, Scratch};
-use isa::config::Feature;
+use isa::command::{Clear, Command, Pointer, Scratch};
 use isa::field::{Field, Number};
-use isa::format::{Coordinate, DEPTH_ONE, DashPhase, Scaled, Vector, Width};
-use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, Stored, WORD_BYTES, surface_bytes};
+use isa::format::{DEPTH_ONE, DashPhase, Scaled, Vector, Width};
+use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES, surface_bytes};
 use isa::multisample::{Multisampling, SampleCount, SampledTarget};
 use isa::occlusion::{Count, Counting};
-use isa::shading::{
-    FinalCombiner, FinalInput, MAX_STAGES, Mapping, Register, Role, Scale, Shading, Stage,
-};
 use isa::state::{
-    ClearState, Comparison, Coordinates, Equation, ExtendedFragmentState, ExtendedGeometryState,
-    FragmentState, GeometryExtension, GeometryState, Operations, PolygonMode, Rectangle, Target,
-    Viewport, WriteMask,
+    ClearState, Coordinates, ExtendedGeometryState, GeometryExtension, GeometryState, PolygonMode,
+    Rectangle, Target, Viewport, WriteMask,
 };
 use isa::stream::Job;
-use isa::texture::Sampling;
-use isa::vertex::{
-    Array, Bank, Component, Destination, Instruction, Operation, Output, Source, TEMPORARIES,
-};
+use isa::vertex::{Array, Instruction};
 use isa::{Batch, Config};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use std::array::from_fn;
 use std::ops::Range;
+use vertex::Vertices;
 
-/// The inputs that arrays feed: a position, two colours and three more vectors.
-const FED_INPUTS: u32 = 6;
 /// How many occlusion counts the draws of a stream share.
 const COUNTS: u32 = 3;
 const EXTREMES: [f32; 8] = [0.0, -0.0, 1e-38, -1e-20, 4e9, -3e38, f32::INFINITY, f32::NAN];
@@ -68,10 +62,15 @@ pub(crate) struct Manner {
     pub start: u32,
     /// Whether it leans less towards what shows in the picture, and more towards rare state.
     pub is_noisy: bool,
+    /// Whether it also takes the hardware's special paths, such as bare tiles and huge triangles.
+    pub is_thorough: bool,
+    /// How many indices each draw has, if it is to use its few vertices over and over.
+    pub flood: Option<u32>,
 }
 
 impl Manner {
-    const PLAIN: Self = Self { count: None, start: 0, is_noisy: false };
+    const PLAIN: Self =
+        Self { count: None, start: 0, is_noisy: false, is_thorough: false, flood: None };
 }
 
 /// A submission that clears a target and makes `draws` draws to it, and that target.
@@ -102,7 +101,7 @@ pub(crate) fn make(
     draws: usize,
     manner: Manner,
 ) -> (Batch, Target) {
-    let Manner { count, start, is_noisy } = manner;
+    let Manner { count, start, .. } = manner;
     let mut rng = SmallRng::seed_from_u64(seed);
     let [width, height] = scope.sides.clone().map(|side| rng.gen_range(side));
     let bytes = surface_bytes(width, height);
@@ -122,7 +121,7 @@ pub(crate) fn make(
     let (mut extras, mut batch) = (SmallRng::seed_from_u64(!seed), Batch::new(end));
     let starts: [Count; COUNTS as usize] = from_fn(|_| [0, Count::MAX][extras.gen_range(0..2)]);
     let counts = batch.place_bytes(starts.map(Count::to_le_bytes).as_flattened());
-    let mut maker = Maker { rng, extras, scope, is_noisy, config, target, binding, counts, batch };
+    let mut maker = Maker { rng, extras, scope, manner, config, target, binding, counts, batch };
     maker.batch.push(Command::BindScratch(Scratch { address: start, bytes: MIN_SCRATCH_BYTES }));
     maker.batch.push(binding);
     maker.clear(Rectangle::of_size(width, height), WriteMask::ALL);
@@ -138,7 +137,7 @@ struct Maker<'a> {
     /// Chooses the state that only some devices read, so that the rest does not depend on it.
     extras: SmallRng,
     scope: &'a Scope,
-    is_noisy: bool,
+    manner: Manner,
     config: &'a Config,
     target: Target,
     /// Binds it, or else the samples that are resolved to it.
@@ -158,6 +157,16 @@ impl Maker<'_> {
         self.scope.is_wild && self.chance(probability)
     }
 
+    /// Whether a noisy stream takes a chance.
+    fn is_rare(&mut self, probability: f64) -> bool {
+        self.manner.is_noisy && self.chance(probability)
+    }
+
+    /// Whether a thorough stream does.
+    fn is_special(&mut self, probability: f64) -> bool {
+        self.manner.is_thorough && self.chance(probability)
+    }
+
     /// A power of 2, or else 1.
     fn size(&mut self, probability: f64, powers: Range<f32>) -> f32 {
         if self.is_wild(probability) { self.rng.gen_range(powers).exp2() } else { 1.0 }
@@ -173,7 +182,11 @@ impl Maker<'_> {
 
     /// `usual`, or now and then anything.
     fn mostly<F: Field>(&mut self, usual: F::Host) -> F::Host {
-        if self.chance(if self.is_noisy { 0.5 } else { 0.2 }) { self.noise::<F>() } else { usual }
+        if self.chance(if self.manner.is_noisy { 0.5 } else { 0.2 }) {
+            self.noise::<F>()
+        } else {
+            usual
+        }
     }
 
     fn number(&mut self, range: Range<f32>) -> Scaled {
@@ -189,11 +202,22 @@ impl Maker<'_> {
             let (area, mask) = (self.area(), self.noise::<WriteMask>());
             self.clear(area, mask);
         }
-        if self.chance(0.1) {
+        if self.chance(0.1) && self.manner.flood.is_none() {
             let is_plain = self.extras.gen_bool(0.3);
             self.batch.push(if is_plain { Command::BindTarget(self.target) } else { self.binding });
         }
+        if self.is_special(0.12) {
+            // A pass that starts so does not load its colours, until one turns out to be needed.
+            let mask = WriteMask { colour: [false; 4], ..WriteMask::ALL };
+            self.batch.push(self.binding);
+            self.clear(Rectangle::of_size(self.target.width, self.target.height), mask);
+        }
         let mut job = self.job();
+        if self.is_rare(0.03) {
+            // None at all, or more than the hardware holds.
+            let span = if self.chance(0.5) { &mut job.program } else { &mut job.constants };
+            span.count = if self.chance(0.5) { 0 } else { self.rng.r#gen() };
+        }
         if self.chance(0.2) {
             (job.program, job.geometry) = (last.program, last.geometry);
         }
@@ -203,9 +227,7 @@ impl Maker<'_> {
         self.batch.bind(&job);
         let mut command = Command::Draw(job.draw);
         while self.chance(0.3) {
-            let list = [command, Command::Return].map(|command| command.encode());
-            command =
-                Command::Call(Pointer { address: self.batch.place_bytes(list.as_flattened()) });
+            command = Command::Call(Pointer { address: self.place_list(command) });
         }
         self.batch.push(command);
         job
@@ -224,8 +246,7 @@ impl Maker<'_> {
     }
 
     fn job(&mut self) -> Job {
-        let (program, arrays) = (self.program(), self.arrays());
-        let constants: Vec<Vector> = (0..8).map(|_| from_fn(|_| self.number(-2.0..2.0))).collect();
+        let Vertices { program, mut arrays, constants } = self.vertices();
         let (geometry, mut fragment) = (self.geometry(), self.fragment());
         let address = self.counts + self.extras.gen_range(0..COUNTS * WORD_BYTES);
         fragment.counting = Counting { counts: self.extras.gen_bool(0.6), address };
@@ -236,150 +257,19 @@ impl Maker<'_> {
             alpha_to_one: chance(0.2),
             dropped: from_fn(|_| chance(0.05)),
         };
+        let mut draw = self.draw();
+        if self.is_rare(0.5) {
+            self.renumber(&mut draw, &mut arrays);
+        }
         Job {
-            draw: self.draw(),
-            program: self.batch.place::<Instruction>(&program),
-            constants: self.batch.place::<Vector>(&constants),
-            arrays: self.batch.place::<Array>(&arrays),
-            geometry: self.batch.place::<ExtendedGeometryState>(&[geometry]).address,
-            fragment: self.batch.place_bytes(&fragment.store()),
+            draw,
+            program: self.place::<Instruction>(&program),
+            constants: self.place::<Vector>(&constants),
+            arrays: self.place::<Array>(&arrays),
+            geometry: self.place::<ExtendedGeometryState>(&[geometry]).address,
+            fragment: self.place_fragment(&fragment),
             fresh: false,
         }
-    }
-
-    fn draw(&mut self) -> Draw {
-        let named = self.scope.vertices - 2;
-        let fewest = if self.is_noisy { named / 2 } else { 0 };
-        let (indices, count) = (self.noise::<Indices>(), self.rng.gen_range(fewest..named));
-        let size = if indices == Indices::Short { size_of::<u16>() } else { size_of::<u32>() };
-        let numbers = (0..count).map(|_| self.rng.gen_range(0..named));
-        let bytes: Vec<u8> =
-            numbers.flat_map(|it| it.to_le_bytes().into_iter().take(size)).collect();
-        Draw {
-            mode: Mode::ALL[self.rng.gen_range(0..Mode::ALL.len())],
-            indices,
-            index_address: self.batch.place_bytes(&bytes),
-            base: self.rng.gen_range(0..=2),
-            count,
-        }
-    }
-
-    fn arrays(&mut self) -> Vec<Array> {
-        // Some draws are specks, most are within the window, and some leave even the guard band.
-        let reach = [0.05, 0.7, 1.5, 1.5, 4.0][self.rng.gen_range(0..5)];
-        let nearest = if self.chance(0.2) { -0.5 } else { 0.6 };
-        let repeats = 2f32.powi(self.rng.gen_range(-2..6));
-        let array = |input: u32| {
-            let mut vectors: Vec<Vector> = (0..self.scope.vertices)
-                .map(|_| {
-                    match input {
-                        0 => [-reach..reach, -reach..reach, -1.0..1.0, nearest..2.0],
-                        1 | 2 => from_fn(|_| -0.2..1.2),
-                        _ => [-repeats..repeats, -repeats..repeats, -1.0..2.0, -0.2..2.0],
-                    }
-                    .map(|range| self.number(range))
-                })
-                .collect();
-            if self.scope.is_wild {
-                self.distort(input, &mut vectors);
-            }
-            if self.scope.hugs_edges && input == 0 {
-                vectors.iter_mut().for_each(|position| self.snap(position));
-            }
-            let is_bytes = input == 2;
-            Array {
-                address: self.batch.place::<Vector>(&vectors).address,
-                stride: if input > 0 && self.chance(0.1) { 0 } else { Vector::STRIDE as u16 },
-                input,
-                component: if is_bytes { Component::UnitByte } else { Component::Float },
-                last_lane: if self.chance(0.7) {
-                    3
-                } else {
-                    self.rng.gen_range(u32::from(!self.is_noisy)..3)
-                },
-            }
-        };
-        (0..FED_INPUTS).map(array).collect()
-    }
-
-    /// Squeezes an input's vectors about one of them, and scales them together or each alone.
-    fn distort(&mut self, input: u32, vectors: &mut [Vector]) {
-        let centre = vectors[0].map(|lane| f32::from_bits(lane.0));
-        let spread: [f32; 4] = match input {
-            0 => [
-                self.size(0.3, -10.0..0.0),
-                self.size(0.3, -10.0..0.0),
-                1.0,
-                if self.chance(0.2) { 0.0 } else { self.size(0.7, -12.0..0.0) },
-            ],
-            _ => [self.size(0.4, -30.0..0.0); 4],
-        };
-        let all = if input > 2 { self.size(0.5, -12.0..18.0) } else { 1.0 };
-        let depths =
-            if input == 0 && self.chance(0.5) { self.rng.gen_range(0.0..10.0) } else { 0f32 };
-        for vector in vectors {
-            let scale = all * self.rng.gen_range(-depths..=depths).exp2();
-            *vector = from_fn(|lane| {
-                let offset = f32::from_bits(vector[lane].0) - centre[lane];
-                Scaled::from_f32((centre[lane] + offset * spread[lane]) * scale)
-            });
-        }
-    }
-
-    /// Moves some of a position's lanes to where a comparison is a tie.
-    fn snap(&mut self, position: &mut Vector) {
-        const SMALLEST_TILE: u32 = 32;
-        let w = f32::from_bits(position[3].0);
-        for (lane, side) in position.iter_mut().zip([self.target.width, self.target.height, 1]) {
-            let pixel = self.rng.gen_range(0..=side);
-            let window = match self.rng.gen_range(0..5) {
-                0 => (side * self.rng.gen_range(0..2)) as f32,
-                1 => pixel.next_multiple_of(SMALLEST_TILE).min(side) as f32,
-                2 => pixel as f32 + 0.5,
-                _ => continue,
-            };
-            *lane = Scaled::from_f32((2.0 * window / side as f32 - 1.0) * w);
-        }
-    }
-
-    /// Some instructions of any kind, then a move to most outputs.
-    fn program(&mut self) -> Vec<Instruction> {
-        let temporaries = if self.is_noisy && self.chance(0.5) { TEMPORARIES as u32 } else { 3 };
-        let mut program = Vec::new();
-        for _ in 0..self.rng.gen_range(0..if self.is_noisy { 24 } else { 10 }) {
-            let mut any = self.noise::<Instruction>();
-            any.operation = Operation::ALL[self.rng.gen_range(0..Operation::ALL.len())];
-            any.destination.is_output = false;
-            any.destination.register %= temporaries;
-            any.sources.iter_mut().for_each(|source| source.temporary %= temporaries);
-            program.push(Instruction {
-                input: any.input % (FED_INPUTS + 1),
-                constant: any.constant % 9,
-                ..any
-            });
-        }
-        for &output in Output::ALL {
-            let is_position = output == Output::Position;
-            let input = match output {
-                Output::Position => 0,
-                _ if Output::COLOURS.contains(&output) => self.rng.gen_range(1..3),
-                _ => self.rng.gen_range(3..FED_INPUTS),
-            };
-            let bank = if !is_position && self.chance(0.2) { Bank::Temporary } else { Bank::Input };
-            let temporary = self.rng.gen_range(0..temporaries);
-            let source = Source { bank, temporary, swizzle: [0, 1, 2, 3], negate: false };
-            let destination =
-                Destination { is_output: true, register: output as u32, mask: [true; 4] };
-            if is_position || self.chance(if output == Output::HiddenEdge { 0.2 } else { 0.9 }) {
-                program.push(Instruction {
-                    destination,
-                    sources: [source; 3],
-                    input,
-                    ..Instruction::ZERO
-                });
-            }
-        }
-        program
     }
 
     fn geometry(&mut self) -> ExtendedGeometryState {
@@ -388,6 +278,14 @@ impl Maker<'_> {
         let whole = Rectangle::of_size(width, height);
         let mut state = self.noise::<GeometryState>();
         state.viewport = Viewport { scale: half, offset: half };
+        if self.is_special(0.15) {
+            let zoom = self.rng.gen_range(0.0..9f32).exp2();
+            for (at, side) in [width, height].into_iter().enumerate() {
+                let reach = zoom * side as f32 / 2.0;
+                state.viewport.scale[at] = self.number(-reach..reach);
+                state.viewport.offset[at] = self.number(-reach / 8.0..reach / 4.0);
+            }
+        }
         [state.viewport_area, state.scissor] =
             from_fn(|_| if self.chance(0.2) { self.area() } else { whole });
         state.varyings.secondary_and_fog = self.mostly::<bool>(true);
@@ -415,87 +313,5 @@ impl Maker<'_> {
         }
         let extension = GeometryExtension { point_sizes: self.extras.gen_bool(0.4) };
         ExtendedGeometryState { base: state, extension }
-    }
-
-    fn fragment(&mut self) -> ExtendedFragmentState {
-        let mut operations = self.noise::<Operations>();
-        operations.alpha_test = self.mostly::<Comparison>(Comparison::Always);
-        operations.stencil.test = self.mostly::<Comparison>(Comparison::Always);
-        if self.chance(0.5) {
-            operations.depth_test = Comparison::Always;
-        }
-        if self.chance(0.5) {
-            operations.blend.equation = Equation::Replace;
-        }
-        operations.mask = self.mostly::<WriteMask>(WriteMask::ALL);
-
-        let sampler_count = self.rng.gen_range(0..=self.config.samplers());
-        let most_stages =
-            if self.chance(if self.is_noisy { 0.5 } else { 0.2 }) { MAX_STAGES } else { 2 };
-        let stage_count = self.rng.gen_range(0..=most_stages);
-        let mut shading = self.noise::<Shading>();
-        shading.roles = from_fn(|index| self.mostly::<Role>(Role::ALL[index]));
-        shading.fog.end = shading.fog.end.rem_euclid(3 << Coordinate::FRACTION);
-        let textures = &Register::ALL[Register::Texture0 as usize..];
-        let mut filled = vec![Register::Primary, Register::Secondary];
-        filled.extend(&textures[..sampler_count.min(self.config.texture_units as usize)]);
-        let textured = filled[filled.len() - 1];
-        if self.is_noisy {
-            filled.extend([
-                Register::Spare0,
-                Register::Spare1,
-                Register::Constant0,
-                Register::Constant1,
-            ]);
-        }
-        if self.chance(if self.is_noisy { 0.4 } else { 0.8 }) {
-            // What the stages or a texture made, perhaps under fog.
-            let shown = if stage_count > 0 { Register::Spare0 } else { textured };
-            let [fog, zero] = [Register::Fog, Register::Zero].map(FinalInput::colour);
-            let inputs = [FinalInput::alpha(Register::Fog), FinalInput::colour(shown), fog, zero];
-            let plain = FinalCombiner::pass(shown);
-            shading.last = if self.chance(0.3) { FinalCombiner { inputs, ..plain } } else { plain };
-        }
-        let samplers: Vec<_> = (0..sampler_count).map(|_| self.sampler()).collect();
-        let mut state = ExtendedFragmentState::from(FragmentState {
-            operations,
-            shading,
-            samplers: samplers.iter().map(|it| it.sampler).collect(),
-            stages: (0..stage_count).map(|_| self.stage(&filled)).collect(),
-        });
-        state.samplings = from_fn(|at| samplers.get(at).map_or(Sampling::ZERO, |it| it.sampling));
-        if self.config.has(Feature::TextureShaders)
-            && self.extras.gen_bool(if self.is_noisy { 0.5 } else { 0.2 })
-        {
-            state.shader =
-                (0..sampler_count as u32).map(|at| shader_stage(&mut self.extras, at)).collect();
-        }
-        state
-    }
-
-    /// A stage that mostly reads the `filled` registers, and mostly stays short of saturating.
-    fn stage(&mut self, filled: &[Register]) -> Stage {
-        let mut stage = self.noise::<Stage>();
-        for portion in [&mut stage.colour, &mut stage.alpha] {
-            for input in &mut portion.inputs {
-                let register = filled[self.rng.gen_range(0..filled.len())];
-                input.register = self.mostly::<Register>(register);
-                input.mapping = self.mostly::<Mapping>(Mapping::Unsigned);
-            }
-            portion.sum = self.mostly::<Register>(Register::Spare0);
-            portion.scale = self.mostly::<Scale>(Scale::One);
-            portion.bias = self.mostly::<bool>(false);
-        }
-        // Texture environments have nothing negative, and many factors of 0 and 1.
-        if self.is_wild(0.6) {
-            for portion in [&mut stage.colour, &mut stage.alpha] {
-                (portion.ab_dot, portion.cd_dot, portion.mux, portion.bias) = Default::default();
-                for input in &mut portion.inputs {
-                    input.mapping = [Mapping::Unsigned, Mapping::Invert][self.rng.gen_range(0..2)];
-                    input.register = if self.chance(0.3) { Register::Zero } else { input.register };
-                }
-            }
-        }
-        stage
     }
 }

@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use isa::Config;
-use isa::counter::{Counter, MOST_READ_CLOCKS};
-use isa::register::{PAGE_BYTES, Register};
+use isa::counter::{FIRST_ADDRESS, MOST_READ_CLOCKS};
+use isa::register::{PAGE_BYTES, REGISTER_BYTES, Register};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rtl_gen::axi::{CONTROL_PORT, Response};
@@ -125,8 +125,9 @@ impl Board {
         self.read_at(register.address(), register)
     }
 
-    pub fn read_counter(&mut self, counter: Counter) -> Result<u32, Failure> {
-        self.read_at(counter.address(), counter)
+    pub fn read_counter(&mut self, place: u32) -> Result<u32, Failure> {
+        let address = FIRST_ADDRESS + place * REGISTER_BYTES;
+        self.read_at(address, format_args!("at {address:#x}"))
     }
 
     fn read_at(&mut self, address: u32, register: impl Debug) -> Result<u32, Failure> {

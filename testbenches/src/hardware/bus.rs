@@ -23,6 +23,9 @@ const DDR3_LATENCY: u64 = 20;
 const DDR3_PERIOD: u64 = 5;
 const ERRATIC_LATENCY: Range<u64> = 0..60;
 const ERRATIC_STALLS: f64 = 0.3;
+/// Once in so many clocks, reads or writes pause for long enough to fill the queues behind them.
+const ERRATIC_PAUSES: u32 = 3000;
+const ERRATIC_PAUSE: Range<u64> = 100..800;
 
 /// The bytes of device memory.
 pub struct Contents {
@@ -85,6 +88,8 @@ pub struct Bus {
     is_confirming: bool,
     /// Which direction has the shared data pins when both want them. It changes after each burst.
     prefers_writes: bool,
+    /// The clocks at which reads and writes end their pauses.
+    resume: [u64; 2],
     pub clocks: u64,
     /// How many words have moved.
     pub words: u64,
@@ -115,6 +120,7 @@ impl Bus {
             is_reading: false,
             is_confirming: false,
             prefers_writes: false,
+            resume: [0; 2],
             clocks: 0,
             words: 0,
             errors: 0,
@@ -152,9 +158,14 @@ impl Bus {
             }
             return;
         }
-        let mut reads =
-            self.reads.front().is_some_and(|it| it.due <= self.clocks) && self.is_willing();
-        let mut writes = !self.writes.is_empty() && self.is_willing();
+        if matches!(self.memory, Memory::Erratic(_)) && self.random.gen_ratio(1, ERRATIC_PAUSES) {
+            let end = self.clocks + self.random.gen_range(ERRATIC_PAUSE);
+            self.resume[self.random.gen_range(0..2)] = end;
+        }
+        let [may_read, may_write] = self.resume.map(|it| it <= self.clocks);
+        let is_due = self.reads.front().is_some_and(|it| it.due <= self.clocks);
+        let mut reads = may_read && is_due && self.is_willing();
+        let mut writes = may_write && !self.writes.is_empty() && self.is_willing();
         if self.memory == Memory::Ddr3 {
             let has_data = !self.clocks.is_multiple_of(DDR3_PERIOD);
             let yields = writes && self.prefers_writes && simulator.is_high(self.w.valid);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Index, Sub};
 
-use isa::counter::Counter;
+use isa::counter::{Counter, PLACES};
 use isa::register::Register;
 
 use super::Failure;
@@ -24,11 +24,16 @@ impl Profile {
         if board.read(Register::Version)? < FIRST_VERSION || board.read(Register::Counters)? == 0 {
             return Ok(false);
         }
-        let mut counters: Vec<_> = Counter::all().collect();
-        counters.sort_by_key(|counter| counter.place() % STRIDE);
-        for counter in counters {
-            let total = self.0.entry(counter).or_default();
-            *total += u64::from(board.read_counter(counter)?.wrapping_sub(*total as u32));
+        let counters: BTreeMap<_, _> = Counter::all().map(|it| (it.place(), it)).collect();
+        for place in (0..STRIDE).flat_map(|first| (first..PLACES).step_by(STRIDE as usize)) {
+            let count = board.read_counter(place)?;
+            if let Some(&counter) = counters.get(&place) {
+                let total = self.0.entry(counter).or_default();
+                *total += u64::from(count.wrapping_sub(*total as u32));
+            } else if count != 0 {
+                let what = format!("has counted {count} at place {place}, which has no counter");
+                return Err(Failure::Protocol(what));
+            }
         }
         Ok(true)
     }

@@ -12,7 +12,7 @@ pub enum Memory {
     /// Answers after 20 clocks, and moves one word, either way, in four clocks of five.
     #[default]
     Ddr3,
-    /// Has random latency and stalls on every channel, from this seed.
+    /// Has random latency, stalls on every channel and a few long pauses, from this seed.
     Erratic(u64),
     /// Has the timing of the ULX3S's SDRAM behind its controller, while a monitor is being fed.
     Sdram,

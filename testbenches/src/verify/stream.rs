@@ -1,5 +1,7 @@
 //! A random stream, in a form that can be edited.
 
+use std::ops::Range;
+
 use isa::command::{COMMAND_BYTES, Clear, Command, Pointer, Scratch};
 use isa::config::Feature;
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES};
@@ -14,10 +16,14 @@ use crate::random::{self, Manner, Scope};
 
 /// One seed in so many draws enough to fill scratch memory, which takes millions of clocks.
 const FLOOD_PERIOD: u64 = 500;
-const FLOOD: Scope = Scope { sides: [3..6, 3..6], vertices: 10_000, ..Scope::SMALL };
+const FLOOD: Scope = Scope { sides: [2..4, 2..4], ..Scope::SMALL };
 const FLOOD_DRAWS: usize = 8;
+const FLOOD_INDICES: u32 = 3000;
 /// A third of the streams have so many small draws, which tries the most state for their clocks.
 const MANY_DRAWS: usize = 24;
+/// One seed in so many has a target of more than one tile both ways, however large the tiles are.
+const BROAD_PERIOD: u64 = 9;
+const BROAD: [Range<u32>; 2] = [68..90, 68..90];
 /// One seed in so many starts with a submission that ends in a fault. Those have a second one.
 const FAULT_PERIOD: u64 = 18;
 /// More than any stream takes of memory.
@@ -48,24 +54,29 @@ impl Stream {
         let mut rng = SmallRng::seed_from_u64(seed);
         let room = config.memory_bytes().saturating_sub(MOST_BYTES) / BLOCK_BYTES;
         let start = rng.gen_range(0..=room) * BLOCK_BYTES;
+        let is_flood = seed % FLOOD_PERIOD == FLOOD_PERIOD - 1;
+        let is_noisy = seed % 3 == 1 && !is_flood;
         let submission = |_| {
-            let (is_flood, is_noisy) = (seed % FLOOD_PERIOD == FLOOD_PERIOD - 1, seed % 3 == 1);
             let (scope, draws) = match (is_flood, is_noisy) {
                 (true, _) => (FLOOD, FLOOD_DRAWS),
                 (_, true) => {
                     (Scope { sides: [3..9, 3..9], vertices: 9, ..scope(&mut rng) }, MANY_DRAWS)
                 }
+                _ if seed % BROAD_PERIOD == 2 => {
+                    (Scope { sides: BROAD, vertices: 12, ..scope(&mut rng) }, rng.gen_range(1..5))
+                }
                 _ => (scope(&mut rng), rng.gen_range(1..8)),
             };
             let count = SampleCount::ALL.get(rng.gen_range(0..8)).copied();
             let count = count.filter(|_| config.has(Feature::Multisampling));
-            let (batch, target) =
-                random::make(&scope, rng.r#gen(), config, draws, Manner { count, start, is_noisy });
+            let flood = is_flood.then_some(FLOOD_INDICES);
+            let manner = Manner { count, start, is_noisy, is_thorough: !is_flood, flood };
+            let (batch, target) = random::make(&scope, rng.r#gen(), config, draws, manner);
             Submission::of(&batch, target)
         };
-        let count = if seed.is_multiple_of(3) { 2 } else { 1 };
+        let count = if seed.is_multiple_of(3) && !is_flood { 2 } else { 1 };
         let mut submissions: Vec<_> = (0..count).map(submission).collect();
-        if seed % FAULT_PERIOD == FAULT_PERIOD / 2 {
+        if seed % FAULT_PERIOD == FAULT_PERIOD / 2 && !is_flood {
             submissions[0].spoil(&mut rng, config);
         }
         Self { submissions }
@@ -160,5 +171,29 @@ impl Submission {
     pub fn command_at(&self, address: u32) -> Option<Command> {
         let rest = self.blocks.get(address.checked_sub(self.base)? as usize..)?;
         Command::decode(rest.first_chunk::<COMMAND_BYTES>()?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use isa::counter::{Counter, Event};
+
+    use super::*;
+    use crate::hardware::{Hardware, Setup};
+    use crate::lockstep::Lockstep;
+
+    /// Its target is one tile, which is rendered once for each binding and once for each overflow.
+    #[test]
+    fn a_flood_fills_scratch_memory() {
+        let config = Config::STANDARD;
+        let stream = Stream::random(FLOOD_PERIOD - 1, &config);
+        let commands = stream.submissions.iter().flat_map(|it| &it.commands);
+        let bindings = commands.filter(|it| matches!(it, Command::BindTarget(_))).count() as u64;
+        let setup = Setup { config, memory: Memory::Ideal, ..Setup::default() };
+        let mut device = Lockstep::new(Hardware::new(&setup).unwrap());
+        stream.play(&mut device).unwrap();
+        assert_eq!(device.mismatch().map(ToString::to_string), None);
+        let rendered = device.profile().unwrap()[Counter::Events(Event::TileRendered)];
+        assert!(rendered > bindings, "{rendered} for {bindings} in {:?}", device.totals());
     }
 }
