@@ -1,6 +1,7 @@
 //! `sinopia coverage`: how much of the Verilog the random streams reach.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -27,6 +28,10 @@ Example:
 
 /// The streams are shared among so many simulations, each with a memory of its own.
 const RUNS: u64 = 4;
+/// So many streams reach most points. The rest run on a second build, which counts only the others.
+const FIRST_STREAMS: u64 = 16;
+
+const COMPILING: &str = "compiling the Verilog with counters";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -63,11 +68,14 @@ struct Report<'a> {
 fn count(
     config: &Config,
     memory: Memory,
+    earlier: &Coverage,
     seeds: impl Iterator<Item = u64>,
     progress: &Progress,
 ) -> Result<Option<Coverage>> {
-    let (hardware, counting) =
-        Counting::start(&Setup { config: config.clone(), memory, ..Setup::default() })?;
+    let (hardware, counting) = Counting::start_after(
+        &Setup { config: config.clone(), memory, ..Setup::default() },
+        earlier,
+    )?;
     progress.rename("counting");
     let mut device = Lockstep::new(hardware);
     for seed in seeds {
@@ -85,26 +93,45 @@ fn count(
     Ok(Some(counting.finish()?))
 }
 
+/// Adds what these streams reach. Gives nothing after a mismatch.
+fn add(
+    config: &Config,
+    mut coverage: Coverage,
+    seeds: Range<u64>,
+    progress: &Progress,
+) -> Result<Option<Coverage>> {
+    let share = |run: u64| {
+        let memory = if run == 0 { Memory::Ideal } else { Memory::Erratic(seeds.start + run) };
+        let seeds = seeds.clone().skip(run as usize).step_by(RUNS as usize);
+        count(config, memory, &coverage, seeds, progress)
+    };
+    let runs = 0..RUNS.min(seeds.end - seeds.start);
+    for counted in campaign::run(runs, share, |it| !matches!(it, Ok(Some(_)))) {
+        let Some(counted) = counted? else { return Ok(None) };
+        coverage += counted;
+    }
+    Ok(Some(coverage))
+}
+
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let config = arguments.config.load()?.unwrap_or_default();
     output::make_folder(&arguments.out)?;
-    let progress = Progress::start(
-        "compiling the Verilog with counters, which is done once",
-        arguments.count.into(),
-    );
-    let seeds = u64::from(arguments.seed)..u64::from(arguments.seed) + u64::from(arguments.count);
-    let share = |run: u64| {
-        let memory = if run == 0 { Memory::Ideal } else { Memory::Erratic(run) };
-        count(&config, memory, seeds.clone().skip(run as usize).step_by(RUNS as usize), &progress)
-    };
+    let progress = Progress::start(COMPILING, arguments.count.into());
+    let start = u64::from(arguments.seed);
+    let end = start + u64::from(arguments.count);
+    let middle = end.min(start + FIRST_STREAMS);
     let mut coverage = Coverage::default();
-    for counted in campaign::run(0..RUNS, share, |it| !matches!(it, Ok(Some(_)))) {
-        let Some(counted) = counted? else { return Ok(verdict(false)) };
-        coverage += counted;
+    for seeds in [start..middle, middle..end] {
+        progress.rename(COMPILING);
+        let Some(more) = add(&config, coverage, seeds, &progress)? else {
+            return Ok(verdict(false));
+        };
+        coverage = more;
     }
     drop(progress);
 
-    let missed = coverage.missed().map(|it| format!("{}:{}: {}\n", it.file, it.line, it.name));
+    let missed =
+        coverage.missed().map(|it| format!("{}:{}:{}: {}\n", it.file, it.line, it.column, it.name));
     output::write(&arguments.out.join("missed.txt"), missed.collect::<String>().as_bytes())?;
     let lines = coverage.shares(Kind::Line);
     let of_unit = |(file, toggles)| {

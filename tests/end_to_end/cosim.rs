@@ -16,6 +16,8 @@ pub fn emit_with_a_fault(sandbox: &Sandbox, unit: &str) {
     let name = format!("edited/sinopia_{unit}.v");
     let text = String::from_utf8(sandbox.read(&name)).unwrap();
     assert!(text.contains(" * "));
+    // What the Verilog prints must not get among the results.
+    let text = text.replace("endmodule", "initial $display(\"edited\");\nendmodule");
     sandbox.write(&name, text.replace(" * ", " + "));
 }
 

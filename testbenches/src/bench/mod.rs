@@ -241,7 +241,7 @@ impl Bench {
         }
         self.simulator.tick();
         if self.simulator.has_stopped() {
-            self.fail("failed one of its checks, which it names on standard output");
+            self.fail("failed one of its checks, which it names on standard error");
         }
         self.cycles += 1;
         let mut agents = std::mem::take(&mut self.agents);

@@ -65,7 +65,7 @@ pub enum Fault {
     /// Its LED for an underrun is lit.
     #[error("scan-out ran dry")]
     Underrun,
-    /// The Verilog has said which on standard output.
+    /// The Verilog has said which on standard error.
     #[error("the Verilog failed one of its own checks")]
     Check,
 }

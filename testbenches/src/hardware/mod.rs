@@ -12,7 +12,7 @@ mod sdram;
 mod timing;
 
 use std::fs;
-use std::ops::{Range, Sub};
+use std::ops::{Range, RangeInclusive, Sub};
 use std::path::{Path, PathBuf};
 
 use board::Board;
@@ -71,6 +71,8 @@ pub(crate) struct Rig {
     pub probing: Option<Probing>,
     /// Where its coverage is written.
     pub coverage: Option<PathBuf>,
+    /// The lines that the coverage leaves out.
+    pub uncounted: Vec<(String, RangeInclusive<u32>)>,
     /// Which mutation is in force, in a design that has [many](mutation::combine).
     pub mutant: Option<usize>,
 }
@@ -125,7 +127,7 @@ pub enum Failure {
     #[error("{0}")]
     Protocol(String),
     /// One of its own checks failed.
-    #[error("failed one of its checks, which it names on standard output")]
+    #[error("failed one of its checks, which it names on standard error")]
     Check,
 }
 
@@ -173,6 +175,7 @@ impl Hardware {
             taps: probing.map(|_| probe::taps(&setup.config)).unwrap_or_default(),
             window: probing.and_then(|it| it.window.clone()),
             coverage: rig.coverage.clone(),
+            uncounted: rig.uncounted.clone(),
         };
         let mut simulator = Simulator::instrumented(design, &options, &instruments)?;
         if let Some((pin, mutant)) = simulator.pin(mutation::SELECTOR).zip(rig.mutant) {

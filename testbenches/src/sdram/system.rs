@@ -35,7 +35,7 @@ pub enum Fault {
     #[error("scan-out ran dry")]
     Underrun,
     /// A unit failed one of its checks.
-    #[error("a check failed, which is named on standard output")]
+    #[error("a check failed, which is named on standard error")]
     Check,
 }
 

@@ -1,24 +1,27 @@
-//! Turns a design into a shared library, once: results are cached by a hash of all that goes in.
+//! Turns a design into a shared library, once.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::fs;
+use std::io::ErrorKind;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 use std::thread;
 
-use rtl_gen::tools::{cache_directory, first_error, write_files};
-use sha2::{Digest, Sha256};
+use rtl_gen::tools::{first_error, write_files};
 
+use super::cache::{self, in_cache};
 use super::{Design, Error, Instruments, Options, Tap};
 
 const SHIM: &str = include_str!("shim.cpp");
+const TOGGLES: &str = include_str!("toggles.h");
 const VERILATOR_FLAGS: &str = "--cc --prefix Vdesign --Mdir . -O3 -Wno-fatal -Wno-lint -Wno-style \
     --no-timing --x-assign fast --x-initial unique --output-split 20000 --output-split-cfuncs 2000";
 /// Random first values would count as toggles.
 const COVERAGE_FLAGS: &str = "--coverage-line --coverage-toggle --x-initial 0";
-const COMPILER_FLAGS: &str =
-    "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_SC=0 -DVM_TRACE_VCD=0";
+/// What a design prints goes to standard error, since standard output is for results.
+const COMPILER_FLAGS: &str = "-c -std=c++17 -fPIC -fvisibility=hidden -w -I. -DVM_SC=0 \
+    -DVM_TRACE_VCD=0 -DVL_PRINTF(...)=fprintf(stderr,__VA_ARGS__)";
 /// Verilator's run-time library, and what it needs more to write waveforms and coverage.
 const RUNTIME: [&str; 2] = ["verilated.cpp", "verilated_threads.cpp"];
 const WAVEFORM_RUNTIME: &str = "verilated_fst_c.cpp";
@@ -85,39 +88,13 @@ fn run(
     Ok(String::from_utf8_lossy(&output.stdout).into())
 }
 
-fn in_cache<T>(result: io::Result<T>) -> Result<T, Error> {
-    result.map_err(|error| Error::Cache(cache_directory(), error))
-}
-
-/// The cached file `name` that `inputs` determine. If it is missing, `make` makes it in an empty
-/// directory while others who want it wait.
+/// The cached file `name` that `inputs` and the toolchain determine.
 fn cached(
     name: &str,
     inputs: &[&str],
     make: impl FnOnce(&Path) -> Result<(), Error>,
 ) -> Result<PathBuf, Error> {
-    let mut hash = Sha256::new();
-    for input in inputs.iter().chain(&[&*toolchain()?.versions, COMPILER_FLAGS]) {
-        hash.update(input.len().to_le_bytes());
-        hash.update(input);
-    }
-    let directory = cache_directory().join("verilator");
-    let path = directory.join(format!("{:.24x}-{name}", hash.finalize()));
-    if path.exists() {
-        return Ok(path);
-    }
-    in_cache(fs::create_dir_all(&directory))?;
-    let lock_path = path.with_extension("lock");
-    let lock = in_cache(File::create(&lock_path))?;
-    in_cache(lock.lock())?;
-    if !path.exists() {
-        let workshop = in_cache(tempfile::tempdir_in(&directory))?;
-        make(workshop.path())?;
-        in_cache(fs::rename(workshop.path().join(name), &path))?;
-    }
-    // Whoever comes later finds the file and needs no lock, so a failure here harms nothing.
-    fs::remove_file(lock_path).ok();
-    Ok(path)
+    cache::file(name, &[inputs, &[&toolchain()?.versions, COMPILER_FLAGS]].concat(), make)
 }
 
 /// Compiles `sources` as one translation unit into `object`: their headers take longer to read
@@ -172,17 +149,22 @@ pub(super) fn library(
     flags.extend(COVERAGE_FLAGS.split(' ').filter(|_| writes.coverage));
     let keep =
         |it: &Tap| format!("public_flat_rd -module \"{}\" -var \"{}\"\n", it.module, it.signal);
-    let taps =
-        format!("`verilator_config\n{}", instruments.taps.iter().map(keep).collect::<String>());
+    let skip = |(file, lines): &(String, RangeInclusive<u32>)| {
+        format!("coverage_off -file \"{file}\" -lines {}-{}\n", lines.start(), lines.end())
+    };
+    let rules = instruments.taps.iter().map(keep).chain(instruments.uncounted.iter().map(skip));
+    let taps = format!("`verilator_config\n{}", rules.collect::<String>());
     flags.push("taps.vlt");
     flags
         .extend(design.files.iter().map(|(name, _)| name.as_str()).filter(|it| it.ends_with(".v")));
 
     let mut inputs = [&flags[..], &[SHIM, &ports, &taps, optimisation]].concat();
     inputs.extend(design.files.iter().map(|(_, text)| text.as_str()));
+    inputs.extend(writes.coverage.then_some(TOGGLES));
     let name = format!("{}.so", design.top);
     cached(&name, &inputs, |directory| {
-        let shim = [("shim.cpp", SHIM), ("ports.h", &ports), ("taps.vlt", &taps)];
+        let shim =
+            [("shim.cpp", SHIM), ("ports.h", &ports), ("taps.vlt", &taps), ("toggles.h", TOGGLES)];
         let shim = shim.map(|(name, text)| (name.into(), text.into()));
         in_cache(write_files(directory, &[&design.files[..], &shim].concat()))?;
         run("verilator", directory, &flags)?;
@@ -214,8 +196,9 @@ fn compile_model(
         let start = |(index, (sources, optimisation)): (usize, (Vec<String>, _))| {
             scope.spawn(move || {
                 let object = format!("part{index}.o");
-                compile(directory, &object, &sources, &[optimisation, OWN_STOP], writes)
-                    .map(|()| object)
+                let mut flags = vec![optimisation, OWN_STOP];
+                flags.extend(writes.coverage.then_some("-includetoggles.h"));
+                compile(directory, &object, &sources, &flags, writes).map(|()| object)
             })
         };
         let running: Vec<_> = jobs.into_iter().enumerate().map(start).collect();

@@ -1,10 +1,11 @@
 //! Runs Verilog in Verilator, through a generated C++ shim in a shared library.
 
+mod cache;
 mod compile;
 mod simulator;
 
 use std::io;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 
 pub(crate) use compile::check_toggles_by_word;
@@ -81,4 +82,6 @@ pub(crate) struct Instruments {
     pub window: Option<Range<u64>>,
     /// Where Verilator's counts of lines and toggles are written when the simulation ends.
     pub coverage: Option<PathBuf>,
+    /// The lines of each file in which it counts nothing.
+    pub uncounted: Vec<(String, RangeInclusive<u32>)>,
 }

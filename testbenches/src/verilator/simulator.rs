@@ -232,7 +232,7 @@ impl Simulator {
         unsafe { &*self.state }
     }
 
-    /// Whether one of the design's checks has failed. It has said which on standard output.
+    /// Whether one of the design's checks has failed. It has said which on standard error.
     pub fn has_stopped(&self) -> bool {
         self.stopped
     }
