@@ -118,16 +118,24 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     };
     let references: Vec<OnceLock<Option<Trial>>> =
         (0..arguments.streams).map(|_| OnceLock::new()).collect();
-    let fate = |mutant: &Verifier| -> std::result::Result<Fate, verify::Error> {
+    let fate = |mutant: &Verifier| -> std::result::Result<Option<Fate>, verify::Error> {
         let mut fate = Fate::Survived;
         for (stream, reference) in (0..).zip(&references) {
             let Trial { totals, mismatch, divergence, counters, .. } = trial(mutant, stream)?;
             let reference = reference.get_or_init(|| trial(&sound, stream).ok()).as_ref();
+            // A report of sound Verilog would count as a catch of every mutation.
+            if reference.is_some_and(|it| it.mismatch.is_some()) {
+                return Ok(None);
+            }
             if let Some(mismatch) = mismatch {
                 let report = divergence
                     .as_ref()
                     .map_or_else(|| mismatch.difference.to_string(), ToString::to_string);
-                return Ok(Fate::Caught { stream, named: divergence.map(|it| it.unit), report });
+                return Ok(Some(Fate::Caught {
+                    stream,
+                    named: divergence.map(|it| it.unit),
+                    report,
+                }));
             }
             if matches!(fate, Fate::Survived)
                 && reference.is_some_and(|it| (it.totals, &it.counters) != (totals, &counters))
@@ -135,28 +143,24 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
                 fate = Fate::Retimed { stream };
             }
         }
-        Ok(fate)
+        Ok(Some(fate))
     };
     let progress = Progress::start("trying mutations", mutations.len() as u64);
-    let attempt = |at: u64| -> Result<Mutant> {
+    let attempt = |at: u64| -> Result<Option<Mutant>> {
         let mutation = &mutations[at as usize];
         let (unit, line) = (mutation.unit().into(), mutation.mutated_line().trim().into());
-        let mutant = Mutant {
-            mutation: mutation.to_string(),
-            unit,
-            line,
-            fate: fate(&mutants[at as usize])?,
-        };
+        let Some(fate) = fate(&mutants[at as usize])? else { return Ok(None) };
+        let mutant = Mutant { mutation: mutation.to_string(), unit, line, fate };
         if !arguments.json {
             progress.aside(|| output::say(mutant.describe()))?;
         }
         progress.step();
-        Ok(mutant)
+        Ok(Some(mutant))
     };
-    let mutants = campaign::run(0..mutations.len() as u64, attempt, Result::is_err);
+    let mutants =
+        campaign::run(0..mutations.len() as u64, attempt, |it| !matches!(it, Ok(Some(_))));
     drop(progress);
-    let mutants = mutants.into_iter().collect::<Result<Vec<_>>>()?;
-    // A report of sound Verilog would count as a catch of every mutation.
+    let mutants = mutants.into_iter().flat_map(Result::transpose).collect::<Result<Vec<_>>>()?;
     if let Some(mismatch) =
         references.iter().filter_map(OnceLock::get).flatten().find_map(|it| it.mismatch.as_ref())
     {

@@ -10,7 +10,7 @@ mod vertex;
 
 pub use texture::shader_stage;
 
-use isa::command::{Clear, Command, Pointer, Scratch};
+use isa::command::{Clear, Command, Pointer, Scratch, Span};
 use isa::field::{Field, Number};
 use isa::format::{DEPTH_ONE, DashPhase, Scaled, Vector, Width};
 use isa::memory::{BLOCK_BYTES, MIN_SCRATCH_BYTES, WORD_BYTES, surface_bytes};
@@ -216,7 +216,7 @@ impl Maker<'_> {
         if self.is_rare(0.03) {
             // None at all, or more than the hardware holds.
             let span = if self.chance(0.5) { &mut job.program } else { &mut job.constants };
-            span.count = if self.chance(0.5) { 0 } else { self.rng.r#gen() };
+            span.count = if self.chance(0.5) { 0 } else { self.noise::<Span>().count };
         }
         if self.chance(0.2) {
             (job.program, job.geometry) = (last.program, last.geometry);

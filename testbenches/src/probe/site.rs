@@ -225,9 +225,9 @@ impl Site<'_> {
         flow
     }
 
-    /// Makes a stream one whose checker says what is due.
-    pub fn judged<F>(&mut self, flow: Flow<F>) -> Flow<F> {
-        self.judge(flow);
+    /// Makes a stream one whose checker says what is due. An unassigned code is as good as code 0.
+    pub fn judged<F: Field>(&mut self, flow: Flow<F>) -> Flow<F> {
+        self.judge(flow).meaning = Some(Box::new(|it| F::pack(&F::unpack(it))));
         flow
     }
 
