@@ -21,7 +21,7 @@ use crate::{campaign, output};
 
 pub const EXAMPLES: &str = "\
 It runs the streams of `verify` in lockstep, one after another with no reset between, and gives
-Verilator's count of the lines that ran and the bits that changed. The build takes minutes.
+Verilator's count of the lines that ran and the bits that changed. Its two builds take minutes.
 
 Example:
   sinopia coverage --count 500; less out/missed.txt";
@@ -163,5 +163,5 @@ fn describe(report: &Report) -> String {
         ]
     };
     let rows: Vec<_> = report.units.iter().chain([(&"all", &report.total)]).map(row).collect();
-    table(["unit", "lines", "reached", "bits", "toggled"], &rows)
+    table(["unit", "lines", "reached", "toggles", "reached"], &rows)
 }

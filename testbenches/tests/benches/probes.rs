@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use isa::Config;
 use isa::counter::Counter;
 use rtl_gen::tools::write_files;
+use sha2::{Digest, Sha256};
 use sinopia_testbenches::hardware::{Hardware, Probing, Setup};
 use sinopia_testbenches::lockstep::Lockstep;
 use sinopia_testbenches::mutation::{Mutation, unit_of};
@@ -49,7 +50,10 @@ const FAULTS: [(&str, &str, &str); 8] = [
     ("counters", "sweeps", "| becomes &"),
 ];
 
-/// `standard` as it is, and with each of the [`FAULTS`].
+/// Makes the texture cache miss what it holds, which changes no pixel.
+const WASTE: (&str, &str, &str) = ("texture", "decision_3", "& becomes |");
+
+/// `standard` as it is, with each of the [`FAULTS`], and last with the [`WASTE`].
 fn mutants() -> (Verifier, Vec<Verifier>) {
     let all = Mutation::all(&rtl_gen::emit(&Config::STANDARD).unwrap());
     let find = |(unit, signal, change)| {
@@ -58,7 +62,8 @@ fn mutants() -> (Verifier, Vec<Verifier>) {
         };
         all.iter().find(is_it).expect(signal).clone()
     };
-    Verifier::mutants(Config::STANDARD, &FAULTS.map(find)).unwrap()
+    let chosen: Vec<_> = FAULTS.into_iter().chain([WASTE]).map(find).collect();
+    Verifier::mutants(Config::STANDARD, &chosen).unwrap()
 }
 
 fn first_streams(verifier: &Verifier) -> impl Iterator<Item = Trial> {
@@ -75,18 +80,27 @@ fn a_fault_in_any_stage_is_traced_to_it() {
     }
 }
 
-/// It catches what changes no result, such as a wasted turn or a wrong count. `make clocks` records it.
-#[test]
-fn the_first_streams_take_their_recorded_clocks() {
+/// The totals of each of the first streams with a digest of its counters, and each counter's sum.
+fn record(verifier: &Verifier) -> String {
     let (mut record, mut sums) = (String::new(), BTreeMap::<_, u64>::new());
-    for (seed, trial) in first_streams(&mutants().0).enumerate() {
+    for (seed, trial) in first_streams(verifier).enumerate() {
         assert_eq!(trial.mismatch.map(|it| it.to_string()), None);
-        record += &format!("seed {seed}: {:?}\n", trial.totals);
         let counters = trial.counters.unwrap();
+        let digest = Sha256::digest(format!("{counters:?}"));
+        record += &format!("seed {seed}: {:?} {digest:.8x}\n", trial.totals);
         Counter::all().for_each(|counter| *sums.entry(counter).or_default() += counters[counter]);
     }
     record.extend(sums.iter().map(|(counter, sum)| format!("{} {sum}\n", counter.name())));
-    insta::assert_snapshot!(record);
+    record
+}
+
+/// It catches what changes no result, such as a wasted turn or a wrong count. `make clocks` records it.
+#[test]
+fn the_first_streams_take_their_recorded_clocks() {
+    let (sound, mut mutants) = mutants();
+    let record = [sound, mutants.pop().unwrap()].map(|it| record(&it));
+    assert_ne!(record[0], record[1], "a cache that misses more must show");
+    insta::assert_snapshot!(record[0]);
 }
 
 #[test]
